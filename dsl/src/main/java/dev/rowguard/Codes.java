@@ -1,0 +1,128 @@
+package dev.rowguard;
+
+import dev.rowguard.internal.failure.SchemaCodes;
+
+/** The codes of the built-in rules. Any other string may serve as a code of your own. */
+public final class Codes {
+  /** A NOT NULL column, or {@link ValueRules#required}. */
+  public static final String NULL_NOT_ALLOWED = SchemaCodes.NULL_NOT_ALLOWED;
+
+  /** A column's length, or {@link ValueRules#maxLength}. */
+  public static final String MAX_LENGTH_EXCEEDED = SchemaCodes.MAX_LENGTH_EXCEEDED;
+
+  /** A number that its column cannot hold. */
+  public static final String NUMBER_OUT_OF_RANGE = SchemaCodes.NUMBER_OUT_OF_RANGE;
+
+  /** Any other value that its column cannot hold, such as NUL in PostgreSQL's text. */
+  public static final String INVALID_VALUE = SchemaCodes.INVALID_VALUE;
+
+  /** A value for a column that only the database may fill. */
+  public static final String GENERATED_COLUMN = SchemaCodes.GENERATED_COLUMN;
+
+  /** A CHECK constraint, or {@link RulesBuilder#check}. */
+  public static final String CHECK_VIOLATED = SchemaCodes.CHECK_VIOLATED;
+
+  /** A primary key, a unique key or index, or {@link RulesBuilder#unique}. */
+  public static final String NOT_UNIQUE = SchemaCodes.NOT_UNIQUE;
+
+  /** A foreign key that refers to no row. */
+  public static final String PARENT_MISSING = SchemaCodes.PARENT_MISSING;
+
+  /** A key that is deleted or changed while a row refers to it. */
+  public static final String STILL_REFERENCED = SchemaCodes.STILL_REFERENCED;
+
+  /** An exclusion constraint, or {@link RulesBuilder#noOverlap}. */
+  public static final String OVERLAP = SchemaCodes.OVERLAP;
+
+  /** See {@link ValueRules#notBlank}. */
+  public static final String BLANK = "BLANK";
+
+  /** See {@link ValueRules#notEmpty}. */
+  public static final String EMPTY = "EMPTY";
+
+  /** See {@link ValueRules#minLength}. */
+  public static final String MIN_LENGTH_NOT_REACHED = "MIN_LENGTH_NOT_REACHED";
+
+  /** See {@link ValueRules#length}. */
+  public static final String LENGTH_OUT_OF_RANGE = "LENGTH_OUT_OF_RANGE";
+
+  /** See {@link ValueRules#matches}. */
+  public static final String PATTERN_MISMATCH = "PATTERN_MISMATCH";
+
+  /** See {@link ValueRules#email}. */
+  public static final String INVALID_EMAIL = "INVALID_EMAIL";
+
+  /** See {@link ValueRules#url}. */
+  public static final String INVALID_URL = "INVALID_URL";
+
+  /** See {@link ValueRules#uuid}. */
+  public static final String INVALID_UUID = "INVALID_UUID";
+
+  /** See {@link ValueRules#digits}. */
+  public static final String NOT_DIGITS = "NOT_DIGITS";
+
+  /** See {@link ValueRules#alphanumeric}. */
+  public static final String NOT_ALPHANUMERIC = "NOT_ALPHANUMERIC";
+
+  /** See {@link ValueRules#oneOf}. */
+  public static final String NOT_ONE_OF = "NOT_ONE_OF";
+
+  /** See {@link ValueRules#noneOf}. */
+  public static final String FORBIDDEN_VALUE = "FORBIDDEN_VALUE";
+
+  /** See {@link ValueRules#atLeast}. */
+  public static final String TOO_SMALL = "TOO_SMALL";
+
+  /** See {@link ValueRules#atMost}. */
+  public static final String TOO_LARGE = "TOO_LARGE";
+
+  /** See {@link ValueRules#greaterThan}. */
+  public static final String NOT_GREATER = "NOT_GREATER";
+
+  /** See {@link ValueRules#lessThan}. */
+  public static final String NOT_LESS = "NOT_LESS";
+
+  /** See {@link ValueRules#between}. */
+  public static final String NOT_BETWEEN = "NOT_BETWEEN";
+
+  /** See {@link ValueRules#positive}. */
+  public static final String NOT_POSITIVE = "NOT_POSITIVE";
+
+  /** See {@link ValueRules#negative}. */
+  public static final String NOT_NEGATIVE = "NOT_NEGATIVE";
+
+  /** See {@link ValueRules#positiveOrZero}. */
+  public static final String BELOW_ZERO = "BELOW_ZERO";
+
+  /** See {@link ValueRules#negativeOrZero}. */
+  public static final String ABOVE_ZERO = "ABOVE_ZERO";
+
+  /** See {@link ValueRules#decimalDigits}. */
+  public static final String TOO_MANY_DIGITS = "TOO_MANY_DIGITS";
+
+  /** See {@link ValueRules#multipleOf}. */
+  public static final String NOT_MULTIPLE = "NOT_MULTIPLE";
+
+  /** See {@link ValueRules#past}. */
+  public static final String NOT_PAST = "NOT_PAST";
+
+  /** See {@link ValueRules#future}. */
+  public static final String NOT_FUTURE = "NOT_FUTURE";
+
+  /** See {@link ValueRules#minSize}. */
+  public static final String TOO_FEW_ELEMENTS = "TOO_FEW_ELEMENTS";
+
+  /** See {@link ValueRules#maxSize}. */
+  public static final String TOO_MANY_ELEMENTS = "TOO_MANY_ELEMENTS";
+
+  /** See {@link RulesBuilder#compare}. */
+  public static final String COMPARISON_FAILED = "COMPARISON_FAILED";
+
+  /** See {@link RulesBuilder#immutable}. */
+  public static final String IMMUTABLE = "IMMUTABLE";
+
+  /** See {@link RulesBuilder#transitions}. */
+  public static final String INVALID_TRANSITION = "INVALID_TRANSITION";
+
+  private Codes() {}
+}

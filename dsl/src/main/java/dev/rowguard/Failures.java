@@ -1,0 +1,106 @@
+package dev.rowguard;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.Template;
+import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.rule.Declaration;
+import java.util.ArrayList;
+import java.util.List;
+import org.jooq.Record;
+import org.jooq.TableField;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Collects the failures of one record while a rule runs. A description given here is plain text:
+ * braces in it stay braces. A bundle may translate it by its code.
+ *
+ * @param <R> the record
+ */
+public final class Failures<R extends Record> {
+  private final Change change;
+  private final List<Entry> entries = new ArrayList<>(0);
+  private boolean open;
+
+  private Failures(Change change) {
+    this.change = change;
+  }
+
+  /** Adds a failure of one field. */
+  public Entry add(TableField<R, ?> field, String code, String description) {
+    return add(List.of(field), code, description);
+  }
+
+  /** Adds a failure of the record as a whole. */
+  public Entry add(String code, String description) {
+    return add(List.of(), code, description);
+  }
+
+  /** Adds one failure that blames several fields. */
+  public Entry add(List<? extends TableField<R, ?>> fields, String code, String description) {
+    if (!open) {
+      throw new IllegalStateException("Failures can be added only while the rule runs");
+    }
+    int[] columns = Tables.indexesOf(change.model.table, fields);
+    Fault fault =
+        Fault.of(code)
+            .on(change.model.fieldsAt(columns))
+            .message(Template.literal(requireNonNull(description, "description")));
+    Entry entry = new Entry(fault, columns.length == 0 ? null : change.valueOf(columns));
+    entries.add(entry);
+    return entry;
+  }
+
+  @SuppressWarnings("unchecked")
+  static <R extends Record> Failures<R> open(Change change) {
+    if (change.collector == null) {
+      change.collector = new Failures<R>(change);
+    }
+    Failures<R> failures = (Failures<R>) change.collector;
+    failures.entries.clear();
+    failures.open = true;
+    return failures;
+  }
+
+  void close(Declaration rule) {
+    open = false;
+    for (int i = 0; i < entries.size(); i++) {
+      Entry entry = entries.get(i);
+      if (!rule.muted().test(entry.fault)) {
+        change.report(entry.fault, entry.value);
+      }
+    }
+    entries.clear();
+  }
+
+  /** A failure that has just been added, and can still be given details. */
+  public static final class Entry {
+    private final @Nullable Object value;
+    private Fault fault;
+
+    private Entry(Fault fault, @Nullable Object value) {
+      this.fault = fault;
+      this.value = value;
+    }
+
+    /** Adds a named argument, which a bundle's message may show as {@code {name}}. */
+    public Entry argument(String name, Object argument) {
+      fault = fault.argument(name, argument);
+      return this;
+    }
+
+    /** Attaches an object of yours. */
+    public Entry payload(Object payload) {
+      fault = fault.payload(requireNonNull(payload, "payload"));
+      return this;
+    }
+
+    /** Makes it a warning, which lets the write go ahead. */
+    public Entry warning() {
+      fault = fault.asWarning();
+      return this;
+    }
+  }
+}

@@ -1,0 +1,71 @@
+package dev.rowguard;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.rule.LambdaRule;
+import dev.rowguard.internal.rule.Rule;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jooq.Record;
+import org.jooq.TableRecord;
+
+/** Fits the user's typed lambdas to the engine, which knows records only by their table. */
+@SuppressWarnings("unchecked")
+final class Lambdas {
+  private Lambdas() {}
+
+  static <R extends Record> Rule record(RecordRule<R> rule) {
+    return new LambdaRule(
+        (change, declaration) -> {
+          Failures<R> failures = Failures.open(change);
+          try {
+            rule.check((R) change.view(), failures);
+          } finally {
+            failures.close(declaration);
+          }
+        });
+  }
+
+  static <R extends Record, T, U> Rule.Body<U> related(RelatedRule<R, T> rule) {
+    return (change, related, declaration) -> {
+      Failures<R> failures = Failures.open(change);
+      rule.check((R) change.view(), (T) related, failures);
+      failures.close(declaration);
+    };
+  }
+
+  static <R extends Record> Rule.OnAll batch(BatchRule<R> rule) {
+    return (changes, db, declaration) -> {
+      BatchFailures<R> failures = new BatchFailures<>(changes);
+      rule.check(changes.stream().map(change -> (R) change.view()).toList(), db, failures);
+      failures.close(declaration);
+    };
+  }
+
+  static <R extends Record> Rule preparation(Consumer<? super R> step) {
+    return new Rule.Preparation(record -> step.accept((R) record));
+  }
+
+  static <R extends Record> Predicate<TableRecord<?>> condition(Predicate<? super R> test) {
+    requireNonNull(test, "condition");
+    return record -> test.test((R) record);
+  }
+
+  /** A class goes by its name, and a lambda by the line that declares it. */
+  static String nameOf(Object rule) {
+    Class<?> type = requireNonNull(rule, "rule").getClass();
+    if (!type.isSynthetic() && !type.isAnonymousClass()) {
+      return type.getSimpleName();
+    }
+    return StackWalker.getInstance()
+        .walk(frames -> frames.filter(frame -> !isDeclaring(frame.getClassName())).findFirst())
+        .map(frame -> "at " + frame.getFileName() + ":" + frame.getLineNumber())
+        .orElse(type.getName());
+  }
+
+  private static boolean isDeclaring(String className) {
+    return className.equals(Lambdas.class.getName())
+        || className.equals("dev.rowguard.RulesBuilder")
+        || className.equals("dev.rowguard.kotlin.TableScope");
+  }
+}

@@ -1,0 +1,186 @@
+package dev.rowguard;
+
+import dev.rowguard.internal.bridge.Bridge;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.dto.Dto;
+import dev.rowguard.internal.failure.Finding;
+import dev.rowguard.internal.failure.Findings;
+import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.internal.message.Wording;
+import dev.rowguard.internal.plan.Listing;
+import dev.rowguard.internal.plan.LoneRecord;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.plan.TablePlan;
+import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.rule.RuleBook;
+import dev.rowguard.internal.schema.Vendor;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jooq.SQLDialect;
+import org.jooq.Table;
+import org.jooq.TableRecord;
+
+/**
+ * The rules of any number of tables, on top of what their schema says. Immutable, and safe to share
+ * between threads.
+ *
+ * <p>The {@code validate} methods need no database, so they leave out the rules across rows. They
+ * run a table's {@code prepare} steps on the record itself, except {@link #validateUpdate}, which
+ * works on a copy.
+ */
+public final class Rules {
+  static {
+    Bridge.open(new Door());
+  }
+
+  private final RuleBook book;
+  private final Vendor vendor;
+  final Planner planner;
+
+  private Rules(RuleBook book, Vendor vendor) {
+    this.book = book;
+    this.vendor = vendor;
+    planner = Planner.offline(book, vendor);
+  }
+
+  /** Starts the rules of a generated table. */
+  @SuppressWarnings("unchecked")
+  public static <R extends TableRecord<R>> RulesBuilder<R> on(Table<R> table) {
+    return new RulesBuilder<>((Table<R>) Tables.canonical(table), List.of());
+  }
+
+  /** The schema's rules and these. Several sets for one table add up, in order. */
+  public static Rules of(TableRules<?>... tables) {
+    return new Rules(new RuleBook(Map.of(), Set.of(), false, Wording.BUILT_IN), Vendor.UNKNOWN)
+        .and(tables);
+  }
+
+  /** These rules and some more. */
+  public Rules and(TableRules<?>... tables) {
+    Map<Table<?>, List<Declaration>> more = new LinkedHashMap<>();
+    for (TableRules<?> table : tables) {
+      more.computeIfAbsent(table.getTable(), key -> new ArrayList<>()).addAll(table.declarations);
+    }
+    return new Rules(book.and(new RuleBook(more, Set.of(), false, Wording.BUILT_IN)), vendor);
+  }
+
+  /** These rules and the others, with the groups, messages and options of both. */
+  public Rules and(Rules others) {
+    return new Rules(
+        book.and(others.book), others.vendor == Vendor.UNKNOWN ? vendor : others.vendor);
+  }
+
+  /**
+   * Follows one database's limits where there is no connection to tell. Otherwise only what H2,
+   * PostgreSQL and MariaDB all refuse is refused.
+   */
+  public Rules withDialect(SQLDialect dialect) {
+    return new Rules(book, Vendor.of(dialect));
+  }
+
+  /**
+   * Switches on these groups of rules, and no others.
+   *
+   * @throws IllegalArgumentException for a group that no table declares
+   */
+  public Rules withGroups(String... groups) {
+    return new Rules(book.withGroups(Set.copyOf(List.of(groups))), vendor);
+  }
+
+  /** Stops at each record's first failure. */
+  public Rules withFailFast() {
+    return new Rules(
+        new RuleBook(book.declarations(), book.groups(), true, book.wording()), vendor);
+  }
+
+  /** Looks for descriptions and labels here first. */
+  public Rules withMessages(Messages messages) {
+    Wording wording = book.wording().with(messages::find);
+    return new Rules(
+        new RuleBook(book.declarations(), book.groups(), book.failFast(), wording), vendor);
+  }
+
+  /** Judges the record as {@code store()} would write it: as an insert or as an update. */
+  public ValidationResult validate(TableRecord<?> record) {
+    return result(LoneRecord.judge(planner, record, null));
+  }
+
+  /** Judges the record as an insert. */
+  public ValidationResult validateInsert(TableRecord<?> record) {
+    return result(LoneRecord.judge(planner, record, Operation.INSERT));
+  }
+
+  /**
+   * Judges the record as an update of a row like {@code old}, whose values fill what is not set.
+   */
+  public <R extends TableRecord<R>> ValidationResult validateUpdate(R record, R old) {
+    TablePlan plan = planner.of(record);
+    return result(LoneRecord.judge(plan, plan.over(old, record, Operation.UPDATE)));
+  }
+
+  /** Judges the record as a delete. */
+  public ValidationResult validateDelete(TableRecord<?> record) {
+    return result(LoneRecord.judge(planner, record, Operation.DELETE));
+  }
+
+  /**
+   * Judges a POJO, Java record or Kotlin data class as an insert, for the columns that it carries.
+   * Properties match columns by name, whatever the case and underscores.
+   */
+  public ValidationResult validate(Table<?> table, Object dto) {
+    TableRecord<?> record = Tables.newRecord(table);
+    Dto source = new Dto(dto, planner.of(record));
+    return result(source.judgeAlone(record), source);
+  }
+
+  /**
+   * Copies a DTO's properties into a record, if the whole record is valid then. Otherwise the
+   * record is left as it was.
+   */
+  public ValidationResult apply(Object dto, TableRecord<?> record) {
+    Dto source = new Dto(dto, planner.of(record));
+    return result(source.applyTo(record), source);
+  }
+
+  /** The table's rules, as far as generated code tells. {@code RowGuard} also asks the database. */
+  public List<RuleDescription> describe(Table<?> table) {
+    return Listing.of(planner, table, true).stream().map(RuleDescription::new).toList();
+  }
+
+  private ValidationResult result(List<Finding> findings) {
+    return findings.isEmpty()
+        ? ValidationResult.VALID
+        : new ValidationResult(Findings.outcomeOf(findings), book.wording(), Map.of());
+  }
+
+  private ValidationResult result(List<Finding> findings, Dto source) {
+    return new ValidationResult(
+        Findings.outcomeOf(findings), book.wording(), source.propertyNames());
+  }
+
+  private static final class Door extends Bridge<Rules, ValidationResult, RuleDescription> {
+    @Override
+    public Planner planner(Rules rules) {
+      return rules.planner;
+    }
+
+    @Override
+    public ValidationResult result(Rules rules, Outcome outcome) {
+      return new ValidationResult(outcome, rules.book.wording(), Map.of());
+    }
+
+    @Override
+    public Outcome outcome(ValidationResult result) {
+      return result.outcome;
+    }
+
+    @Override
+    public List<RuleDescription> describe(List<Listing.Entry> entries) {
+      return entries.stream().map(RuleDescription::new).toList();
+    }
+  }
+}

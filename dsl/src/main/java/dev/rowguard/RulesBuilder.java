@@ -1,0 +1,386 @@
+package dev.rowguard;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.condition.SqlText;
+import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.plan.Listing;
+import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.rule.HistoryRule;
+import dev.rowguard.internal.rule.PairRule;
+import dev.rowguard.internal.rule.Rule;
+import dev.rowguard.internal.rule.When;
+import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.value.Order;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.ForeignKey;
+import org.jooq.Key;
+import org.jooq.SQLDialect;
+import org.jooq.Table;
+import org.jooq.TableField;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Declares the rules of one table. They run in the order declared, after the schema's own, on
+ * insert and update.
+ *
+ * <p>On an update, a rule on fields runs if one of its fields is written. Inside a block, such as
+ * {@link #onlyIf}, it judges the row whatever is written.
+ *
+ * <p>{@link #message}, {@link #code}, {@link #payload}, {@link #blame} and {@link #warning} alter
+ * the rule that was declared just before them.
+ *
+ * @param <R> the table's record
+ */
+public final class RulesBuilder<R extends TableRecord<R>> {
+  private final Table<R> table;
+  private final List<Declaration> declarations;
+  private When when = When.ALWAYS;
+  private boolean lastCanBeAltered;
+
+  RulesBuilder(Table<R> table, List<Declaration> declarations) {
+    this.table = table;
+    this.declarations = new ArrayList<>(declarations);
+  }
+
+  /** Adds rules on a field's value. */
+  @SafeVarargs
+  public final <T> RulesBuilder<R> field(
+      TableField<R, @Nullable T> field, ValueRule<? super T>... rules) {
+    int column = column(field);
+    for (ValueRule<? super T> rule : rules) {
+      declarations.add(requireNonNull(rule, "rule").declare(when, fields(column).get(0), column));
+    }
+    lastCanBeAltered = rules.length == 1;
+    return this;
+  }
+
+  /** Requires {@code field} to relate so to {@code other}. Passes if either is null. */
+  public <T extends Comparable<? super T>> RulesBuilder<R> compare(
+      TableField<R, @Nullable T> field, Comparison comparison, TableField<R, @Nullable T> other) {
+    requireDistinct(List.of(field, other));
+    Fault fault =
+        fault(Codes.COMPARISON_FAILED, column(field))
+            .variant(comparison.name())
+            .argument("other", other)
+            .supplying("otherValue");
+    return add(new PairRule(column(field), column(other), comparison::accepts), fault);
+  }
+
+  /** Refuses an update that changes the field, even from or to null. */
+  public RulesBuilder<R> immutable(TableField<R, ?> field) {
+    return add(
+        new HistoryRule(column(field), (from, to) -> false),
+        fault(Codes.IMMUTABLE, column(field)).supplying("old"));
+  }
+
+  /**
+   * Lets an update change the field only from a key of {@code allowed} to one of that key's values.
+   * A change from or to null passes.
+   */
+  public <T> RulesBuilder<R> transitions(
+      TableField<R, @Nullable T> field, Map<T, ? extends Collection<T>> allowed) {
+    Map<T, List<T>> steps = new LinkedHashMap<>();
+    allowed.forEach((from, to) -> steps.put(requireNonNull(from, "a state"), List.copyOf(to)));
+    if (steps.isEmpty()) {
+      throw new IllegalArgumentException("Give at least one transition, or use immutable");
+    }
+    return add(
+        new HistoryRule(
+            column(field),
+            (from, to) ->
+                from == null
+                    || to == null
+                    || steps.entrySet().stream()
+                        .filter(step -> Order.same(step.getKey(), from))
+                        .flatMap(step -> step.getValue().stream())
+                        .anyMatch(next -> Order.same(next, to))),
+        fault(Codes.INVALID_TRANSITION, column(field)).supplying("old"));
+  }
+
+  /** Adds an SQL condition on the row. As in a CHECK constraint, only false fails. */
+  public RulesBuilder<R> check(String name, Condition condition) {
+    String sql = SqlText.render(requireNonNull(condition, "condition"), SQLDialect.DEFAULT);
+    if (SqlText.isTooDeep(sql)) {
+      throw SqlText.tooDeep();
+    }
+    int[] columns = SqlText.columns(sql, table);
+    if (columns.length == 0) {
+      throw new IllegalArgumentException(
+          "The condition " + name + " names no column of " + table.getName());
+    }
+    return add(
+        new Rule.Sql(condition), fault(Codes.CHECK_VIOLATED, columns).argument("constraint", name));
+  }
+
+  /** Adds a rule of your own on the record. */
+  public RulesBuilder<R> rule(RecordRule<? super R> rule) {
+    return add(rule, Lambdas.record(rule));
+  }
+
+  /** Adds a step that alters the record, say by trimming, before any rule sees it. */
+  public RulesBuilder<R> prepare(Consumer<? super R> step) {
+    return add(step, Lambdas.<R>preparation(step));
+  }
+
+  /** Allows no two rows with the same values in these fields. A row with a null there passes. */
+  @SafeVarargs
+  @SuppressWarnings("varargs")
+  public final RulesBuilder<R> unique(TableField<R, ?>... fields) {
+    return unique(Arrays.asList(fields), false);
+  }
+
+  /** Like {@link #unique}, with text compared as the database's {@code lower} leaves it. */
+  @SafeVarargs
+  @SuppressWarnings("varargs")
+  public final RulesBuilder<R> uniqueIgnoringCase(TableField<R, ?>... fields) {
+    return unique(Arrays.asList(fields), true);
+  }
+
+  /**
+   * Allows no two rows, with the same values in {@code per}, whose ranges overlap. A range includes
+   * its start but not its end, and a null end never comes.
+   */
+  @SafeVarargs
+  @SuppressWarnings("varargs")
+  public final <T extends Comparable<? super T>> RulesBuilder<R> noOverlap(
+      TableField<R, @Nullable T> start, TableField<R, @Nullable T> end, TableField<R, ?>... per) {
+    List<TableField<R, ?>> all = new ArrayList<>(List.of(start, end));
+    all.addAll(Arrays.asList(per));
+    requireDistinct(all);
+    return add(
+        new Rule.Exclusive(
+            keyColumns(Arrays.asList(per)), false, List.of(column(start), column(end))),
+        fault(Codes.OVERLAP, column(start), column(end)));
+  }
+
+  /** Adds a rule that sees the record with its parent. It does not run if there is no parent. */
+  public <P extends TableRecord<P>> RulesBuilder<R> withParent(
+      ForeignKey<R, P> key, RelatedRule<R, P> rule) {
+    Tables.indexesOf(table, key.getFields());
+    return add(rule, new Rule.WithParent(key, Lambdas.related(rule)));
+  }
+
+  /**
+   * Adds a rule that sees the record with all its children, in no set order. It also runs when only
+   * a child changes. With plain stores in a transaction it runs just before the commit.
+   */
+  public <C extends TableRecord<C>> RulesBuilder<R> withChildren(
+      ForeignKey<C, R> key, RelatedRule<R, List<C>> rule) {
+    Tables.indexesOf(table, key.getKeyFields());
+    return add(rule, new Rule.WithChildren(key, Lambdas.related(rule)));
+  }
+
+  /** Adds a rule that sees all pending records of the table, and may query the database. */
+  public RulesBuilder<R> batchRule(BatchRule<R> rule) {
+    return add(rule, Lambdas.batch(rule));
+  }
+
+  /** Declares rules that apply only to rows for which the condition holds. */
+  public RulesBuilder<R> onlyIf(Predicate<? super R> condition, Consumer<RulesBuilder<R>> rules) {
+    return block(when.and(Lambdas.<R>condition(condition)), rules);
+  }
+
+  /** Declares rules for inserts only. */
+  public RulesBuilder<R> onInsert(Consumer<RulesBuilder<R>> rules) {
+    return block(when.only(Operation.INSERT), rules);
+  }
+
+  /** Declares rules for updates only. */
+  public RulesBuilder<R> onUpdate(Consumer<RulesBuilder<R>> rules) {
+    return block(when.only(Operation.UPDATE), rules);
+  }
+
+  /** Declares rules for deletes only. */
+  public RulesBuilder<R> onDelete(Consumer<RulesBuilder<R>> rules) {
+    return block(when.only(Operation.DELETE), rules);
+  }
+
+  /** Declares rules that run only once {@link Rules#withGroups} names the group. */
+  public RulesBuilder<R> group(String name, Consumer<RulesBuilder<R>> rules) {
+    return block(when.inGroup(name), rules);
+  }
+
+  /** Declares the rules of a function, which can serve several tables. */
+  public RulesBuilder<R> include(Consumer<RulesBuilder<R>> rules) {
+    return block(when, rules);
+  }
+
+  /**
+   * Removes the rules that blame the field: the schema's, and those declared so far. If codes are
+   * given, only the rules with one of them go.
+   */
+  public RulesBuilder<R> without(TableField<R, ?> field, String... codes) {
+    Field<?> own = fields(column(field)).get(0);
+    List<String> chosen = List.of(codes);
+    return remove(f -> f.fields().contains(own) && (chosen.isEmpty() || chosen.contains(f.code())));
+  }
+
+  /** Removes the rules with this code: the schema's, and those declared so far. */
+  public RulesBuilder<R> without(String code) {
+    requireNonNull(code, "code");
+    return remove(fault -> fault.code().equals(code));
+  }
+
+  /** Picks a generated key, to give it a {@link #code}, a {@link #message} or fields to blame. */
+  public RulesBuilder<R> constraint(Key<?> key) {
+    boolean refersHere =
+        key instanceof ForeignKey<?, ?> reference && reference.getKey().getTable().equals(table);
+    if (!key.getTable().equals(table) && !refersHere) {
+      throw new IllegalArgumentException(key.getName() + " is no key of or to " + table.getName());
+    }
+    return name(new Rule.Naming(key.getName(), key));
+  }
+
+  /** Picks a constraint or unique index by its name in the database, in any case. */
+  public RulesBuilder<R> constraint(String name) {
+    return name(new Rule.Naming(requireNonNull(name, "name"), null));
+  }
+
+  /** Replaces the last rule's description, as {@link ValueRule#message} does. */
+  public RulesBuilder<R> message(String template) {
+    return alter("message", fault -> fault.message(template));
+  }
+
+  /** Replaces the last rule's code. */
+  public RulesBuilder<R> code(String code) {
+    return alter("code", fault -> fault.code(code));
+  }
+
+  /** Attaches an object of yours to the last rule's failures. */
+  public RulesBuilder<R> payload(Object payload) {
+    return alter("payload", fault -> fault.payload(requireNonNull(payload, "payload")));
+  }
+
+  /** Replaces the fields that the last rule blames. */
+  @SafeVarargs
+  @SuppressWarnings("varargs")
+  public final RulesBuilder<R> blame(TableField<R, ?>... fields) {
+    requireDistinct(Arrays.asList(fields));
+    return alter(
+        "blame", fault -> fault.on(fields(Tables.indexesOf(table, Arrays.asList(fields)))));
+  }
+
+  /** Makes the last rule's failures warnings. */
+  public RulesBuilder<R> warning() {
+    if (lastCanBeAltered
+        && declarations.get(declarations.size() - 1).rule() instanceof Rule.Naming) {
+      throw new IllegalStateException("A constraint of the database cannot be a mere warning");
+    }
+    return alter("warning", Fault::asWarning);
+  }
+
+  /** The rules declared so far. */
+  public TableRules<R> build() {
+    return new TableRules<>(table, declarations);
+  }
+
+  private RulesBuilder<R> unique(List<TableField<R, ?>> fields, boolean ignoreCase) {
+    requireDistinct(fields);
+    if (ignoreCase && fields.stream().noneMatch(f -> f.getConverter().fromType() == String.class)) {
+      throw new IllegalArgumentException("None of " + fields + " is text, so case cannot matter");
+    }
+    return add(
+        new Rule.Exclusive(keyColumns(fields), ignoreCase, List.of()),
+        fault(Codes.NOT_UNIQUE, Tables.indexesOf(table, fields)));
+  }
+
+  private List<Integer> keyColumns(List<TableField<R, ?>> fields) {
+    for (TableField<R, ?> field : fields) {
+      if (!Kind.of(field).canBeKey()) {
+        throw new IllegalArgumentException(
+            "Rows cannot be matched by " + field.getName() + ", whose type has no known equality");
+      }
+    }
+    return fields.stream().map(this::column).toList();
+  }
+
+  private RulesBuilder<R> add(Rule rule, Fault fault) {
+    boolean needsUpdate = rule instanceof HistoryRule && !when.covers(Operation.UPDATE);
+    if (needsUpdate || (rule instanceof Rule.Exclusive && when.covers(Operation.DELETE))) {
+      throw new IllegalArgumentException(
+          Listing.nameOf(fault) + " can never fail in a block for " + when.operations());
+    }
+    declarations.add(new Declaration(Listing.nameOf(fault), when, rule, fault));
+    lastCanBeAltered = true;
+    return this;
+  }
+
+  private RulesBuilder<R> add(Object lambda, Rule rule) {
+    declarations.add(new Declaration(Lambdas.nameOf(lambda), when, rule, Declaration.NONE));
+    lastCanBeAltered = false;
+    return this;
+  }
+
+  private RulesBuilder<R> remove(Predicate<Fault> matches) {
+    requireOutsideBlocks("without");
+    declarations.add(new Declaration("without", when, new Rule.Removal(matches), Declaration.NONE));
+    lastCanBeAltered = false;
+    return this;
+  }
+
+  private RulesBuilder<R> name(Rule.Naming naming) {
+    requireOutsideBlocks("constraint");
+    return add(naming, Declaration.NONE.supplying("constraint"));
+  }
+
+  private RulesBuilder<R> block(When inner, Consumer<RulesBuilder<R>> rules) {
+    When outer = when;
+    when = inner;
+    lastCanBeAltered = false;
+    try {
+      rules.accept(this);
+    } finally {
+      when = outer;
+      lastCanBeAltered = false;
+    }
+    return this;
+  }
+
+  private RulesBuilder<R> alter(String method, UnaryOperator<Fault> change) {
+    if (!lastCanBeAltered) {
+      throw new IllegalStateException(
+          method + " must come right after one built-in rule or constraint, not a lambda or block");
+    }
+    Declaration last = declarations.get(declarations.size() - 1);
+    declarations.set(declarations.size() - 1, last.with(change.apply(last.fault())));
+    return this;
+  }
+
+  private void requireOutsideBlocks(String method) {
+    if (when.condition() != null || !when.covers(Operation.AUDIT)) {
+      throw new IllegalStateException(method + " cannot depend on the row or the operation");
+    }
+  }
+
+  private void requireDistinct(List<? extends TableField<R, ?>> fields) {
+    if (fields.isEmpty() || fields.stream().map(this::column).distinct().count() < fields.size()) {
+      throw new IllegalArgumentException("Give at least one field, and none twice: " + fields);
+    }
+  }
+
+  private int column(TableField<R, ?> field) {
+    return Tables.indexOf(table, field);
+  }
+
+  private List<Field<?>> fields(int... columns) {
+    return Tables.fieldsAt(table, columns);
+  }
+
+  private Fault fault(String code, int... columns) {
+    return Fault.of(code).on(fields(columns));
+  }
+}

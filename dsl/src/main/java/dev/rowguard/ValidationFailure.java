@@ -1,0 +1,47 @@
+package dev.rowguard;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.jooq.Field;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
+
+/** One thing that is wrong with one record. Rowguard alone implements it. */
+public sealed interface ValidationFailure permits ReportedFailure {
+  /**
+   * The record. For a row of a statement it is a record of that row's values, and where a
+   * database's error does not tell the row, an empty record of the table.
+   */
+  TableRecord<?> getRecord();
+
+  /**
+   * The record's place, from 0, among its table's records in the transaction, batch or unit of
+   * work; -1 if it was not one of them.
+   */
+  int getIndex();
+
+  /** The fields to blame; none if it is the record as a whole. */
+  List<Field<?>> getFields();
+
+  /** One of {@link Codes}, or a code of yours. */
+  String getCode();
+
+  /** The rule's arguments by name, and the offending {@code value} unless it is null. */
+  Map<String, Object> getArguments();
+
+  /** Whether it stops the write. */
+  Severity getSeverity();
+
+  /** The object that the rule attached, if any. */
+  @Nullable Object getPayload();
+
+  /** What is wrong, in English, such as "must not be blank". */
+  String getDescription();
+
+  /** What is wrong, in the locale's language if there are messages for it, else in English. */
+  String getDescription(Locale locale);
+
+  /** What to call the fields, or the table if there are none, in front of the description. */
+  String getLabel(Locale locale);
+}

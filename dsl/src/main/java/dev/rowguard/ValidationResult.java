@@ -1,0 +1,121 @@
+package dev.rowguard;
+
+import dev.rowguard.internal.dto.Dto;
+import dev.rowguard.internal.failure.Finding;
+import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.internal.message.Report;
+import dev.rowguard.internal.message.Wording;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jooq.Field;
+import org.jooq.Record;
+
+/** The failures of one or more records, in order. Records are told apart by identity. */
+public final class ValidationResult {
+  static final ValidationResult VALID =
+      new ValidationResult(new Outcome(List.of(), 0), Wording.BUILT_IN, Map.of());
+
+  final Outcome outcome;
+  private final Wording wording;
+  private final Map<Field<?>, String> properties;
+  private final List<ValidationFailure> failures;
+
+  ValidationResult(Outcome outcome, Wording wording, Map<Field<?>, String> properties) {
+    this.outcome = outcome;
+    this.wording = wording;
+    this.properties = properties;
+    failures = select(false);
+  }
+
+  /** The failures that stop a write: the first 10,000 of them. */
+  public List<ValidationFailure> getFailures() {
+    return failures;
+  }
+
+  /** The number of failures, counting those past the 10,000 that are kept. */
+  public long getFailureCount() {
+    return failures.size() + outcome.dropped();
+  }
+
+  /** Whether anything stops the write. Warnings do not. */
+  public boolean hasFailures() {
+    return !failures.isEmpty();
+  }
+
+  /** The record's failures. */
+  public List<ValidationFailure> getFailuresFor(Record record) {
+    return failures.stream().filter(failure -> failure.getRecord() == record).toList();
+  }
+
+  /** The record's failures that blame the field, alone or with others. */
+  public List<ValidationFailure> getFailuresFor(Record record, Field<?> field) {
+    return getFailuresFor(record).stream().filter(f -> f.getFields().contains(field)).toList();
+  }
+
+  /** Whether the record has failures. */
+  public boolean hasFailuresFor(Record record) {
+    return !getFailuresFor(record).isEmpty();
+  }
+
+  /** Whether the record has failures that blame the field. */
+  public boolean hasFailuresFor(Record record, Field<?> field) {
+    return !getFailuresFor(record, field).isEmpty();
+  }
+
+  /**
+   * The failures under the name of each property that they blame: the DTO's own name for it, or
+   * else the column's in camel case. Failures of a whole record are under the empty name.
+   */
+  public Map<String, List<ValidationFailure>> getFailuresByProperty() {
+    Map<String, List<ValidationFailure>> grouped = new LinkedHashMap<>();
+    for (ValidationFailure failure : failures) {
+      List<String> names =
+          failure.getFields().stream()
+              .map(f -> properties.getOrDefault(f, Dto.camelCase(f)))
+              .toList();
+      for (String name : names.isEmpty() ? List.of("") : names) {
+        grouped.computeIfAbsent(name, key -> new ArrayList<>()).add(failure);
+      }
+    }
+    return grouped;
+  }
+
+  /** The failures that let the write go ahead. */
+  public List<ValidationFailure> getWarnings() {
+    return select(true);
+  }
+
+  /** Throws a {@link ValidationException} if there are failures. */
+  public void throwIfFailed() {
+    throwIfFailed(ValidationException::new);
+  }
+
+  /** Throws an exception of your own if there are failures. */
+  public <X extends Throwable> void throwIfFailed(Function<ValidationResult, X> exception)
+      throws X {
+    if (hasFailures()) {
+      throw exception.apply(this);
+    }
+  }
+
+  /** A report for a log, grouped by record. It shows a value only where a message does. */
+  @Override
+  public String toString() {
+    return Report.of(outcome, wording);
+  }
+
+  private List<ValidationFailure> select(boolean warnings) {
+    List<Finding> findings = outcome.findings();
+    List<ValidationFailure> selected = new ArrayList<>(findings.size());
+    for (int i = 0; i < findings.size(); i++) {
+      if (findings.get(i).fault().warning() == warnings) {
+        selected.add(new ReportedFailure(findings.get(i), wording));
+      }
+    }
+    return Collections.unmodifiableList(selected);
+  }
+}

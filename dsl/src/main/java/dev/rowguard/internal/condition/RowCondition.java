@@ -1,0 +1,77 @@
+package dev.rowguard.internal.condition;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.schema.Unknown;
+import dev.rowguard.internal.schema.Vendor;
+import java.util.Arrays;
+import org.jooq.Condition;
+import org.jooq.SQLDialect;
+import org.jooq.exception.DataAccessException;
+import org.jooq.impl.DSL;
+
+/** An SQL condition on one row: a CHECK constraint, or a condition of the user's. */
+public final class RowCondition {
+  public final Condition condition;
+  public final ColumnSet columns;
+  private final Term term;
+
+  /** What can be said without asking the database. */
+  public enum Verdict {
+    PASSES,
+    FAILS,
+    UNSURE
+  }
+
+  public RowCondition(TableModel model, Condition condition) {
+    SQLDialect dialect =
+        model.vendor == Vendor.UNKNOWN
+            ? SQLDialect.DEFAULT
+            : SQLDialect.valueOf(model.vendor.name());
+    String sql = SqlText.render(condition, dialect);
+    this.condition = condition;
+    columns = new ColumnSet(model, SqlText.columns(sql, model.table));
+    term = compile(sql, dialect, columns);
+  }
+
+  /** As in a CHECK constraint, NULL passes. */
+  public Verdict judge(Change change) {
+    Object value = term.of(change);
+    if (value instanceof Boolean truth) {
+      return truth ? Verdict.PASSES : Verdict.FAILS;
+    }
+    return value == null ? Verdict.PASSES : Verdict.UNSURE;
+  }
+
+  /** Whether no row can be judged in memory. */
+  public boolean isOpaque() {
+    return term == Term.OPAQUE;
+  }
+
+  /** Whether the database could be handed all the values, just as it would store them. */
+  public boolean canAsk(Change change) {
+    return Arrays.stream(columns.columns)
+        .allMatch(
+            i ->
+                !(change.stored(i) instanceof Unknown)
+                    && !(change.upsert && change.isOmitted(i))
+                    && change.model.columns[i].kind != Kind.ENUM);
+  }
+
+  private static Term compile(String sql, SQLDialect dialect, ColumnSet columns) {
+    // Each database has escapes of its own in literals.
+    if (sql.contains("\\") || SqlText.isTooDeep(sql)) {
+      return Term.OPAQUE;
+    }
+    try {
+      Condition parsed = DSL.using(dialect).parser().parseCondition(sql);
+      return parsed == null
+          ? Term.OPAQUE
+          : new TermCompiler(columns.model, columns.columns).compile(parsed);
+    } catch (DataAccessException | StackOverflowError unparsed) {
+      return Term.OPAQUE;
+    }
+  }
+}

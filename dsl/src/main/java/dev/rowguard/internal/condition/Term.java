@@ -1,0 +1,67 @@
+package dev.rowguard.internal.condition;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.schema.Unknown;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Part of a condition. Its value is null for SQL's NULL, and {@link #UNSURE} if in any doubt. */
+interface Term {
+  Unknown UNSURE = new Unknown();
+  Term OPAQUE = change -> UNSURE;
+
+  @Nullable Object of(Change change);
+
+  /** Applies a function that gives NULL for NULL. */
+  default Term map(Function<Object, @Nullable Object> function) {
+    return change -> {
+      Object value = of(change);
+      return value == null || value instanceof Unknown ? value : function.apply(value);
+    };
+  }
+
+  /** Applies an operator that gives NULL if either side is NULL. */
+  default Term with(Term other, BiFunction<Object, Object, @Nullable Object> operator) {
+    return change -> {
+      Object left = of(change);
+      Object right = other.of(change);
+      if (left instanceof Unknown || right instanceof Unknown) {
+        return UNSURE;
+      }
+      return left == null || right == null ? null : operator.apply(left, right);
+    };
+  }
+
+  default Term not() {
+    return map(value -> value instanceof Boolean truth ? (Object) !truth : UNSURE);
+  }
+
+  static Term all(List<Term> terms) {
+    return junction(terms.toArray(Term[]::new), false);
+  }
+
+  static Term any(List<Term> terms) {
+    return junction(terms.toArray(Term[]::new), true);
+  }
+
+  private static Term junction(Term[] terms, boolean decisive) {
+    return change -> {
+      Object result = !decisive;
+      for (Term term : terms) {
+        Object value = term.of(change);
+        if (value instanceof Boolean truth) {
+          if (truth == decisive) {
+            return truth;
+          }
+        } else if (value != null) {
+          result = UNSURE;
+        } else if (result instanceof Boolean) {
+          result = null;
+        }
+      }
+      return result;
+    };
+  }
+}

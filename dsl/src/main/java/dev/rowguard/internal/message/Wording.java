@@ -1,0 +1,103 @@
+package dev.rowguard.internal.message;
+
+import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.Finding;
+import dev.rowguard.internal.failure.Template;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BiFunction;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jooq.Field;
+import org.jooq.Named;
+import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the description and the label of a finding: the user's texts first, then ours. */
+public record Wording(List<BiFunction<String, Locale, @Nullable String>> sources) {
+  public static final Wording BUILT_IN = new Wording(List.of());
+
+  /** Adds a source, which is asked before the earlier ones. */
+  public Wording with(BiFunction<String, Locale, @Nullable String> source) {
+    return new Wording(Stream.concat(Stream.of(source), sources.stream()).toList());
+  }
+
+  public String describe(Finding finding, Locale locale) {
+    Fault fault = finding.fault();
+    String table = key(finding.record().getTable());
+    String text = null;
+    for (int i = 0; text == null && i < fault.fields().size(); i++) {
+      text = find(table + "." + key(fault.fields().get(i)) + "." + fault.code(), locale);
+    }
+    if (text == null) {
+      text = find(table + "." + fault.code(), locale);
+    }
+    // A rule's own message beats a general text for a built-in code. For a code of the user's,
+    // the general text is that message's translation.
+    if (text == null && (fault.message() == null || !BuiltInMessages.has(fault.code()))) {
+      text = find(fault.code(), locale);
+    }
+    if (text != null) {
+      return render(Template.lenient(text), finding, locale, locale);
+    }
+    if (fault.message() != null) {
+      return render(fault.message(), finding, locale, locale);
+    }
+    Template builtIn = Template.lenient(BuiltInMessages.get(fault.builtIn(), locale));
+    return render(builtIn, finding, locale, BuiltInMessages.spoken(locale));
+  }
+
+  /** The labels of the finding's fields, or of its table if it has none. */
+  public String label(Finding finding, Locale locale) {
+    Table<?> table = finding.record().getTable();
+    if (finding.fault().fields().isEmpty()) {
+      return Objects.toString(find(key(table), locale), words(table));
+    }
+    return finding.fault().fields().stream()
+        .map(field -> label(table, field, locale))
+        .collect(Collectors.joining(", "));
+  }
+
+  private String label(Table<?> table, Field<?> field, Locale locale) {
+    return Objects.toString(find(key(table) + "." + key(field), locale), words(field));
+  }
+
+  private String render(Template template, Finding finding, Locale asked, Locale spoken) {
+    Map<String, Object> arguments = finding.arguments();
+    StringBuilder text = new StringBuilder();
+    for (Template.Part part : template.parts()) {
+      String name = part.argument();
+      Object argument = name == null ? null : arguments.get(name);
+      if (part.plural() != null) {
+        text.append(ValueFormat.isSingular(argument, spoken) ? part.text() : part.plural());
+      } else if (argument instanceof Field<?> field) {
+        text.append(label(finding.record().getTable(), field, asked));
+      } else if (argument != null || "value".equals(name)) {
+        text.append(ValueFormat.format(argument, spoken));
+      } else {
+        text.append("field".equals(name) ? label(finding, asked) : part.text());
+      }
+    }
+    return text.toString();
+  }
+
+  private @Nullable String find(String key, Locale locale) {
+    for (BiFunction<String, Locale, @Nullable String> source : sources) {
+      String text = source.apply(key, locale);
+      if (text != null) {
+        return text;
+      }
+    }
+    return null;
+  }
+
+  private static String key(Named named) {
+    return named.getName().toLowerCase(Locale.ROOT);
+  }
+
+  private static String words(Named named) {
+    return key(named).replace('_', ' ');
+  }
+}

@@ -1,0 +1,5 @@
+/** Turns findings into text for a locale. */
+@NullMarked
+package dev.rowguard.internal.message;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,103 @@
+package dev.rowguard.internal.plan;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.condition.RowCondition;
+import dev.rowguard.internal.condition.SqlText;
+import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.SchemaCodes;
+import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.rule.Rule;
+import dev.rowguard.internal.rule.When;
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.schema.TableModel;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jooq.Check;
+import org.jooq.Condition;
+import org.jooq.Domain;
+import org.jooq.SQLDialect;
+import org.jooq.impl.DSL;
+
+/**
+ * A CHECK constraint or a user's condition.
+ *
+ * @param active false if the user has removed it, so that only the database's error names it
+ */
+public record ConditionRule(RowCondition sql, Declaration declaration, boolean active) {
+  static List<ConditionRule> of(TableModel model, Overrides overrides) {
+    List<ConditionRule> rules = new ArrayList<>();
+    if (model.facts != null && !model.facts.checks().isEmpty()) {
+      for (TableFacts.CheckFacts check : model.facts.checks()) {
+        rules.add(ofSchema(model, overrides, check.name(), DSL.condition(check.sql()), true));
+      }
+    } else {
+      for (Check<?> check : model.table.getChecks()) {
+        rules.add(ofSchema(model, overrides, check.getName(), check.condition(), check.enforced()));
+      }
+    }
+    for (Column column : model.columns) {
+      Domain<?> domain = column.field.getDataType().getDomain();
+      if (domain != null && column.kind != Kind.ARRAY) {
+        for (Check<?> check : domain.getChecks()) {
+          String sql = SqlText.render(check.condition(), SQLDialect.DEFAULT);
+          Condition onColumn = DSL.condition(SqlText.forColumn(sql, column.field));
+          rules.add(ofSchema(model, overrides, check.getName(), onColumn, check.enforced()));
+        }
+      }
+    }
+    for (Declaration declaration : overrides.rules) {
+      if (declaration.rule() instanceof Rule.Sql own) {
+        rules.add(new ConditionRule(new RowCondition(model, own.condition()), declaration, true));
+      }
+    }
+    return List.copyOf(rules);
+  }
+
+  private static ConditionRule ofSchema(
+      TableModel model, Overrides overrides, String name, Condition condition, boolean enforced) {
+    RowCondition sql = new RowCondition(model, condition);
+    Fault fault = overrides.fault(SchemaCodes.CHECK_VIOLATED, name, List.of(), sql.columns.columns);
+    return new ConditionRule(
+        sql,
+        new Declaration(name, When.ALWAYS, new Rule.Sql(condition), fault),
+        enforced && !overrides.isRemoved(fault));
+  }
+
+  public Fault fault() {
+    return declaration.fault();
+  }
+
+  /** Reports what is certain, and answers whether only the database can tell. */
+  boolean judgeOrDoubt(Change change) {
+    if (!isDue(change) || !declaration.when().appliesTo(change)) {
+      return false;
+    }
+    RowCondition.Verdict verdict = sql.judge(change);
+    if (verdict == RowCondition.Verdict.FAILS) {
+      report(change);
+    }
+    return verdict == RowCondition.Verdict.UNSURE;
+  }
+
+  public void report(Change change) {
+    change.report(fault(), change.valueOf(sql.columns.columns));
+  }
+
+  boolean needsStoredRow(Change change) {
+    return isDue(change)
+        && declaration.when().covers(change.operation)
+        && Arrays.stream(sql.columns.columns)
+            .anyMatch(i -> !change.isWritten(i) && change.isInDoubt(i));
+  }
+
+  private boolean isDue(Change change) {
+    return active
+        && (change.operation != Operation.UPDATE
+            || declaration.when().inBlock()
+            || change.writesAny(sql.columns.columns));
+  }
+}

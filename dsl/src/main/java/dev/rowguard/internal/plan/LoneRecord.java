@@ -1,0 +1,40 @@
+package dev.rowguard.internal.plan;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.Finding;
+import java.util.List;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
+
+/** Judges one record without a database, allocating nothing if it is valid. */
+public final class LoneRecord {
+  private static final ThreadLocal<@Nullable Change> SPARE = new ThreadLocal<>();
+
+  private LoneRecord() {}
+
+  /** Judges the record; without an operation, as {@code store()} would write it. */
+  public static List<Finding> judge(
+      Planner planner, TableRecord<?> record, @Nullable Operation operation) {
+    TablePlan plan = planner.of(record);
+    Operation chosen = operation != null ? operation : Operation.ofStore(plan.model, record);
+    plan.prepare(record, chosen);
+    Change change = SPARE.get();
+    if (change != null && change.isReleased()) {
+      change.start(plan.model, record, chosen, planner.plans().book.failFast());
+    } else {
+      change = plan.change(record, chosen);
+      SPARE.set(change);
+    }
+    try {
+      return judge(plan, change);
+    } finally {
+      change.release();
+    }
+  }
+
+  public static List<Finding> judge(TablePlan plan, Change change) {
+    plan.judge(change, (rule, unsure) -> {});
+    return change.findings();
+  }
+}

@@ -1,0 +1,114 @@
+package dev.rowguard.internal.plan;
+
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.SchemaCodes;
+import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.rule.Rule;
+import dev.rowguard.internal.rule.RuleBook;
+import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.schema.Vendor;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import org.jooq.ForeignKey;
+import org.jooq.Table;
+import org.jooq.TableRecord;
+import org.jooq.UniqueKey;
+import org.jspecify.annotations.Nullable;
+
+/** Hands out plans and the ties between them, reading the catalogue where one is missing. */
+public record Planner(Plans plans, Function<Table<?>, @Nullable TableFacts> catalogue) {
+  /** A planner that knows only the generated code. */
+  public static Planner offline(RuleBook book, Vendor vendor) {
+    return new Planner(new Plans(book, vendor), table -> null);
+  }
+
+  public TablePlan of(TableRecord<?> record) {
+    TablePlan plan = plans.cached(record);
+    return plan != null ? plan : of(record.getTable());
+  }
+
+  public TablePlan of(Table<?> table) {
+    return plans.of(table, catalogue);
+  }
+
+  public ColumnSet childKey(ForeignKey<?, ?> key) {
+    TableModel child = of(key.getTable()).model;
+    return new ColumnSet(child, child.indexesOf(key.getFields()));
+  }
+
+  public ColumnSet parentKey(ForeignKey<?, ?> key) {
+    TableModel parent = of(key.getKey().getTable()).model;
+    return new ColumnSet(parent, parent.indexesOf(key.getKeyFields()));
+  }
+
+  /** The foreign keys that point at a table. */
+  public List<Referrer> referrers(TablePlan parent) {
+    return remembered(plans.referrers, parent, this::findReferrers);
+  }
+
+  /** The rules over children in which a table is the parent or the child. */
+  public List<Family> families(TablePlan member) {
+    return remembered(plans.families, member, this::findFamilies);
+  }
+
+  private List<Referrer> findReferrers(TablePlan parent) {
+    List<Referrer> found = new ArrayList<>();
+    for (UniqueKey<?> unique : parent.model.table.getKeys()) {
+      for (ForeignKey<?, ?> key : unique.getReferences()) {
+        for (ReferenceRule reference : of(key.getTable()).references) {
+          if (reference.foreignKey().equals(key)
+              && found.stream().noneMatch(known -> known.reference().foreignKey().equals(key))) {
+            ColumnSet columns = parentKey(key);
+            Fault fault =
+                parent
+                    .overrides
+                    .fault(
+                        SchemaCodes.STILL_REFERENCED,
+                        reference.facts().name(),
+                        List.of(key),
+                        columns.columns)
+                    .argument("table", key.getTable().getName());
+            boolean immediate = reference.facts().timing() == TableFacts.Timing.IMMEDIATE;
+            found.add(
+                new Referrer(
+                    reference, columns, fault, immediate && !parent.overrides.isRemoved(fault)));
+          }
+        }
+      }
+    }
+    return found;
+  }
+
+  private List<Family> findFamilies(TablePlan member) {
+    Set<Table<?>> parents = new LinkedHashSet<>(List.of(member.model.table));
+    member.references.forEach(reference -> parents.add(reference.parent()));
+    parents.retainAll(plans.book.declarations().keySet());
+    List<Family> found = new ArrayList<>();
+    for (Table<?> parent : parents) {
+      for (Declaration declaration : of(parent).acrossRows) {
+        if (declaration.rule() instanceof Rule.WithChildren rule
+            && (parent.equals(member.model.table)
+                || rule.key().getTable().equals(member.model.table))) {
+          found.add(new Family(declaration, parentKey(rule.key()), childKey(rule.key())));
+        }
+      }
+    }
+    return found;
+  }
+
+  private static <T> List<T> remembered(
+      Map<TablePlan, List<T>> memory, TablePlan plan, Function<TablePlan, List<T>> finder) {
+    List<T> found = memory.get(plan);
+    if (found == null) {
+      found = List.copyOf(finder.apply(plan));
+      memory.put(plan, found);
+    }
+    return found;
+  }
+}

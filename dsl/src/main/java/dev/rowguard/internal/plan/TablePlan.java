@@ -1,0 +1,151 @@
+package dev.rowguard.internal.plan;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Views;
+import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.rule.LambdaRule;
+import dev.rowguard.internal.rule.Rule;
+import dev.rowguard.internal.rule.RuleBook;
+import dev.rowguard.internal.schema.TableModel;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.stream.Stream;
+import org.jooq.TableRecord;
+
+/** All rules of one table on one database. */
+public final class TablePlan {
+  public final TableModel model;
+  public final List<ConditionRule> conditions;
+  public final List<UniqueRule> uniques;
+  public final List<ReferenceRule> references;
+
+  /** The user's rules, in the order declared. */
+  public final List<Declaration> declared;
+
+  /** Those of the user's rules that look at other rows. */
+  public final List<Declaration> acrossRows;
+
+  final Overrides overrides;
+  final ColumnRule[] columnRules;
+  private final Declaration[] preparations;
+  private final Declaration[] rowRules;
+  private final boolean failFast;
+
+  TablePlan(TableModel model, RuleBook book) {
+    this.model = model;
+    failFast = book.failFast();
+    overrides = new Overrides(model, book.of(model.table));
+    declared = List.copyOf(overrides.rules);
+    columnRules =
+        Stream.of(model.columns)
+            .map(column -> new ColumnRule(column, overrides))
+            .filter(rule -> !rule.faults().isEmpty())
+            .toArray(ColumnRule[]::new);
+    conditions = ConditionRule.of(model, overrides);
+    uniques = UniqueRule.of(model, overrides);
+    references = ReferenceRule.of(model, overrides);
+    preparations = declared(Rule.Preparation.class).toArray(Declaration[]::new);
+    rowRules = declared(Rule.OnRow.class).toArray(Declaration[]::new);
+    acrossRows =
+        declared.stream()
+            .filter(d -> !(d.rule() instanceof Rule.Preparation || d.rule() instanceof Rule.OnRow))
+            .filter(d -> !(d.rule() instanceof Rule.Sql))
+            .toList();
+  }
+
+  private Stream<Declaration> declared(Class<? extends Rule> kind) {
+    return declared.stream().filter(declaration -> kind.isInstance(declaration.rule()));
+  }
+
+  public Change change(TableRecord<?> record, Operation operation) {
+    return new Change(model, record, operation, failFast);
+  }
+
+  /** A prepared update or delete of a row that has the values of {@code old}. */
+  public Change over(TableRecord<?> old, TableRecord<?> record, Operation operation) {
+    Change change = change(record, operation);
+    Views.updateFrom(change, old);
+    prepare(change.view(), operation);
+    return change;
+  }
+
+  /** Runs the steps that alter a record before any rule sees it. */
+  public void prepare(TableRecord<?> record, Operation operation) {
+    for (Declaration step : preparations) {
+      try {
+        if (step.when().covers(operation) && step.when().holdsFor(record)) {
+          ((Rule.Preparation) step.rule()).step().accept(record);
+        }
+      } catch (Exception e) {
+        throw step.broke(model, e);
+      }
+    }
+  }
+
+  /** Runs the rules that need only the record; {@code unsure} hears of undecided conditions. */
+  public void judge(Change change, BiConsumer<ConditionRule, Change> unsure) {
+    if (change.operation != Operation.DELETE) {
+      for (ColumnRule rule : columnRules) {
+        rule.judge(change);
+      }
+    }
+    for (int i = 0; i < conditions.size() && !change.isStopped(); i++) {
+      ConditionRule rule = conditions.get(i);
+      try {
+        if (rule.judgeOrDoubt(change)) {
+          unsure.accept(rule, change);
+        }
+      } catch (Exception e) {
+        throw rule.declaration().broke(model, e);
+      }
+    }
+    for (int i = 0; i < rowRules.length && !change.isStopped(); i++) {
+      Declaration rule = rowRules[i];
+      try {
+        if (rule.when().appliesTo(change)) {
+          ((Rule.OnRow) rule.rule()).judge(change, rule);
+        }
+      } catch (Exception e) {
+        throw rule.broke(model, e);
+      }
+    }
+  }
+
+  /** Whether this update or delete cannot be judged without reading the stored row. */
+  public boolean needsStoredRow(Change change, boolean forSchemaToo) {
+    for (ConditionRule rule : conditions) {
+      if ((forSchemaToo || !rule.fault().fromSchema()) && rule.needsStoredRow(change)) {
+        return true;
+      }
+    }
+    for (Declaration declaration : declared) {
+      if (needsStoredRow(change, declaration)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean needsStoredRow(Change change, Declaration declaration) {
+    Rule rule = declaration.rule();
+    if (rule instanceof Rule.Preparation || !declaration.when().covers(change.operation)) {
+      return false;
+    }
+    if (declaration.when().condition() != null && LambdaRule.hasDoubts(change)) {
+      return true;
+    }
+    if (rule instanceof Rule.OnRow onRow) {
+      return onRow.needsStoredRow(change, declaration);
+    }
+    if (rule instanceof Rule.Exclusive exclusive) {
+      // Even a column that was fetched may have been changed by another transaction since.
+      List<Integer> columns = new ArrayList<>(exclusive.scope());
+      columns.addAll(exclusive.range());
+      return columns.stream().anyMatch(change::isWritten)
+          && !columns.stream().allMatch(change::isWritten);
+    }
+    return !(rule instanceof Rule.Sql) && LambdaRule.hasDoubts(change);
+  }
+}

@@ -1,0 +1,51 @@
+package dev.rowguard.internal.record;
+
+import org.jooq.TableRecord;
+import org.jooq.impl.TableRecordImpl;
+import org.jspecify.annotations.Nullable;
+
+/** A record's values, originals and changed flags. It does not refer to the record. */
+public final class Snapshot {
+  private final @Nullable Object[] values;
+  private final @Nullable Object[] originals;
+  private final boolean[] touched;
+
+  public Snapshot(TableRecord<?> record) {
+    TableRecordImpl<?> source = Tables.impl(record);
+    int size = source.size();
+    values = new Object[size];
+    originals = new Object[size];
+    touched = new boolean[size];
+    for (int i = 0; i < size; i++) {
+      values[i] = source.get(i);
+      originals[i] = source.original(i);
+      touched[i] = Dirty.isTouched(source, i);
+    }
+  }
+
+  /** A detached record in the same state. */
+  public static TableRecord<?> copyOf(TableRecord<?> record) {
+    TableRecord<?> copy = Tables.newRecord(record.getTable());
+    new Snapshot(record).restore(copy);
+    return copy;
+  }
+
+  /** Takes over what the user set between this snapshot and a later one. */
+  public void addEdits(Snapshot later) {
+    for (int i = 0; i < values.length; i++) {
+      if (later.touched[i]) {
+        values[i] = later.values[i];
+        touched[i] = true;
+      }
+    }
+  }
+
+  public void restore(TableRecord<?> record) {
+    for (int i = 0; i < values.length; i++) {
+      Dirty.load(record, i, originals[i]);
+      if (touched[i]) {
+        Dirty.set(record, i, values[i]);
+      }
+    }
+  }
+}

@@ -1,0 +1,108 @@
+package dev.rowguard.internal.rows;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.plan.Referrer;
+import dev.rowguard.internal.plan.TablePlan;
+import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Snapshot;
+import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.schema.TableModel;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jooq.TableRecord;
+
+/** Adds to the pending changes what the database will do by itself when a parent is deleted. */
+final class Cascades {
+  private Cascades() {}
+
+  static void follow(Planner planner, Pending pending, StoredRows rows, boolean keysMatter) {
+    Deque<List<Change>> rounds = new ArrayDeque<>();
+    for (TableModel model : pending.tables()) {
+      rounds.add(pending.of(model).stream().filter(c -> c.operation == Operation.DELETE).toList());
+    }
+    while (!rounds.isEmpty()) {
+      List<Change> deletes = rounds.poll();
+      if (deletes.isEmpty()) {
+        continue;
+      }
+      for (Referrer referrer : planner.referrers(planner.of(deletes.get(0).model.table))) {
+        TableFacts.Action action = referrer.reference().facts().onDelete();
+        TablePlan child = planner.of(referrer.reference().key().model.table);
+        if ((action == TableFacts.Action.CASCADE || action == TableFacts.Action.SET_NULL)
+            && child.model.primaryKey.length > 0
+            && (keysMatter || matters(planner, child, referrer))) {
+          List<Change> effects = effects(child, referrer, deletes, pending, rows);
+          effects.forEach(pending::add);
+          rounds.add(action == TableFacts.Action.CASCADE ? effects : List.of());
+        }
+      }
+    }
+  }
+
+  /** The tables that a delete from this one can reach by cascading. */
+  static Set<TableModel> reach(Planner planner, TableModel start) {
+    Set<TableModel> reached = new HashSet<>();
+    Deque<TableModel> next = new ArrayDeque<>(List.of(start));
+    while (!next.isEmpty()) {
+      for (Referrer referrer : planner.referrers(planner.of(next.poll().table))) {
+        TableModel child = referrer.reference().key().model;
+        if (referrer.reference().facts().onDelete() == TableFacts.Action.CASCADE
+            && reached.add(child)) {
+          next.add(child);
+        }
+      }
+    }
+    return reached;
+  }
+
+  /** Whether a rule over children of some other parent could notice. */
+  private static boolean matters(Planner planner, TablePlan child, Referrer via) {
+    return Stream.concat(Stream.of(child.model), reach(planner, child.model).stream())
+        .flatMap(model -> planner.families(planner.of(model.table)).stream())
+        .anyMatch(family -> !family.childKey().equals(via.reference().key()));
+  }
+
+  private static List<Change> effects(
+      TablePlan child, Referrer referrer, List<Change> deletes, Pending pending, StoredRows rows) {
+    Map<Tuple, Change> causes = new LinkedHashMap<>();
+    for (Change delete : deletes) {
+      Tuple key = referrer.key().before(delete);
+      if (key != null) {
+        causes.put(key, delete.cause == null ? delete : delete.cause);
+      }
+    }
+    ColumnSet foreignKey = referrer.reference().key();
+    Set<Tuple> gone =
+        pending.replaced(
+            child.model, c -> c.operation == Operation.DELETE || foreignKey.isMovedBy(c));
+    Related children = Related.stored(rows, Lookup.Purpose.READ, foreignKey, causes.keySet(), gone);
+    boolean cascades = referrer.reference().facts().onDelete() == TableFacts.Action.CASCADE;
+    List<Change> effects = new ArrayList<>();
+    causes.forEach(
+        (key, cause) -> {
+          for (TableRecord<?> stored : children.of(key)) {
+            TableRecord<?> row = Snapshot.copyOf(stored);
+            if (!cascades) {
+              Arrays.stream(foreignKey.columns).forEach(column -> Dirty.set(row, column, null));
+            }
+            Change effect = child.change(row, cascades ? Operation.DELETE : Operation.UPDATE);
+            effect.see(row, true);
+            effect.cause = cause;
+            effects.add(effect);
+          }
+        });
+    return effects;
+  }
+}

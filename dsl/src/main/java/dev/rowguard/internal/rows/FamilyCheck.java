@@ -1,0 +1,148 @@
+package dev.rowguard.internal.rows;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.plan.Family;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.rule.Rule;
+import dev.rowguard.internal.rule.When;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
+
+/** Shows a parent with all its children, whenever it or any of them changes. */
+public final class FamilyCheck implements RowsCheck {
+  public final Family family;
+  private final Planner planner;
+  private final Pending pending;
+
+  /** The keys of the parents to judge, each with the first change that touched its family. */
+  private final Map<Tuple, Change> touched = new LinkedHashMap<>();
+
+  FamilyCheck(Planner planner, Family family, Pending pending) {
+    this.planner = planner;
+    this.family = family;
+    this.pending = pending;
+    When when = family.declaration().when();
+    for (Change parent : pending.of(family.parentKey().model)) {
+      if (when.covers(parent.operation)) {
+        touch(
+            parent.operation == Operation.DELETE
+                ? family.parentKey().before(parent)
+                : family.parentKey().after(parent),
+            parent);
+      }
+    }
+    for (Change child : pending.of(family.childKey().model)) {
+      if (when.covers(Operation.UPDATE) && child.operation != Operation.AUDIT) {
+        touch(family.childKey().before(child), child);
+        touch(family.childKey().after(child), child);
+      }
+    }
+  }
+
+  private void touch(@Nullable Tuple key, Change change) {
+    if (key != null && !change.rowless) {
+      touched.putIfAbsent(key, change.cause == null ? change : change.cause);
+    }
+  }
+
+  /** The parents' keys, and for each the change that touched its family. */
+  public Map<Tuple, Change> touched() {
+    return touched;
+  }
+
+  /** Whether the rule judges a delete, which cannot wait until the parent is gone. */
+  boolean isOnDelete() {
+    return family.declaration().when().covers(Operation.DELETE);
+  }
+
+  @Override
+  public Claim claim() {
+    Set<Tuple> keys = new LinkedHashSet<>(touched.keySet());
+    keys.removeIf(key -> !key.isKnown());
+    return new Claim(family.childKey(), false, keys);
+  }
+
+  @Override
+  public void run(StoredRows rows) {
+    if (isOnDelete()) {
+      Related children =
+          Related.stored(
+              rows,
+              Lookup.Purpose.CHILDREN,
+              family.childKey(),
+              touched.keySet(),
+              pending.replaced(
+                  family.childKey().model, c -> c.cause == null && family.childKey().isMovedBy(c)));
+      touched.forEach((key, parent) -> show(family, parent, children.of(key)));
+      return;
+    }
+    judge(planner, family, touched.keySet(), pending, rows)
+        .forEach(
+            (key, parent) -> parent.findings().forEach(requireNonNull(touched.get(key))::report));
+  }
+
+  /** Judges families as they are stored, and gives each parent with its findings. */
+  public static Map<Tuple, Change> judgeStored(
+      Planner planner, Family family, Collection<Tuple> keys, StoredRows rows) {
+    return judge(planner, family, keys, new Pending(List.of()), rows);
+  }
+
+  /** A pending parent keeps its findings; the others are returned with theirs. */
+  private static Map<Tuple, Change> judge(
+      Planner planner, Family family, Collection<Tuple> keys, Pending pending, StoredRows rows) {
+    Map<Tuple, Change> others = new LinkedHashMap<>();
+    if (keys.isEmpty()) {
+      return others;
+    }
+    Related parents =
+        Related.after(rows, Lookup.Purpose.PARENTS, family.parentKey(), keys, pending);
+    Related children =
+        Related.after(rows, Lookup.Purpose.CHILDREN, family.childKey(), keys, pending);
+    Set<TableRecord<?>> shown = Collections.newSetFromMap(new IdentityHashMap<>());
+    for (Tuple key : keys) {
+      for (TableRecord<?> row : parents.of(key)) {
+        List<TableRecord<?>> brood = children.of(key);
+        boolean misleading =
+            brood.stream()
+                .map(children::changeOf)
+                .anyMatch(child -> child != null && child.isOpaque());
+        if (shown.add(row) && !misleading) {
+          Change parent = parents.changeOf(row);
+          if (parent == null || parent.cause != null) {
+            parent = planner.of(row).change(row, Operation.AUDIT);
+            parent.index = -1;
+            others.put(key, parent);
+          }
+          show(family, parent, brood);
+        }
+      }
+    }
+    return others;
+  }
+
+  private static void show(Family family, Change parent, List<TableRecord<?>> children) {
+    Declaration declaration = family.declaration();
+    declaration.guarded(
+        parent.model,
+        () -> {
+          if (!parent.isOpaque()
+              && !parent.isStopped()
+              && declaration.when().holdsFor(parent.view())) {
+            ((Rule.WithChildren) declaration.rule()).body().run(parent, children, declaration);
+          }
+        });
+  }
+}

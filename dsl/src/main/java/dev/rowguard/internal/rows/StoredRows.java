@@ -1,0 +1,65 @@
+package dev.rowguard.internal.rows;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.plan.ConditionRule;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jooq.DSLContext;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
+
+/** The rows that are there already: a database, or a list. */
+public interface StoredRows {
+  /** The whole rows that the look-up asks for. */
+  List<TableRecord<?>> find(Lookup lookup);
+
+  /** Maps each of the tuples to one that is equal exactly where the database finds them equal. */
+  UnaryOperator<Tuple> equality(ColumnSet columns, boolean ignoreCase, Collection<Tuple> tuples);
+
+  /** The changes for which the condition is false; none if that cannot be found out. */
+  List<Change> violating(ConditionRule rule, List<Change> changes);
+
+  void lock(List<Claim> claims);
+
+  /** Where a rule of the user's may send its queries. */
+  DSLContext dsl();
+
+  /** For each look-up, those of its keys that a row has. */
+  default List<Set<Tuple>> present(List<Lookup> lookups) {
+    return lookups.stream()
+        .map(lookup -> matching(lookup, find(lookup).stream().map(lookup.columns()::of).toList()))
+        .toList();
+  }
+
+  /** Those of the look-up's keys that equal one of the found. */
+  default Set<Tuple> matching(Lookup lookup, Collection<? extends @Nullable Tuple> found) {
+    return among(lookup.columns(), lookup.keys(), found);
+  }
+
+  /** Those of the keys that equal one of the others. */
+  default Set<Tuple> among(
+      ColumnSet columns, Collection<Tuple> keys, Collection<? extends @Nullable Tuple> others) {
+    Set<Tuple> pool = new HashSet<>();
+    others.stream().filter(Objects::nonNull).forEach(pool::add);
+    if (pool.isEmpty()) {
+      return pool;
+    }
+    if (pool.containsAll(keys)) {
+      return new HashSet<>(keys);
+    }
+    UnaryOperator<Tuple> same =
+        equality(columns, false, Stream.concat(keys.stream(), pool.stream()).toList());
+    Set<Tuple> classes = pool.stream().map(same).collect(Collectors.toSet());
+    return keys.stream()
+        .filter(key -> classes.contains(same.apply(key)))
+        .collect(Collectors.toSet());
+  }
+}

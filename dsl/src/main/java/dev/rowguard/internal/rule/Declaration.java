@@ -1,0 +1,59 @@
+package dev.rowguard.internal.rule;
+
+import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.schema.TableModel;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+
+/**
+ * A rule with its circumstances.
+ *
+ * @param name what to call the rule if it throws
+ * @param fault what it reports; a lambda brings its own
+ * @param muted the faults of a lambda that the user has removed
+ */
+public record Declaration(String name, When when, Rule rule, Fault fault, Predicate<Fault> muted) {
+  /** The fault of a declaration that has none of its own. */
+  public static final Fault NONE = Fault.of("NONE");
+
+  public Declaration(String name, When when, Rule rule, Fault fault) {
+    this(name, when, rule, fault, unused -> false);
+  }
+
+  public boolean hasFault() {
+    return !fault.builtIn().equals(NONE.builtIn());
+  }
+
+  public Declaration with(Fault newFault) {
+    return new Declaration(name, when, rule, newFault, muted);
+  }
+
+  public Declaration muting(Predicate<Fault> more) {
+    return new Declaration(name, when, rule, fault, muted.or(more));
+  }
+
+  /** Runs the user's code, so that whatever it throws names this rule. */
+  public <T> T guarded(TableModel model, Supplier<T> code) {
+    try {
+      return code.get();
+    } catch (Exception e) {
+      throw broke(model, e);
+    }
+  }
+
+  public void guarded(TableModel model, Runnable code) {
+    try {
+      code.run();
+    } catch (Exception e) {
+      throw broke(model, e);
+    }
+  }
+
+  public BrokenRule broke(TableModel model, Exception cause) {
+    return cause instanceof BrokenRule inner
+        ? inner
+        : new BrokenRule(
+            "The rule %s on table %s threw %s".formatted(name, model.table.getName(), cause),
+            cause);
+  }
+}

@@ -1,0 +1,55 @@
+package dev.rowguard.internal.rule;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.failure.Fault;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.ForeignKey;
+import org.jooq.Key;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
+
+/** The kinds of thing that can be declared. Columns are given by index. */
+public interface Rule {
+  /** A rule that needs nothing but its own record. */
+  interface OnRow extends Rule {
+    void judge(Change change, Declaration declaration);
+
+    /** Whether the stored row is needed to judge this update or delete. */
+    boolean needsStoredRow(Change change, Declaration declaration);
+  }
+
+  /** A lambda of the user's, which is shown {@code T} beside the change. */
+  interface Body<T> {
+    void run(Change change, T related, Declaration declaration);
+  }
+
+  /** Alters a record before it is judged. */
+  record Preparation(Consumer<TableRecord<?>> step) implements Rule {}
+
+  /** An SQL condition of the user's. */
+  record Sql(Condition condition) implements Rule {}
+
+  /** No two rows with the same {@code scope}, or none whose ranges overlap within it. */
+  record Exclusive(List<Integer> scope, boolean ignoreCase, List<Integer> range) implements Rule {}
+
+  /** Sees a record with its parent. */
+  record WithParent(ForeignKey<?, ?> key, Body<TableRecord<?>> body) implements Rule {}
+
+  /** Sees a record with all of its children. */
+  record WithChildren(ForeignKey<?, ?> key, Body<List<TableRecord<?>>> body) implements Rule {}
+
+  /** Sees all pending records of the table. */
+  interface OnAll extends Rule {
+    void judge(List<Change> changes, DSLContext db, Declaration declaration);
+  }
+
+  /** Takes away the schema's rules and those declared before it. */
+  record Removal(Predicate<Fault> matches) implements Rule {}
+
+  /** Rewords a constraint of the database, found by its name or by its generated key. */
+  record Naming(String name, @Nullable Key<?> key) implements Rule {}
+}

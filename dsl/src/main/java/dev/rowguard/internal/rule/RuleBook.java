@@ -1,0 +1,58 @@
+package dev.rowguard.internal.rule;
+
+import dev.rowguard.internal.message.Wording;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.jooq.Table;
+
+/** Everything that a user has declared, by table, with the options that go with it. */
+public record RuleBook(
+    Map<Table<?>, List<Declaration>> declarations,
+    Set<String> groups,
+    boolean failFast,
+    Wording wording) {
+
+  public RuleBook and(RuleBook other) {
+    Map<Table<?>, List<Declaration>> all = new HashMap<>(declarations);
+    other.declarations.forEach(
+        (table, more) ->
+            all.put(
+                table,
+                Stream.concat(all.getOrDefault(table, List.of()).stream(), more.stream())
+                    .distinct()
+                    .toList()));
+    Set<String> bothGroups = new HashSet<>(groups);
+    bothGroups.addAll(other.groups);
+    return new RuleBook(
+        Map.copyOf(all),
+        Set.copyOf(bothGroups),
+        failFast || other.failFast,
+        new Wording(
+            Stream.concat(other.wording.sources().stream(), wording.sources().stream()).toList()));
+  }
+
+  public RuleBook withGroups(Set<String> chosen) {
+    Set<String> known = new TreeSet<>();
+    declarations
+        .values()
+        .forEach(table -> table.forEach(rule -> known.addAll(rule.when().groups())));
+    for (String group : chosen) {
+      if (!known.contains(group)) {
+        throw new IllegalArgumentException("There is no group " + group + ", only " + known);
+      }
+    }
+    return new RuleBook(declarations, chosen, failFast, wording);
+  }
+
+  /** The table's declarations, without those of groups that are not switched on. */
+  public List<Declaration> of(Table<?> table) {
+    return declarations.getOrDefault(table, List.of()).stream()
+        .filter(declaration -> groups.containsAll(declaration.when().groups()))
+        .toList();
+  }
+}

@@ -1,0 +1,45 @@
+package dev.rowguard.internal.schema;
+
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * What the catalogue says about a column.
+ *
+ * @param type the native type in lower case, such as {@code numeric(5,2)}
+ * @param exactText whether two texts are equal only if their characters are
+ * @param charset MariaDB's character set, else empty
+ */
+public record ColumnFacts(
+    String type, boolean nullable, Fill fill, boolean exactText, String charset) {
+  private static final Pattern SIZE = Pattern.compile("\\((\\d+)(?:, ?(-?\\d+))?\\)");
+
+  /** How the database fills a column that an insert leaves out. */
+  public enum Fill {
+    NONE,
+    DEFAULT,
+    IDENTITY,
+    /** It also refuses to be given a value. */
+    ALWAYS
+  }
+
+  /** The first word of the type. */
+  String family() {
+    return type.split("[( ]", 2)[0];
+  }
+
+  boolean isDecimal() {
+    return family().equals("numeric") || family().equals("decimal");
+  }
+
+  /** The first number in the type's parentheses, or -1. */
+  int precision() {
+    Matcher size = SIZE.matcher(type);
+    return size.find() ? Integer.parseInt(size.group(1)) : -1;
+  }
+
+  int scale() {
+    Matcher size = SIZE.matcher(type);
+    return size.find() && size.group(2) != null ? Integer.parseInt(size.group(2)) : 0;
+  }
+}

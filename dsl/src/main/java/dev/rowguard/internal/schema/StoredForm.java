@@ -1,0 +1,171 @@
+package dev.rowguard.internal.schema;
+
+import dev.rowguard.internal.value.Numbers;
+import dev.rowguard.internal.value.Texts;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.nio.ByteBuffer;
+import java.sql.Timestamp;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.LocalTime;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.time.temporal.ChronoField;
+import java.time.temporal.Temporal;
+import java.util.UUID;
+import org.jooq.DataType;
+import org.jooq.impl.SQLDataType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns a bound value into what the database keeps of it: rounded, trimmed, and in one Java type
+ * per kind, so that {@code equals} agrees with the database.
+ */
+final class StoredForm {
+  private static final int UNROUNDED = Integer.MAX_VALUE;
+  private static final int MAX_COMPARED_DIGITS = 1000;
+  private static final int DOUBLE_DIGITS = 15;
+  private static final int MICROSECONDS = 6;
+  private static final LocalDateTime POSTGRES_EPOCH = LocalDateTime.of(2000, 1, 1, 0, 0);
+
+  private final Kind kind;
+  private final Vendor vendor;
+  private final boolean padded;
+  private final boolean zeroPadded;
+  private final boolean doublePrecision;
+  private final int length;
+  private final int scale;
+
+  /** Digits after the second, or -1 if they are not known. */
+  private final int fraction;
+
+  StoredForm(
+      DataType<?> type, Kind kind, boolean padded, Vendor vendor, @Nullable ColumnFacts facts) {
+    this.kind = kind;
+    this.vendor = vendor;
+    this.padded = padded;
+    zeroPadded = vendor != Vendor.SQLITE && SQLDataType.BINARY.equals(type.getSQLDataType());
+    doublePrecision =
+        facts == null
+            ? SQLDataType.DOUBLE.equals(type.getSQLDataType())
+            : facts.family().equals("double") && facts.precision() < 0;
+    length =
+        vendor != Vendor.SQLITE && type.lengthDefined() && type.length() > 0
+            ? type.length()
+            : Integer.MAX_VALUE;
+    if (vendor == Vendor.SQLITE) {
+      scale = UNROUNDED;
+    } else if (facts != null) {
+      scale = facts.isDecimal() && facts.precision() > 0 ? facts.scale() : UNROUNDED;
+    } else {
+      scale = type.precisionDefined() && type.precision() > 0 ? type.scale() : UNROUNDED;
+    }
+    if (facts == null) {
+      fraction = vendor != Vendor.UNKNOWN && type.precisionDefined() ? type.precision() : -1;
+    } else if (facts.precision() >= 0) {
+      fraction = facts.precision();
+    } else {
+      fraction = vendor == Vendor.MARIADB ? 0 : MICROSECONDS;
+    }
+  }
+
+  Object of(Object bound) {
+    return switch (kind) {
+      case TEXT -> text((String) bound);
+      case BINARY ->
+          zeroPadded && ((byte[]) bound).length != length
+              ? new Unknown()
+              : ByteBuffer.wrap((byte[]) bound);
+      case INTEGER, DECIMAL -> number((Number) bound);
+      case FLOAT ->
+          bound instanceof Double d && Double.isFinite(d) && doublePrecision
+              ? (Object) (d + 0.0)
+              : new Unknown();
+      case TEMPORAL -> vendor == Vendor.SQLITE ? bound : temporal(bound);
+      case BOOLEAN, ENUM, UUID -> bound;
+      case ARRAY, OTHER -> new Unknown();
+    };
+  }
+
+  /** Like {@link #of}, but a number keeps its type and scale, which saves allocating one. */
+  Object operand(Object bound) {
+    if (bound instanceof Integer || bound instanceof Long) {
+      return bound;
+    }
+    return bound instanceof BigDecimal number && scale != UNROUNDED
+        ? Numbers.round(number, scale)
+        : of(bound);
+  }
+
+  private Object text(String text) {
+    if (vendor != Vendor.H2 && Texts.isMalformed(text)) {
+      return new Unknown();
+    }
+    String kept =
+        text.length() > length && Texts.codePoints(text) > length
+            ? text.substring(0, text.offsetByCodePoints(0, length))
+            : text;
+    return padded ? kept.substring(0, Texts.endWithout(kept, " ")) : kept;
+  }
+
+  private Object number(Number number) {
+    if (number instanceof Integer || number instanceof Long || number instanceof Short) {
+      return number.longValue();
+    }
+    BigDecimal rounded = Numbers.round(Numbers.decimal(number), scale);
+    int digits = vendor == Vendor.SQLITE ? DOUBLE_DIGITS : MAX_COMPARED_DIGITS;
+    if (rounded.precision() > digits || Math.abs((long) rounded.scale()) > digits) {
+      return new Unknown();
+    }
+    BigDecimal plain = rounded.stripTrailingZeros();
+    boolean isLong = plain.scale() <= 0 && plain.toBigInteger().bitLength() < Long.SIZE;
+    return isLong ? (Object) plain.longValue() : plain;
+  }
+
+  private Object temporal(Object bound) {
+    if (bound instanceof LocalDate) {
+      return bound;
+    }
+    if (bound instanceof java.sql.Date date) {
+      return date.toLocalDate();
+    }
+    if (bound instanceof LocalTime time) {
+      return time.get(ChronoField.NANO_OF_SECOND) == 0 ? time : new Unknown();
+    }
+    if (bound instanceof LocalDateTime || bound instanceof Timestamp) {
+      LocalDateTime moment =
+          round(bound instanceof Timestamp old ? old.toLocalDateTime() : (LocalDateTime) bound);
+      return moment == null ? new Unknown() : moment;
+    }
+    if (bound instanceof OffsetDateTime || bound instanceof Instant) {
+      LocalDateTime utc =
+          round(LocalDateTime.ofInstant(Instant.from((Temporal) bound), ZoneOffset.UTC));
+      return utc == null || vendor == Vendor.MARIADB ? new Unknown() : utc.atOffset(ZoneOffset.UTC);
+    }
+    return new Unknown();
+  }
+
+  private @Nullable LocalDateTime round(LocalDateTime moment) {
+    if (moment.get(ChronoField.NANO_OF_SECOND) == 0) {
+      return moment;
+    }
+    if (fraction < 0 || moment.getYear() > 9999) {
+      return null;
+    }
+    RoundingMode mode = vendor == Vendor.MARIADB ? RoundingMode.DOWN : RoundingMode.HALF_UP;
+    BigDecimal second = BigDecimal.valueOf(moment.get(ChronoField.NANO_OF_SECOND), 9);
+    if (vendor == Vendor.POSTGRES) {
+      // It reads microseconds first, and then rounds away from its own epoch.
+      if (moment.get(ChronoField.NANO_OF_SECOND) % 1000 == 500) {
+        return null;
+      }
+      second = second.setScale(MICROSECONDS, RoundingMode.HALF_UP);
+      mode = moment.isBefore(POSTGRES_EPOCH) ? RoundingMode.HALF_DOWN : mode;
+    }
+    return moment
+        .withNano(0)
+        .plusNanos(second.setScale(fraction, mode).movePointRight(9).longValue());
+  }
+}

@@ -1,0 +1,50 @@
+package dev.rowguard.internal.schema;
+
+import dev.rowguard.internal.record.Tables;
+import java.util.Arrays;
+import java.util.List;
+import org.jooq.Field;
+import org.jooq.Table;
+import org.jooq.UniqueKey;
+import org.jspecify.annotations.Nullable;
+
+/** A generated table as one database treats it. */
+public final class TableModel {
+  public final Table<?> table;
+  public final Vendor vendor;
+  public final @Nullable TableFacts facts;
+  public final Column[] columns;
+
+  /** The columns of the primary key; none if there is no key. */
+  public final int[] primaryKey;
+
+  public TableModel(Table<?> table, Vendor vendor, @Nullable TableFacts facts) {
+    this.table = table;
+    this.vendor = vendor;
+    this.facts = facts;
+    columns = new Column[table.fields().length];
+    Arrays.setAll(columns, i -> new Column(table, i, vendor, facts));
+    UniqueKey<?> key = table.getPrimaryKey();
+    primaryKey = key == null ? new int[0] : indexesOf(key.getFields());
+  }
+
+  /** The index of the column that the database calls so, or -1. */
+  public int indexOf(String name) {
+    int index = table.indexOf(name);
+    for (int i = 0; index < 0 && i < columns.length; i++) {
+      if (columns[i].field.getName().equalsIgnoreCase(name)) {
+        index = i;
+      }
+    }
+    return index;
+  }
+
+  /** The indexes of the fields, with -1 for one that the generated table lacks. */
+  public int[] indexesOf(List<? extends Field<?>> fields) {
+    return fields.stream().mapToInt(field -> indexOf(field.getName())).toArray();
+  }
+
+  public List<Field<?>> fieldsAt(int... indexes) {
+    return Tables.fieldsAt(table, Arrays.stream(indexes).filter(i -> i >= 0).toArray());
+  }
+}

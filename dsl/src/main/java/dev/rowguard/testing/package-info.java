@@ -1,0 +1,5 @@
+/** Tests rules without a database. */
+@NullMarked
+package dev.rowguard.testing;
+
+import org.jspecify.annotations.NullMarked;

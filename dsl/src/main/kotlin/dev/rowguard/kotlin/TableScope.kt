@@ -1,0 +1,142 @@
+package dev.rowguard.kotlin
+
+import dev.rowguard.BatchRule
+import dev.rowguard.Comparison
+import dev.rowguard.RecordRule
+import dev.rowguard.RelatedRule
+import dev.rowguard.RulesBuilder
+import org.jooq.Condition
+import org.jooq.ForeignKey
+import org.jooq.Key
+import org.jooq.TableField
+import org.jooq.TableRecord
+import java.util.function.Consumer
+
+/** The rules of one table. Each function does what its namesake in [RulesBuilder] does. */
+@RowguardDsl
+public class TableScope<R : TableRecord<R>> internal constructor(private val builder: RulesBuilder<R>) {
+    private var declarations = 0
+
+    /** Declares rules on this field's value. See [RulesBuilder.field]. */
+    public operator fun <T : Any> TableField<R, T?>.invoke(declare: FieldScope<T>.() -> Unit) {
+        FieldScope<T>().apply(declare).rules().forEach { rule -> add { it.field(this, rule) } }
+    }
+
+    /** See [RulesBuilder.compare]. */
+    public fun <T : Comparable<T>> compare(
+        field: TableField<R, T?>,
+        comparison: Comparison,
+        other: TableField<R, T?>,
+    ): DeclaredRule<R> = add { it.compare(field, comparison, other) }
+
+    /** See [RulesBuilder.immutable]. */
+    public fun immutable(field: TableField<R, *>): DeclaredRule<R> = add { it.immutable(field) }
+
+    /** See [RulesBuilder.transitions]. */
+    public fun <T : Any> transitions(
+        field: TableField<R, T?>,
+        vararg allowed: Pair<T, Collection<T>>,
+    ): DeclaredRule<R> = add {
+        it.transitions(
+            field,
+            allowed.groupBy({ step ->
+                step.first
+            }, { step -> step.second }).mapValues { to -> to.value.flatten() },
+        )
+    }
+
+    /** See [RulesBuilder.check]. */
+    public fun check(name: String, condition: Condition): DeclaredRule<R> = add { it.check(name, condition) }
+
+    /** See [RulesBuilder.rule]. */
+    public fun rule(rule: RecordRule<R>) {
+        builder.rule(rule)
+    }
+
+    /** See [RulesBuilder.prepare]. */
+    public fun prepare(step: Consumer<R>) {
+        builder.prepare(step)
+    }
+
+    /** See [RulesBuilder.unique]. */
+    public fun unique(vararg fields: TableField<R, *>): DeclaredRule<R> = add { it.unique(*fields) }
+
+    /** See [RulesBuilder.uniqueIgnoringCase]. */
+    public fun uniqueIgnoringCase(vararg fields: TableField<R, *>): DeclaredRule<R> =
+        add { it.uniqueIgnoringCase(*fields) }
+
+    /** See [RulesBuilder.noOverlap]. */
+    public fun <T : Comparable<T>> noOverlap(
+        start: TableField<R, T?>,
+        end: TableField<R, T?>,
+        per: TableField<R, *>? = null,
+        vararg andPer: TableField<R, *>,
+    ): DeclaredRule<R> = add { it.noOverlap(start, end, *listOfNotNull(per, *andPer).toTypedArray()) }
+
+    /** See [RulesBuilder.withParent]. */
+    public fun <P : TableRecord<P>> withParent(key: ForeignKey<R, P>, rule: RelatedRule<R, P>) {
+        builder.withParent(key, rule)
+    }
+
+    /** See [RulesBuilder.withChildren]. */
+    public fun <C : TableRecord<C>> withChildren(key: ForeignKey<C, R>, rule: RelatedRule<R, List<C>>) {
+        builder.withChildren(key, rule)
+    }
+
+    /** See [RulesBuilder.batchRule]. */
+    public fun batchRule(rule: BatchRule<R>) {
+        builder.batchRule(rule)
+    }
+
+    /** See [RulesBuilder.onlyIf]. */
+    public fun onlyIf(condition: (R) -> Boolean, declare: TableScope<R>.() -> Unit) {
+        builder.onlyIf(condition) { declare() }
+    }
+
+    /** See [RulesBuilder.onInsert]. */
+    public fun onInsert(declare: TableScope<R>.() -> Unit) {
+        builder.onInsert { declare() }
+    }
+
+    /** See [RulesBuilder.onUpdate]. */
+    public fun onUpdate(declare: TableScope<R>.() -> Unit) {
+        builder.onUpdate { declare() }
+    }
+
+    /** See [RulesBuilder.onDelete]. */
+    public fun onDelete(declare: TableScope<R>.() -> Unit) {
+        builder.onDelete { declare() }
+    }
+
+    /** See [RulesBuilder.group]. */
+    public fun group(name: String, declare: TableScope<R>.() -> Unit) {
+        builder.group(name) { declare() }
+    }
+
+    /** Declares rules that are written for Java's builder. In Kotlin, extend this class instead. */
+    public fun include(rules: Consumer<RulesBuilder<R>>) {
+        builder.include(rules)
+    }
+
+    /** See [RulesBuilder.without]. */
+    public fun without(field: TableField<R, *>, vararg codes: String) {
+        builder.without(field, *codes)
+    }
+
+    /** See [RulesBuilder.without]. */
+    public fun without(code: String) {
+        builder.without(code)
+    }
+
+    /** See [RulesBuilder.constraint]. */
+    public fun constraint(key: Key<*>): DeclaredRule<R> = add { it.constraint(key) }
+
+    /** See [RulesBuilder.constraint]. */
+    public fun constraint(name: String): DeclaredRule<R> = add { it.constraint(name) }
+
+    private fun add(declare: (RulesBuilder<R>) -> Unit): DeclaredRule<R> {
+        declare(builder)
+        val number = ++declarations
+        return DeclaredRule(builder) { number == declarations }
+    }
+}
