@@ -19,7 +19,7 @@ public interface Messages {
    * The texts of a resource bundle. A language that it lacks gets its base file, never the JVM's
    * default language.
    *
-   * @throws MissingResourceException if the bundle has no base file
+   * @throws java.util.MissingResourceException if the bundle has no base file
    */
   static Messages bundle(String baseName) {
     return Bundles.named(baseName)::apply;
