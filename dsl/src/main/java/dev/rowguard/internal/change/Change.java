@@ -40,6 +40,9 @@ public final class Change {
   /** Whether this upsert writes the same values either way, so that it can be judged as either. */
   public boolean merge;
 
+  /** Whether the database bends the values to fit instead of refusing them. */
+  public boolean lenient;
+
   /** Whether the row is not there, or a statement does not say which rows it means. */
   public boolean rowless;
 

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.IntFunction;
 import org.jooq.Field;
+import org.jooq.Record;
 import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +45,11 @@ public final class ColumnSet {
 
   public @Nullable Tuple of(TableRecord<?> row) {
     return read(i -> model.columns[i].stored(row.get(i)));
+  }
+
+  /** The key of a record that has only some of the table's columns. */
+  public @Nullable Tuple ofProjection(Record row) {
+    return read(i -> model.columns[i].stored(row.get(model.columns[i].field)));
   }
 
   /** The key that the change leaves. */

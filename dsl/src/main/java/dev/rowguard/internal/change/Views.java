@@ -78,7 +78,16 @@ public final class Views {
       Dirty.load(row, i, change.view().original(i));
     }
     writeOnto(row, change, i -> named.get(i) && change.isWritten(i));
-    change.see(row, false);
+    change.see(row, IntStream.range(0, row.size()).allMatch(change::wasKnown));
+  }
+
+  /** Keeps the view as it is now, whatever happens to the record. */
+  public static void freeze(Change change) {
+    if (change.view() == change.record()) {
+      BitSet all = new BitSet();
+      all.set(0, change.model.columns.length);
+      restrict(change, all);
+    }
   }
 
   /** Lays a change over an earlier one of the same row. */

@@ -2,6 +2,7 @@ package dev.rowguard.internal.condition;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Unknown;
@@ -52,12 +53,18 @@ public final class RowCondition {
 
   /** Whether the database could be handed all the values, just as it would store them. */
   public boolean canAsk(Change change) {
-    return Arrays.stream(columns.columns)
-        .allMatch(
-            i ->
-                !(change.stored(i) instanceof Unknown)
-                    && !(change.upsert && change.isOmitted(i))
-                    && change.model.columns[i].kind != Kind.ENUM);
+    return Arrays.stream(columns.columns).allMatch(i -> canSend(change, change.model.columns[i]));
+  }
+
+  private static boolean canSend(Change change, Column column) {
+    if (!change.isKnown(column.index) || (change.upsert && change.isOmitted(column.index))) {
+      return false;
+    }
+    if (column.kind == Kind.ENUM) {
+      // Outside its table, a label of MariaDB's is mere text and loses its order.
+      return column.vendor != Vendor.MARIADB;
+    }
+    return !column.kind.canBeKey() || !(change.stored(column.index) instanceof Unknown);
   }
 
   private static Term compile(String sql, SQLDialect dialect, ColumnSet columns) {

@@ -96,6 +96,7 @@ public record ConditionRule(RowCondition sql, Declaration declaration, boolean a
 
   private boolean isDue(Change change) {
     return active
+        && !(change.lenient && fault().fromSchema())
         && (change.operation != Operation.UPDATE
             || declaration.when().inBlock()
             || change.writesAny(sql.columns.columns));

@@ -9,7 +9,10 @@ import dev.rowguard.internal.rule.RuleBook;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Vendor;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -50,6 +53,22 @@ public record Planner(Plans plans, Function<Table<?>, @Nullable TableFacts> cata
   /** The foreign keys that point at a table. */
   public List<Referrer> referrers(TablePlan parent) {
     return remembered(plans.referrers, parent, this::findReferrers);
+  }
+
+  /** The tables that a delete from this one can reach by cascading. */
+  public Set<TableModel> sweptBy(TableModel start) {
+    Set<TableModel> reached = new HashSet<>();
+    Deque<TableModel> next = new ArrayDeque<>(List.of(start));
+    while (!next.isEmpty()) {
+      for (Referrer referrer : referrers(of(next.poll().table))) {
+        TableModel child = referrer.reference().key().model;
+        if (referrer.reference().facts().onDelete() == TableFacts.Action.CASCADE
+            && reached.add(child)) {
+          next.add(child);
+        }
+      }
+    }
+    return reached;
   }
 
   /** The rules over children in which a table is the parent or the child. */

@@ -51,9 +51,7 @@ public record ReferenceRule(
         model.facts == null ? List.<TableFacts.ReferenceFacts>of() : model.facts.references()) {
       if (real.parent().equalsIgnoreCase(parent)
           && key.hasSameColumns(real.columns().stream().mapToInt(model::indexOf).toArray())) {
-        String name = real.name().isEmpty() ? foreignKey.getName() : real.name();
-        return new TableFacts.ReferenceFacts(
-            name, real.columns(), parent, real.onDelete(), real.onUpdate(), real.timing());
+        return real.name().isEmpty() ? real.named(foreignKey.getName()) : real;
       }
     }
     // A key that the catalogue lacks is synthetic, and nothing enforces it.

@@ -27,6 +27,9 @@ public final class TablePlan {
   /** Those of the user's rules that look at other rows. */
   public final List<Declaration> acrossRows;
 
+  /** Whether none of the user's rules can need a query for a new row. */
+  public final boolean isLocal;
+
   final Overrides overrides;
   final ColumnRule[] columnRules;
   private final Declaration[] preparations;
@@ -53,6 +56,7 @@ public final class TablePlan {
             .filter(d -> !(d.rule() instanceof Rule.Preparation || d.rule() instanceof Rule.OnRow))
             .filter(d -> !(d.rule() instanceof Rule.Sql))
             .toList();
+    isLocal = acrossRows.isEmpty() && declared(Rule.Sql.class).findAny().isEmpty();
   }
 
   private Stream<Declaration> declared(Class<? extends Rule> kind) {
@@ -86,7 +90,7 @@ public final class TablePlan {
 
   /** Runs the rules that need only the record; {@code unsure} hears of undecided conditions. */
   public void judge(Change change, BiConsumer<ConditionRule, Change> unsure) {
-    if (change.operation != Operation.DELETE) {
+    if (change.operation != Operation.DELETE && !change.lenient) {
       for (ColumnRule rule : columnRules) {
         rule.judge(change);
       }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.lang.reflect.Method;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.jooq.Configuration;
 import org.jooq.Field;
 import org.jooq.TableRecord;
@@ -41,6 +42,13 @@ public final class Dirty {
   public static boolean isWritten(TableRecordImpl<?> record, int column, boolean modifiedOnly) {
     return record.changed(column)
         && !(modifiedOnly && Objects.deepEquals(record.get(column), record.original(column)));
+  }
+
+  public static boolean writesAny(TableRecordImpl<?> record) {
+    boolean modifiedOnly = writesModifiedOnly(record.configuration());
+    return modifiedOnly
+        ? IntStream.range(0, record.size()).anyMatch(i -> isWritten(record, i, true))
+        : record.changed();
   }
 
   /** Sets a value and its flag, and no other flag. */

@@ -23,6 +23,12 @@ public final class Snapshot {
     }
   }
 
+  public Snapshot(Snapshot other) {
+    values = other.values.clone();
+    originals = other.originals;
+    touched = other.touched.clone();
+  }
+
   /** A detached record in the same state. */
   public static TableRecord<?> copyOf(TableRecord<?> record) {
     TableRecord<?> copy = Tables.newRecord(record.getTable());
@@ -30,10 +36,14 @@ public final class Snapshot {
     return copy;
   }
 
-  /** Takes over what the user set between this snapshot and a later one. */
-  public void addEdits(Snapshot later) {
+  /**
+   * Takes over what the user set between this snapshot and a later one.
+   *
+   * @param deleted the state at a delete in between, which marks every column without an edit
+   */
+  public void addEdits(Snapshot later, @Nullable Snapshot deleted) {
     for (int i = 0; i < values.length; i++) {
-      if (later.touched[i]) {
+      if (later.touched[i] && (deleted == null || deleted.values[i] != later.values[i])) {
         values[i] = later.values[i];
         touched[i] = true;
       }

@@ -15,7 +15,6 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -51,25 +50,9 @@ final class Cascades {
     }
   }
 
-  /** The tables that a delete from this one can reach by cascading. */
-  static Set<TableModel> reach(Planner planner, TableModel start) {
-    Set<TableModel> reached = new HashSet<>();
-    Deque<TableModel> next = new ArrayDeque<>(List.of(start));
-    while (!next.isEmpty()) {
-      for (Referrer referrer : planner.referrers(planner.of(next.poll().table))) {
-        TableModel child = referrer.reference().key().model;
-        if (referrer.reference().facts().onDelete() == TableFacts.Action.CASCADE
-            && reached.add(child)) {
-          next.add(child);
-        }
-      }
-    }
-    return reached;
-  }
-
   /** Whether a rule over children of some other parent could notice. */
   private static boolean matters(Planner planner, TablePlan child, Referrer via) {
-    return Stream.concat(Stream.of(child.model), reach(planner, child.model).stream())
+    return Stream.concat(Stream.of(child.model), planner.sweptBy(child.model).stream())
         .flatMap(model -> planner.families(planner.of(model.table)).stream())
         .anyMatch(family -> !family.childKey().equals(via.reference().key()));
   }
@@ -84,11 +67,10 @@ final class Cascades {
       }
     }
     ColumnSet foreignKey = referrer.reference().key();
-    Set<Tuple> gone =
-        pending.replaced(
-            child.model, c -> c.operation == Operation.DELETE || foreignKey.isMovedBy(c));
-    Related children = Related.stored(rows, Lookup.Purpose.READ, foreignKey, causes.keySet(), gone);
     boolean cascades = referrer.reference().facts().onDelete() == TableFacts.Action.CASCADE;
+    Set<Tuple> gone = pending.replaced(child.model, c -> !cascades || foreignKey.isMovedBy(c));
+    Related children = Related.stored(rows, Lookup.Purpose.READ, foreignKey, causes.keySet(), gone);
+
     List<Change> effects = new ArrayList<>();
     causes.forEach(
         (key, cause) -> {

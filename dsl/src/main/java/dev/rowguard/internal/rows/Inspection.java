@@ -6,6 +6,7 @@ import dev.rowguard.internal.failure.Findings;
 import dev.rowguard.internal.failure.Outcome;
 import dev.rowguard.internal.plan.ConditionRule;
 import dev.rowguard.internal.plan.Family;
+import dev.rowguard.internal.plan.LoneRecord;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rule.Declaration;
@@ -51,6 +52,30 @@ public final class Inspection {
     inspection.judgeRecords();
     inspection.judgeAcrossRows(changes);
     return inspection;
+  }
+
+  /**
+   * Judges one change of a batch whose other changes cannot be seen. They may supply a parent or
+   * free a key, so the schema's keys are left to the database.
+   */
+  public static void ofBatched(Planner planner, StoredRows rows, boolean lookAhead, Change change) {
+    List<Change> changes = List.of(change);
+    new Inspection(planner, rows, new Mode(lookAhead, false, true), changes).judgeRecords();
+    new Inspection(planner, rows, new Mode(false, false, true), changes).judgeAcrossRows(changes);
+  }
+
+  /** Judges a change if that certainly takes no other row, and answers whether it did. */
+  public static boolean judgeAlone(Planner planner, TablePlan plan, Change change) {
+    boolean alone =
+        plan.isLocal
+            && !change.upsert
+            && planner.families(plan).isEmpty()
+            && (change.operation == Operation.INSERT
+                || (change.operation == Operation.UPDATE && !plan.needsStoredRow(change, false)));
+    if (alone) {
+      LoneRecord.judge(plan, change);
+    }
+    return alone;
   }
 
   /** Gives each change its place among those of its table. */

@@ -51,7 +51,7 @@ final class KeyChecks {
           .forEach(rule -> checks.parent(rule, changes));
       if (changes.stream().anyMatch(change -> checks.mayDropKey(plan, change))) {
         // A row that refuses the delete may itself be swept away by it.
-        Set<TableModel> swept = cascadesFollowed ? Set.of() : Cascades.reach(planner, model);
+        Set<TableModel> swept = cascadesFollowed ? Set.of() : planner.sweptBy(model);
         planner.referrers(plan).stream()
             .filter(rule -> rule.ahead() && !swept.contains(rule.reference().key().model))
             .forEach(rule -> checks.children(rule, changes));

@@ -46,8 +46,9 @@ public final class Links {
     byChild.clear();
   }
 
-  /** Copies into the child the keys that its parents have by now. */
-  public void fill(TableRecord<?> child) {
+  /** Copies into the child the keys that its parents have by now, and answers if that is all. */
+  public boolean fill(TableRecord<?> child) {
+    boolean all = true;
     for (Tie tie : of(child)) {
       Tie source = source(tie);
       Object key = source.parent.get(source.parentColumn);
@@ -55,7 +56,9 @@ public final class Links {
       if (value != null && !value.equals(child.get(tie.column))) {
         Dirty.set(child, tie.column, value);
       }
+      all &= value != null;
     }
+    return all;
   }
 
   /** Lets each child share the unknown value of a key that its parent has yet to be given. */

@@ -3,6 +3,7 @@ package dev.rowguard.internal.rows;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.value.Order;
 import java.util.Set;
 import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
@@ -41,14 +42,17 @@ public record Lookup(
   }
 
   /** The rows whose range, from column {@code start} to column {@code end}, touches another. */
-  public record Window(Column start, Column end, Object from, @Nullable Object to) {}
+  public record Window(Column start, Column end, Object from, @Nullable Object to) {
+    public boolean touches(TableRecord<?> row) {
+      Object starts = row.get(start.index);
+      Object ends = row.get(end.index);
+      return (ends == null || Order.compare(ends, from) >= 0)
+          && (starts == null || to == null || Order.compare(starts, to) <= 0);
+    }
+  }
 
   public Lookup withKeys(Set<Tuple> newKeys) {
     return new Lookup(purpose, columns, ignoreCase, newKeys, except, window);
-  }
-
-  public Lookup withExcept(Set<Tuple> newExcept) {
-    return new Lookup(purpose, columns, ignoreCase, keys, newExcept, window);
   }
 
   public boolean excepts(TableRecord<?> row) {

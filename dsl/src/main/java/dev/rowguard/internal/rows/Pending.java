@@ -31,6 +31,11 @@ public final class Pending {
     return List.copyOf(byTable.keySet());
   }
 
+  /** All of the table's changes, in order. */
+  public List<Change> all(TableModel model) {
+    return byTable.getOrDefault(model, List.of());
+  }
+
   /** The table's changes in order, without those that a later one has replaced. */
   public List<Change> of(TableModel model) {
     return byTable.getOrDefault(model, List.of()).stream().filter(c -> !c.superseded).toList();

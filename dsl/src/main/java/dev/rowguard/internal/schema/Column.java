@@ -20,6 +20,7 @@ public final class Column {
   public final Kind kind;
   public final @Nullable ColumnFacts facts;
   public final boolean notNull;
+  public final boolean identity;
 
   /** Whether something else supplies the value when an insert leaves the column out. */
   public final boolean filled;
@@ -41,7 +42,6 @@ public final class Column {
 
   public final @Nullable Limit limit;
 
-  private final boolean identity;
   private final boolean replacesNull;
   private final @Nullable Converter<@Nullable Object, @Nullable Object> converter;
   private final StoredForm form;
@@ -72,12 +72,12 @@ public final class Column {
     filled =
         identity
             || versioned
-            || type.defaulted()
+            || (facts == null && hasDefault(type))
             || (type.getDomain() != null && type.getDomain().getDataType().defaulted())
             || fill != ColumnFacts.Fill.NONE
             || (notNull && kind == Kind.ENUM && vendor.mayBeMariaDb());
     boolean timestamp =
-        facts == null ? type.isTimestamp() && type.defaulted() : facts.family().equals("timestamp");
+        facts == null ? type.isTimestamp() && hasDefault(type) : facts.family().equals("timestamp");
     replacesNull = notNull && timestamp && vendor.mayBeMariaDb();
     padded =
         vendor != Vendor.SQLITE
@@ -87,6 +87,11 @@ public final class Column {
     exact = kind != Kind.TEXT || (facts == null ? !vendor.mayBeMariaDb() : facts.exactText());
     limit = Limits.of(field, kind, padded, vendor, tableFacts);
     form = new StoredForm(type, kind, padded, vendor, facts);
+  }
+
+  /** MariaDB reports a default of NULL for every nullable column that has none. */
+  private static boolean hasDefault(DataType<?> type) {
+    return type.defaulted() && !"null".equalsIgnoreCase(String.valueOf(type.default_()));
   }
 
   public boolean isConverted() {

@@ -20,7 +20,11 @@ public record ColumnFacts(
     DEFAULT,
     IDENTITY,
     /** It also refuses to be given a value. */
-    ALWAYS
+    ALWAYS;
+
+    public static Fill of(boolean always, boolean identity, boolean defaulted) {
+      return always ? ALWAYS : identity ? IDENTITY : defaulted ? DEFAULT : NONE;
+    }
   }
 
   /** The first word of the type. */

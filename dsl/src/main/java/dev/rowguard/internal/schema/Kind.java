@@ -22,9 +22,12 @@ public enum Kind {
   OTHER;
 
   public static Kind of(Field<?> field) {
-    // A binding of the user's may send the database anything.
-    boolean ownBinding = !field.getBinding().getClass().getName().startsWith("org.jooq.impl.");
-    return ownBinding ? OTHER : of(field.getConverter().fromType());
+    return hasOwnBinding(field) ? OTHER : of(field.getConverter().fromType());
+  }
+
+  /** A binding of the user's may send the database anything, in any SQL. */
+  public static boolean hasOwnBinding(Field<?> field) {
+    return !field.getBinding().getClass().getName().startsWith("org.jooq.impl.");
   }
 
   /** Whether it is known when two such values are equal. */

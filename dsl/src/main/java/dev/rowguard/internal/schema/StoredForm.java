@@ -4,7 +4,6 @@ import dev.rowguard.internal.value.Numbers;
 import dev.rowguard.internal.value.Texts;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
-import java.nio.ByteBuffer;
 import java.sql.Timestamp;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -77,7 +76,7 @@ final class StoredForm {
       case BINARY ->
           zeroPadded && ((byte[]) bound).length != length
               ? new Unknown()
-              : ByteBuffer.wrap((byte[]) bound);
+              : Bytes.of((byte[]) bound);
       case INTEGER, DECIMAL -> number((Number) bound);
       case FLOAT ->
           bound instanceof Double d && Double.isFinite(d) && doublePrecision

@@ -10,16 +10,18 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the catalogue says about a table, and generated code does not.
  *
+ * @param id tells the table from all others on its server, to name its locks
  * @param checks the CHECK constraints, where jOOQ's generator is known to lose some
  * @param strict false where the database cuts a value to fit instead of refusing it
  * @param timestamps the first and last value of MariaDB's TIMESTAMP in the session's zone, if known
  */
 public record TableFacts(
+    String id,
     Map<String, ColumnFacts> columns,
     List<UniqueFacts> uniques,
     List<ReferenceFacts> references,
     List<CheckFacts> checks,
-    boolean hasTriggers,
+    boolean hasInsertTrigger,
     boolean strict,
     List<LocalDateTime> timestamps) {
 
@@ -45,7 +47,11 @@ public record TableFacts(
       String parent,
       Action onDelete,
       Action onUpdate,
-      Timing timing) {}
+      Timing timing) {
+    public ReferenceFacts named(String newName) {
+      return new ReferenceFacts(newName, columns, parent, onDelete, onUpdate, timing);
+    }
+  }
 
   /** What happens to a child when its parent's key goes. */
   public enum Action {
@@ -64,20 +70,20 @@ public record TableFacts(
   /** When a foreign key is enforced. */
   public enum Timing {
     IMMEDIATE,
-    /** Perhaps at once and perhaps at the commit: writes are ordered for it, but not judged. */
-    DEFERRABLE,
-    /** At the commit, or never. */
+    /**
+     * Perhaps at the commit, or never: writes are ordered for it if they can be, but not judged.
+     */
     LATER
   }
 
+  /** How the catalogue spells a column that generated code calls so. */
+  public String spelling(String name) {
+    return columns.containsKey(name)
+        ? name
+        : columns.keySet().stream().filter(name::equalsIgnoreCase).findFirst().orElse(name);
+  }
+
   public @Nullable ColumnFacts column(String name) {
-    ColumnFacts exact = columns.get(name);
-    return exact != null
-        ? exact
-        : columns.entrySet().stream()
-            .filter(entry -> entry.getKey().equalsIgnoreCase(name))
-            .map(Map.Entry::getValue)
-            .findFirst()
-            .orElse(null);
+    return columns.get(spelling(name));
   }
 }

@@ -1,0 +1,76 @@
+package dev.rowguard.jooq;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.ValidationFailure;
+import dev.rowguard.ValidationResult;
+import dev.rowguard.internal.failure.Finding;
+import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.jooq.internal.audit.TableAudit;
+import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.guard.Session;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import org.jooq.Condition;
+import org.jooq.Configuration;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+
+/**
+ * Runs the rules over the rows that a table holds, a page at a time, and writes nothing. Rules in
+ * blocks for one operation do not run, nor those that compare old and new. Immutable.
+ */
+public final class Audit {
+  private final Installation installation;
+  private final Configuration configuration;
+  private final Table<?> table;
+  private Condition filter = DSL.noCondition();
+  private Consumer<? super ValidationFailure> onFailure = failure -> {};
+  private LongConsumer onProgress = rows -> {};
+
+  Audit(Installation installation, Configuration configuration, Table<?> table) {
+    this.installation = installation;
+    this.configuration = configuration;
+    this.table = table;
+  }
+
+  /** Judges only the rows that meet the condition, though still against all the others. */
+  public Audit where(Condition condition) {
+    return with(copy -> copy.filter = filter.and(requireNonNull(condition, "condition")));
+  }
+
+  /** Hands each failure and warning to the callback as it is found, however many there are. */
+  public Audit onFailure(Consumer<? super ValidationFailure> callback) {
+    return with(copy -> copy.onFailure = requireNonNull(callback, "callback"));
+  }
+
+  /** Tells the callback, after each page, how many rows have been judged. */
+  public Audit onProgress(LongConsumer callback) {
+    return with(copy -> copy.onProgress = requireNonNull(callback, "callback"));
+  }
+
+  /** Runs the audit, in the order of the primary key. Of two rows in conflict, the later fails. */
+  public ValidationResult run() {
+    Session session = new Session(installation, configuration, null);
+    return installation.guard.result(
+        TableAudit.run(session, table, filter, this::report, onProgress));
+  }
+
+  private void report(List<Finding> findings) {
+    if (!findings.isEmpty()) {
+      ValidationResult result = installation.guard.result(new Outcome(findings, 0));
+      result.getFailures().forEach(onFailure);
+      result.getWarnings().forEach(onFailure);
+    }
+  }
+
+  private Audit with(Consumer<Audit> change) {
+    Audit copy = new Audit(installation, configuration, table);
+    copy.filter = filter;
+    copy.onFailure = onFailure;
+    copy.onProgress = onProgress;
+    change.accept(copy);
+    return copy;
+  }
+}

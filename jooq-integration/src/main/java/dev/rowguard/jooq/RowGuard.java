@@ -1,0 +1,152 @@
+package dev.rowguard.jooq;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.RuleDescription;
+import dev.rowguard.Rules;
+import dev.rowguard.ValidationException;
+import dev.rowguard.ValidationFailure;
+import dev.rowguard.ValidationResult;
+import dev.rowguard.internal.api.Api;
+import dev.rowguard.internal.failure.Findings;
+import dev.rowguard.internal.plan.Listing;
+import dev.rowguard.internal.record.Tables;
+import dev.rowguard.jooq.internal.guard.Guard;
+import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.guard.Options;
+import dev.rowguard.jooq.internal.guard.Session;
+import dev.rowguard.jooq.internal.listener.Listeners;
+import dev.rowguard.jooq.internal.transaction.Frame;
+import dev.rowguard.jooq.internal.transaction.Frames;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jooq.Configuration;
+import org.jooq.DSLContext;
+import org.jooq.RecordListener;
+import org.jooq.Table;
+
+/**
+ * Checks writes against rules before they are sent. Immutable, and safe to share between threads.
+ * Keep one for the application's life: it remembers what it reads from the database's catalogue.
+ */
+public final class RowGuard {
+  private final Guard guard;
+
+  private RowGuard(Rules rules, Options options) {
+    guard = new Guard(rules, options);
+  }
+
+  /** A guard for these rules, and for the schema's rules on every generated table. */
+  public static RowGuard of(Rules rules) {
+    return new RowGuard(requireNonNull(rules, "rules"), Options.DEFAULT);
+  }
+
+  /** The rules. */
+  public Rules getRules() {
+    return guard.rules;
+  }
+
+  /**
+   * Whether the schema's keys and checks may cost queries before a write; they do by default.
+   * Without them the database reports those failures, one at a time. Declared rules still query.
+   */
+  public RowGuard withLookAhead(boolean lookAhead) {
+    Options o = guard.options;
+    return with(new Options(lookAhead, o.throwAtOnce(), o.strict(), o.onWarning(), o.exception()));
+  }
+
+  /** Whether an invalid write throws at once even in a transaction, so that none is withheld. */
+  public RowGuard withThrowAtOnce(boolean throwAtOnce) {
+    Options o = guard.options;
+    return with(new Options(o.lookAhead(), throwAtOnce, o.strict(), o.onWarning(), o.exception()));
+  }
+
+  /** Whether to refuse a write that cannot be checked, such as plain SQL, instead of sending it. */
+  public RowGuard withStrict(boolean strict) {
+    Options o = guard.options;
+    return with(new Options(o.lookAhead(), o.throwAtOnce(), strict, o.onWarning(), o.exception()));
+  }
+
+  /** Hands each warning to the callback, when its record is checked for a write. */
+  public RowGuard withWarnings(Consumer<? super ValidationFailure> callback) {
+    Options o = guard.options;
+    requireNonNull(callback, "callback");
+    return with(new Options(o.lookAhead(), o.throwAtOnce(), o.strict(), callback, o.exception()));
+  }
+
+  /** Throws what the function makes of each {@link ValidationException}, in its place. */
+  public RowGuard withException(
+      Function<? super ValidationException, ? extends RuntimeException> function) {
+    Options o = guard.options;
+    requireNonNull(function, "function");
+    return with(new Options(o.lookAhead(), o.throwAtOnce(), o.strict(), o.onWarning(), function));
+  }
+
+  /**
+   * Derives a configuration whose writes are checked. The guard runs after the listeners that are
+   * there, and takes the place of any other guard.
+   *
+   * <p>In a transaction, an invalid write is withheld and returns normally, with a count of 0. The
+   * transaction then ends in one {@link ValidationException} with every failure.
+   */
+  public Configuration install(Configuration configuration) {
+    return Listeners.install(
+        new Installation(guard), requireNonNull(configuration, "configuration"));
+  }
+
+  /**
+   * A listener to register in place of {@link #install}. It throws for each invalid record, and
+   * gathers, locks and restores nothing.
+   */
+  public RecordListener recordListener() {
+    return Listeners.alone(guard);
+  }
+
+  /** An empty unit of work. The guard need not be installed on {@code db}. */
+  public UnitOfWork unitOfWork(DSLContext db) {
+    return new UnitOfWork(installation(db), db.configuration());
+  }
+
+  /**
+   * What the transaction of {@code db} would fail with if it ended now; nothing outside one. Call
+   * {@code throwIfFailed()} on it before doing something that cannot be undone.
+   */
+  public ValidationResult failuresSoFar(DSLContext db) {
+    Frame frame = Frames.current(db.configuration());
+    return guard.result(frame == null ? new Findings().outcome() : frame.soFar());
+  }
+
+  /**
+   * An audit of the rows that a table holds.
+   *
+   * @throws IllegalArgumentException if the table has no primary key
+   */
+  public Audit audit(DSLContext db, Table<?> table) {
+    Table<?> canonical = Tables.canonical(table);
+    if (canonical.getPrimaryKey() == null) {
+      throw new IllegalArgumentException(
+          "An audit pages by primary key, and " + table.getName() + " has none");
+    }
+    return new Audit(installation(db), db.configuration(), canonical);
+  }
+
+  /** The table's rules on this database, each with where it is checked. */
+  public List<RuleDescription> describe(DSLContext db, Table<?> table) {
+    Session session = new Session(installation(db), db.configuration(), null);
+    return Api.bridge().describe(Listing.of(session.planner, table, session.looksAhead()));
+  }
+
+  /** Runs writes that no guard checks. It holds for this thread, until the block ends. */
+  public static void unchecked(Runnable writes) {
+    Guard.unchecked(writes);
+  }
+
+  private Installation installation(DSLContext db) {
+    return Installation.of(guard, db.configuration());
+  }
+
+  private RowGuard with(Options options) {
+    return new RowGuard(guard.rules, options);
+  }
+}

@@ -1,0 +1,215 @@
+package dev.rowguard.jooq;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.ValidationResult;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.Findings;
+import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.internal.rows.Links;
+import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.work.Flush;
+import dev.rowguard.jooq.internal.work.Queued;
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.function.Function;
+import org.jooq.Configuration;
+import org.jooq.ForeignKey;
+import org.jooq.TableRecord;
+import org.jooq.UpdatableRecord;
+
+/**
+ * Writes that are checked together, against the state they would leave, before any is sent. It
+ * belongs to one thread at a time.
+ *
+ * <p>A record is read when the unit is validated or flushed, not when it is queued. Queued again,
+ * it keeps its place and takes the new action.
+ */
+public final class UnitOfWork {
+  /** What a queued record is to have done to it. */
+  public enum Action {
+    /** An insert or an update, as {@code store()} would choose. */
+    STORE,
+    /** An insert. */
+    INSERT,
+    /** An update. */
+    UPDATE,
+    /** A delete. */
+    DELETE
+  }
+
+  /** A queued record with its action. */
+  public static final class Entry {
+    private final TableRecord<?> record;
+    private Action action;
+    private boolean cancelled;
+
+    private Entry(TableRecord<?> record, Action action) {
+      this.record = record;
+      this.action = action;
+    }
+
+    /** The record. */
+    public TableRecord<?> getRecord() {
+      return record;
+    }
+
+    /** What is to be done. */
+    public Action getAction() {
+      return action;
+    }
+
+    @Override
+    public String toString() {
+      return action + " " + record.getTable().getName();
+    }
+  }
+
+  private final Installation installation;
+  private final Configuration configuration;
+  private final List<Entry> entries = new ArrayList<>();
+  private final IdentityHashMap<TableRecord<?>, Entry> byRecord = new IdentityHashMap<>();
+  private final Links links = new Links();
+  private boolean running;
+
+  UnitOfWork(Installation installation, Configuration configuration) {
+    this.installation = installation;
+    this.configuration = configuration;
+  }
+
+  /** Queues an insert or an update, as {@code store()} would choose. */
+  public void store(TableRecord<?> record) {
+    queue(record, Action.STORE);
+  }
+
+  /** Queues an insert. */
+  public void insert(TableRecord<?> record) {
+    queue(record, Action.INSERT);
+  }
+
+  /** Queues an update. */
+  public void update(UpdatableRecord<?> record) {
+    queue(record, Action.UPDATE);
+  }
+
+  /** Queues a delete. A new record that was only queued to be inserted is taken off the queue. */
+  public void delete(UpdatableRecord<?> record) {
+    Entry earlier = byRecord.get(record);
+    boolean neverStored =
+        earlier != null
+            && (earlier.action == Action.INSERT || earlier.action == Action.STORE)
+            && requireNonNull(record.getTable().getPrimaryKey()).getFields().stream()
+                .allMatch(key -> record.original(key) == null);
+    if (earlier != null && neverStored) {
+      requireIdle();
+      earlier.cancelled = true;
+      byRecord.remove(record);
+      links.children().remove(record);
+    } else {
+      queue(record, Action.DELETE);
+    }
+  }
+
+  /**
+   * Makes {@code child} refer to {@code parent} along the key, taking the parent's key once it has
+   * one. By the flush the child must be queued, and so must a parent that has no key yet.
+   */
+  public <C extends TableRecord<C>, P extends TableRecord<P>> void link(
+      C child, ForeignKey<C, P> key, P parent) {
+    requireIdle();
+    links.add(
+        requireNonNull(child, "child"),
+        requireNonNull(key, "key"),
+        requireNonNull(parent, "parent"));
+  }
+
+  /** What is queued, in order. */
+  public List<Entry> getQueued() {
+    return entries.stream().filter(entry -> !entry.cancelled).toList();
+  }
+
+  /** Empties the queue, and puts each of its records back as it was fetched. */
+  public void discard() {
+    requireIdle();
+    getQueued().forEach(entry -> entry.record.reset());
+    clear();
+  }
+
+  /**
+   * A dry run. Listeners' Start events and {@code prepare} steps run as in a flush, but the records
+   * are put back afterwards. It takes no locks, so a later flush may yet fail.
+   *
+   * @throws IllegalStateException if the writes form a cycle
+   */
+  public ValidationResult validate() {
+    return run(Flush::dryRun);
+  }
+
+  /**
+   * Checks everything, then writes it in an order that the constraints accept, in the surrounding
+   * transaction or in one of its own. If it throws, nothing is written and all stays queued.
+   *
+   * @return the warnings
+   * @throws ValidationException with every failure
+   * @throws IllegalStateException if the writes form a cycle
+   */
+  public ValidationResult flush() {
+    ValidationResult result = run(Flush::run);
+    clear();
+    return result;
+  }
+
+  private ValidationResult run(Function<Flush, Outcome> step) {
+    requireIdle();
+    for (TableRecord<?> child : links.children()) {
+      if (!byRecord.containsKey(child)) {
+        throw new IllegalStateException(
+            "A record of " + child.getTable().getName() + " is linked but not queued");
+      }
+    }
+    List<Queued> queue =
+        getQueued().stream()
+            .map(
+                e ->
+                    new Queued(
+                        e.record,
+                        e.action == Action.STORE ? null : Operation.valueOf(e.action.name())))
+            .toList();
+    running = true;
+    try {
+      return installation.guard.result(
+          queue.isEmpty()
+              ? new Findings().outcome()
+              : step.apply(new Flush(installation, configuration, queue, links)));
+    } finally {
+      running = false;
+    }
+  }
+
+  private void queue(TableRecord<?> record, Action action) {
+    requireIdle();
+    Entry entry = byRecord.get(requireNonNull(record, "record"));
+    if (entry == null) {
+      entry = new Entry(record, action);
+      byRecord.put(record, entry);
+      entries.add(entry);
+    } else if (action != Action.UPDATE || entry.action == Action.DELETE) {
+      // An update of a record that is yet to be inserted is already part of that insert.
+      entry.action = action;
+    }
+  }
+
+  private void clear() {
+    entries.clear();
+    byRecord.clear();
+    links.clear();
+  }
+
+  private void requireIdle() {
+    if (running) {
+      throw new IllegalStateException(
+          "A listener or rule cannot change the unit of work that runs it");
+    }
+  }
+}

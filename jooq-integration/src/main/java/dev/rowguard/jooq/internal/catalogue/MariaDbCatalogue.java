@@ -1,0 +1,84 @@
+package dev.rowguard.jooq.internal.catalogue;
+
+import dev.rowguard.internal.schema.ColumnFacts;
+import dev.rowguard.internal.schema.TableFacts;
+import java.time.LocalDateTime;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jooq.DSLContext;
+import org.jooq.Name;
+import org.jooq.Record;
+import org.jooq.Table;
+
+/** MariaDB's information schema, and the session's settings that decide what it enforces. */
+final class MariaDbCatalogue extends Catalogue {
+  private static final String SESSION =
+      """
+      select coalesce(?, database()), @@sql_mode like '%STRICT%', @@foreign_key_checks,
+        from_unixtime(1), coalesce(from_unixtime(4294967295), from_unixtime(2147483647)),
+        exists (select 1 from information_schema.triggers
+          where event_object_schema = coalesce(?, database()) and event_object_table = ?
+            and event_manipulation = 'INSERT' and action_timing = 'BEFORE')
+      """;
+  private static final String COLUMNS =
+      """
+      select column_name, column_type, is_nullable = 'YES', is_generated = 'ALWAYS',
+        extra like '%auto_increment%', coalesce(column_default <> 'NULL', false),
+        collation_name like '%nopad_bin', character_set_name
+      from information_schema.columns where table_schema = ? and table_name = ?
+      """;
+  private static final String UNIQUES =
+      """
+      select index_name, column_name from information_schema.statistics
+      where table_schema = ? and table_name = ? and non_unique = 0
+      order by index_name <> 'PRIMARY', index_name, seq_in_index
+      """;
+  private static final String REFERENCES =
+      """
+      select c.constraint_name, c.column_name, c.referenced_table_name, r.delete_rule, r.update_rule
+      from information_schema.key_column_usage c
+      join information_schema.referential_constraints r on r.constraint_name = c.constraint_name
+      where c.table_schema = ? and c.table_name = ? and c.referenced_table_name is not null
+        and r.constraint_schema = ? and r.table_name = ?
+      order by c.constraint_name, c.ordinal_position
+      """;
+
+  MariaDbCatalogue(DSLContext db, Table<?> table) {
+    super(db, table);
+  }
+
+  @Override
+  TableFacts read() {
+    Name rendered = renderedName();
+    String name = rendered.last();
+    Record session = db.fetchSingle(SESSION, schemaOf(rendered), schemaOf(rendered), name);
+    String schema = text(session, 0);
+    Map<String, ColumnFacts> columns = new HashMap<>();
+    for (Record row : db.fetch(COLUMNS, schema, name)) {
+      ColumnFacts.Fill fill = ColumnFacts.Fill.of(flag(row, 3), flag(row, 4), flag(row, 5));
+      // Without a strict mode, NULL and a missing value become the type's zero.
+      boolean nullable = flag(row, 2) || !flag(session, 1);
+      columns.put(
+          text(row, 0), new ColumnFacts(text(row, 1), nullable, fill, flag(row, 6), text(row, 7)));
+    }
+    TableFacts.Timing timing =
+        flag(session, 2) ? TableFacts.Timing.IMMEDIATE : TableFacts.Timing.LATER;
+    return new TableFacts(
+        schema + "." + name,
+        columns,
+        groups(UNIQUES, schema, name).stream()
+            .map(
+                rows ->
+                    new TableFacts.UniqueFacts(
+                        text(rows.get(0), 0), texts(rows, 1), TableFacts.Shape.TOTAL))
+            .toList(),
+        groups(REFERENCES, schema, name, schema, name).stream()
+            .map(rows -> reference(rows, timing))
+            .toList(),
+        List.of(),
+        flag(session, 5),
+        flag(session, 1),
+        List.of(session.get(3, LocalDateTime.class), session.get(4, LocalDateTime.class)));
+  }
+}

@@ -1,0 +1,109 @@
+package dev.rowguard.jooq.internal.catalogue;
+
+import dev.rowguard.internal.schema.ColumnFacts;
+import dev.rowguard.internal.schema.TableFacts;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jooq.DSLContext;
+import org.jooq.Record;
+import org.jooq.Table;
+
+/** PostgreSQL's system catalogues, which unlike its information schema hide nothing from a role. */
+final class PostgresCatalogue extends Catalogue {
+  private static final String COLUMNS =
+      """
+      select a.attname,
+        case when t.typtype = 'd' then format_type(t.typbasetype, t.typtypmod)
+          else format_type(a.atttypid, a.atttypmod) end,
+        not (a.attnotnull or t.typnotnull),
+        a.attidentity = 'a' or a.attgenerated <> '',
+        a.attidentity <> '',
+        a.atthasdef or t.typdefault is not null,
+        coalesce(c.collisdeterministic, true),
+        a.attrelid::text,
+        exists (select 1 from pg_trigger g where g.tgrelid = a.attrelid and not g.tgisinternal
+          and g.tgtype & 4 = 4 and g.tgtype & 66 <> 0)
+      from pg_attribute a
+      join pg_type t on t.oid = a.atttypid
+      left join pg_collation c on c.oid = a.attcollation
+      where a.attrelid = to_regclass(?) and a.attnum > 0 and not a.attisdropped
+      """;
+  private static final String UNIQUES =
+      """
+      select x.relname, a.attname, i.indisexclusion,
+        i.indpred is null and i.indexprs is null and i.indimmediate and i.indisvalid,
+        pg_get_expr(i.indexprs, i.indrelid)
+      from pg_index i
+      join pg_class x on x.oid = i.indexrelid
+      cross join unnest(i.indkey::int2[]) with ordinality k (number, place)
+      left join pg_attribute a on a.attrelid = i.indrelid and a.attnum = k.number
+      where i.indrelid = to_regclass(?) and (i.indisunique or i.indisexclusion)
+        and k.place <= i.indnkeyatts
+      order by i.indisprimary desc, x.relname, k.place
+      """;
+  private static final String REFERENCES =
+      """
+      select c.conname, a.attname, p.relname,
+        case c.confdeltype when 'c' then 'CASCADE' when 'n' then 'SET NULL' when 'd' then 'SET DEFAULT' end,
+        case c.confupdtype when 'c' then 'CASCADE' when 'n' then 'SET NULL' when 'd' then 'SET DEFAULT' end,
+        c.condeferrable
+      from pg_constraint c
+      join pg_class p on p.oid = c.confrelid
+      cross join unnest(c.conkey) with ordinality k (number, place)
+      join pg_attribute a on a.attrelid = c.conrelid and a.attnum = k.number
+      where c.conrelid = to_regclass(?) and c.contype = 'f'
+      order by c.conname, k.place
+      """;
+
+  PostgresCatalogue(DSLContext db, Table<?> table) {
+    super(db, table);
+  }
+
+  @Override
+  TableFacts read() {
+    String name = db.render(table);
+    Map<String, ColumnFacts> columns = new HashMap<>();
+    String id = name;
+    boolean trigger = false;
+    for (Record row : db.fetch(COLUMNS, name)) {
+      String type = text(row, 1);
+      ColumnFacts.Fill fill = ColumnFacts.Fill.of(flag(row, 3), flag(row, 4), flag(row, 5));
+      boolean exact = flag(row, 6) && (type.equals("text") || type.startsWith("character"));
+      columns.put(text(row, 0), new ColumnFacts(type, flag(row, 2), fill, exact, ""));
+      id = text(row, 7);
+      trigger = flag(row, 8);
+    }
+    return new TableFacts(
+        id,
+        columns,
+        groups(UNIQUES, name).stream().map(this::unique).toList(),
+        groups(REFERENCES, name).stream()
+            .map(
+                rows ->
+                    reference(
+                        rows,
+                        flag(rows.get(0), 5)
+                            ? TableFacts.Timing.LATER
+                            : TableFacts.Timing.IMMEDIATE))
+            .toList(),
+        List.of(),
+        trigger,
+        true,
+        List.of());
+  }
+
+  private TableFacts.UniqueFacts unique(List<Record> rows) {
+    Record first = rows.get(0);
+    Set<String> columns = new LinkedHashSet<>(texts(rows, 1));
+    columns.remove("");
+    columns.addAll(columnsIn(text(first, 4)));
+    TableFacts.Shape shape =
+        flag(first, 2)
+            ? TableFacts.Shape.EXCLUSION
+            : flag(first, 3) ? TableFacts.Shape.TOTAL : TableFacts.Shape.OPAQUE;
+    return new TableFacts.UniqueFacts(text(first, 0), List.copyOf(columns), shape);
+  }
+}

@@ -1,0 +1,103 @@
+package dev.rowguard.jooq.internal.guard;
+
+import dev.rowguard.Rules;
+import dev.rowguard.ValidationException;
+import dev.rowguard.ValidationResult;
+import dev.rowguard.internal.api.Api;
+import dev.rowguard.internal.failure.Finding;
+import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.internal.plan.Plans;
+import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.transaction.Reporter;
+import java.sql.Connection;
+import java.sql.DatabaseMetaData;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jooq.Configuration;
+import org.jooq.SQLDialect;
+import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
+
+/** Rules and options, and what has been learnt about each database that they have met. */
+public final class Guard implements Reporter {
+  private static final ThreadLocal<@Nullable Boolean> UNCHECKED = new ThreadLocal<>();
+
+  public final Rules rules;
+  public final Options options;
+  private final Map<String, Database> databases = new ConcurrentHashMap<>();
+
+  /** A database, with the plans for it. One that is not {@code real} has no catalogue to read. */
+  record Database(SQLDialect dialect, Vendor vendor, boolean real, Plans plans) {}
+
+  public Guard(Rules rules, Options options) {
+    this.rules = rules;
+    this.options = options;
+  }
+
+  public static void unchecked(Runnable writes) {
+    Boolean before = UNCHECKED.get();
+    UNCHECKED.set(true);
+    try {
+      writes.run();
+    } finally {
+      UNCHECKED.set(before);
+    }
+  }
+
+  public static boolean isOff() {
+    return UNCHECKED.get() != null;
+  }
+
+  Database database(Configuration configuration) {
+    SQLDialect dialect = configuration.dialect();
+    Vendor vendor = Vendor.of(dialect);
+    String url = vendor == Vendor.UNKNOWN ? "" : Connections.with(configuration, Guard::url);
+    return databases.computeIfAbsent(
+        dialect + " " + url,
+        key ->
+            new Database(
+                dialect,
+                vendor,
+                !url.isEmpty(),
+                new Plans(Api.bridge().planner(rules).plans().book, vendor)));
+  }
+
+  /** Empty for a mock connection. */
+  private static String url(Connection connection) {
+    try {
+      DatabaseMetaData about = connection.getMetaData();
+      return about == null ? "" : Objects.toString(about.getURL(), "");
+    } catch (java.sql.SQLFeatureNotSupportedException mock) {
+      return "";
+    } catch (SQLException e) {
+      throw new DataAccessException("Cannot tell which database this is", e);
+    }
+  }
+
+  public ValidationResult result(Outcome outcome) {
+    return Api.bridge().result(rules, outcome);
+  }
+
+  @Override
+  public RuntimeException exception(Outcome outcome, @Nullable Throwable cause) {
+    return options.exception().apply(new ValidationException(result(outcome), cause));
+  }
+
+  @Override
+  public void warn(List<Finding> findings) {
+    if (!findings.isEmpty()) {
+      result(new Outcome(findings, 0)).getWarnings().forEach(options.onWarning());
+    }
+  }
+
+  @Override
+  public @Nullable Outcome outcomeOf(Throwable thrown) {
+    return thrown instanceof ValidationException failed
+        ? Api.bridge().outcome(failed.getValidationResult())
+        : null;
+  }
+}

@@ -1,0 +1,78 @@
+package dev.rowguard.jooq.internal.guard;
+
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
+import org.jooq.Configuration;
+import org.jooq.ExecuteListenerProvider;
+import org.jooq.RecordListenerProvider;
+import org.jooq.TransactionListenerProvider;
+import org.jooq.impl.DefaultExecuteListenerProvider;
+import org.jspecify.annotations.Nullable;
+
+/** A guard on one configuration and those derived from it, which share a database. */
+public final class Installation {
+  /** Marks the listener providers that a guard has added. */
+  public interface Own {
+    Installation installation();
+  }
+
+  public final Guard guard;
+  private volatile Guard.@Nullable Database database;
+
+  public Installation(Guard guard) {
+    this.guard = guard;
+  }
+
+  /** The guard's installation on this configuration, or else a new one for the occasion. */
+  public static Installation of(Guard guard, Configuration configuration) {
+    for (ExecuteListenerProvider provider : configuration.executeListenerProviders()) {
+      if (provider instanceof Own own && own.installation().guard == guard) {
+        return own.installation();
+      }
+    }
+    return new Installation(guard);
+  }
+
+  /** The configuration without the listeners of any guard. */
+  public static Configuration unguarded(Configuration configuration) {
+    return configuration
+        .derive(others(configuration.recordListenerProviders(), RecordListenerProvider[]::new))
+        .derive(others(configuration.executeListenerProviders(), ExecuteListenerProvider[]::new))
+        .derive(
+            others(
+                configuration.transactionListenerProviders(), TransactionListenerProvider[]::new));
+  }
+
+  /** Whether this is the configuration on which jOOQ gathers the statements of a record batch. */
+  public static boolean collectsBatch(Configuration configuration) {
+    ExecuteListenerProvider[] providers = configuration.executeListenerProviders();
+    return providers.length > 0 && isCollector(providers[providers.length - 1]);
+  }
+
+  static <T> T[] others(T @Nullable [] providers, IntFunction<T[]> array) {
+    return providers == null
+        ? array.apply(0)
+        : Stream.of(providers)
+            .filter(provider -> !(provider instanceof Own) && !isCollector(provider))
+            .toArray(array);
+  }
+
+  /** jOOQ has no other sign for the listener that captures a statement in place of running it. */
+  private static boolean isCollector(Object provider) {
+    return provider instanceof DefaultExecuteListenerProvider plain
+        && plain.provide().getClass().getName().startsWith("org.jooq.impl.BatchCRUD");
+  }
+
+  public boolean hasMetDatabase() {
+    return database != null;
+  }
+
+  Guard.Database database(Configuration configuration) {
+    Guard.Database known = database;
+    if (known == null || known.dialect() != configuration.dialect()) {
+      known = guard.database(configuration);
+      database = known;
+    }
+    return known;
+  }
+}

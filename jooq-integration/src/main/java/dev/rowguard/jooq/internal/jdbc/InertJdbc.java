@@ -1,0 +1,64 @@
+package dev.rowguard.jooq.internal.jdbc;
+
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import org.jooq.ConnectionProvider;
+import org.jooq.impl.DefaultConnectionProvider;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Connections and statements that send nothing. Unlike jOOQ's mock connection, they accept whatever
+ * a binding asks of them, such as a large object.
+ */
+public final class InertJdbc implements InvocationHandler {
+  private final int rows;
+  private int batched;
+
+  private InertJdbc(int rows) {
+    this.rows = rows;
+  }
+
+  /** A provider whose statements claim to have changed so many rows. */
+  public static ConnectionProvider provider(int rows) {
+    return new DefaultConnectionProvider(new InertJdbc(rows).proxy(Connection.class));
+  }
+
+  public static PreparedStatement statement() {
+    return new InertJdbc(0).proxy(PreparedStatement.class);
+  }
+
+  private <T> T proxy(Class<T> type) {
+    return type.cast(Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, this));
+  }
+
+  @Override
+  public @Nullable Object invoke(Object proxy, Method method, Object @Nullable [] arguments) {
+    Class<?> type = method.getReturnType();
+    Object first = arguments == null ? null : arguments[0];
+    return switch (method.getName()) {
+      case "equals" -> proxy == first;
+      case "toString" -> "withheld";
+      case "addBatch" -> ++batched;
+      case "executeBatch" -> {
+        int[] counts = new int[batched];
+        batched = 0;
+        yield counts;
+      }
+      case "getUpdateCount", "executeUpdate" -> rows;
+      case "unwrap" ->
+          first instanceof Class<?> wanted && wanted.isInterface() ? proxy(wanted) : null;
+      case "setBinaryStream" -> java.io.OutputStream.nullOutputStream();
+      case "setCharacterStream" -> java.io.Writer.nullWriter();
+      default -> type.isInterface() ? proxy(type) : zero(type);
+    };
+  }
+
+  private static @Nullable Object zero(Class<?> type) {
+    return type.isPrimitive() && type != void.class
+        ? java.lang.reflect.Array.get(java.lang.reflect.Array.newInstance(type, 1), 0)
+        : null;
+  }
+}

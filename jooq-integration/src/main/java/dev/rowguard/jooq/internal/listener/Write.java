@@ -1,0 +1,148 @@
+package dev.rowguard.jooq.internal.listener;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Views;
+import dev.rowguard.internal.plan.TablePlan;
+import dev.rowguard.internal.record.Snapshot;
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.jooq.internal.error.Blame;
+import dev.rowguard.jooq.internal.guard.Session;
+import dev.rowguard.jooq.internal.statement.StatementRows;
+import dev.rowguard.jooq.internal.transaction.Restorer;
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jooq.Configuration;
+import org.jooq.Field;
+import org.jooq.Query;
+import org.jooq.QueryPart;
+import org.jooq.TableRecord;
+import org.jooq.conf.SettingsTools;
+import org.jooq.impl.QOM;
+import org.jspecify.annotations.Nullable;
+
+/** A record between its Start and End events. */
+final class Write {
+  final TableRecord<?> record;
+  final Configuration configuration;
+  final Session session;
+  private final Snapshot before;
+  private final int index;
+  private @Nullable Checkpoint checkpoint;
+  private boolean refused;
+
+  Write(
+      TableRecord<?> record,
+      Configuration configuration,
+      Session session,
+      Snapshot before,
+      int index) {
+    this.record = record;
+    this.configuration = configuration;
+    this.session = session;
+    this.before = before;
+    this.index = index;
+  }
+
+  void prepare(@Nullable Operation operation) {
+    TablePlan plan = session.planner.of(record);
+    plan.prepare(record, operation != null ? operation : Operation.ofStore(plan.model, record));
+  }
+
+  /** The change that the write makes; without an operation, as a merge. */
+  Change change(@Nullable Operation operation) {
+    TablePlan plan = session.planner.of(record);
+    Change change = plan.change(record, operation != null ? operation : Operation.INSERT);
+    change.index = index;
+    // A merge that sends no key has no row to meet.
+    change.upsert =
+        operation == null
+            && plan.uniques.stream().anyMatch(rule -> change.writesAny(rule.key().columns));
+    change.merge = change.upsert;
+    Blame.prepare(session.planner, plan, change.upsert ? Operation.UPDATE : change.operation);
+    Views.followKey(change);
+    return change;
+  }
+
+  /**
+   * The change that this statement makes, which names fewer columns after {@code store(fields)}.
+   */
+  Change change(Query query) {
+    if (query instanceof QOM.Insert<?> insert) {
+      return restricted(
+          change(insert.$onDuplicateKeyUpdate() ? null : Operation.INSERT), insert.$columns());
+    }
+    return query instanceof QOM.Update<?> update
+        ? restricted(change(Operation.UPDATE), update.$set().keySet())
+        : change(Operation.DELETE);
+  }
+
+  private static Change restricted(Change change, Collection<? extends QueryPart> named) {
+    int expected = 0;
+    for (Column column : change.model.columns) {
+      expected += change.isWritten(column.index) || column.versioned ? 1 : 0;
+    }
+    if (named.size() < expected) {
+      BitSet columns = new BitSet();
+      for (QueryPart part : named) {
+        int column = part instanceof Field<?> field ? change.model.indexOf(field.getName()) : -1;
+        if (column < 0) {
+          return change;
+        }
+        columns.set(column);
+      }
+      Views.restrict(change, columns);
+    }
+    return change;
+  }
+
+  /** Whether the statement binds this record's values, and not those of a like statement. */
+  boolean isBoundIn(Query query) {
+    StatementRows rows = new StatementRows(() -> session);
+    rows.add(query, false);
+    Change bound = rows.changes.isEmpty() ? null : rows.changes.get(0);
+    return bound != null
+        && Stream.of(bound.model.columns)
+            .filter(column -> !column.versioned && bound.view().get(column.index) != null)
+            .allMatch(
+                column ->
+                    Objects.deepEquals(bound.view().get(column.index), record.get(column.index))
+                        || Objects.deepEquals(
+                            bound.view().get(column.index), record.original(column.index)));
+  }
+
+  void passThrough(Checkpoint taken) {
+    checkpoint = taken;
+  }
+
+  /** Keeps jOOQ from taking the count of 0 for another transaction's change. */
+  void withhold() {
+    refuse();
+    if (Boolean.TRUE.equals(configuration.settings().isExecuteWithOptimisticLocking())) {
+      record.attach(
+          configuration.derive(
+              SettingsTools.clone(configuration.settings())
+                  .withExecuteWithOptimisticLocking(false)));
+    }
+  }
+
+  void refuse() {
+    refused = true;
+  }
+
+  void restore() {
+    Restorer.restore(record, before);
+  }
+
+  void end(boolean failed) {
+    if (refused) {
+      record.attach(configuration);
+      restore();
+    }
+    if (checkpoint != null && !failed) {
+      checkpoint.afterWrite();
+    }
+  }
+}

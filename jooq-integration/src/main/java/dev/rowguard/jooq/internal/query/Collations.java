@@ -1,0 +1,143 @@
+package dev.rowguard.jooq.internal.query;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.internal.value.Texts;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.SQL;
+import org.jooq.Table;
+
+/** Asks the database which texts it finds equal, where Java cannot know. */
+final class Collations {
+  private static final int CHUNK = 5000;
+
+  private Collations() {}
+
+  static UnaryOperator<Tuple> equality(
+      Supplier<DSLContext> db, ColumnSet columns, boolean ignoreCase, Collection<Tuple> tuples) {
+    Map<Integer, Map<String, Object>> classes = new HashMap<>();
+    for (int i = 0; i < columns.columns.length; i++) {
+      Column column = columns.column(i);
+      if (column.kind == Kind.TEXT && (ignoreCase || !column.exact)) {
+        Set<String> texts = new LinkedHashSet<>();
+        for (Tuple tuple : tuples) {
+          if (tuple.get(i) instanceof String text) {
+            texts.add(text);
+          }
+        }
+        classes.put(i, classes(db, columns.model.table, column, ignoreCase, List.copyOf(texts)));
+      }
+    }
+    return classes.isEmpty()
+        ? UnaryOperator.identity()
+        : tuple ->
+            tuple.mapTexts((i, text) -> classes.getOrDefault(i, Map.of()).getOrDefault(text, text));
+  }
+
+  /**
+   * Maps texts to values that are equal where the texts are. A text that is left out stands alone.
+   */
+  private static Map<String, Object> classes(
+      Supplier<DSLContext> db,
+      Table<?> table,
+      Column column,
+      boolean ignoreCase,
+      List<String> texts) {
+    Map<String, Object> classes = new HashMap<>();
+    if (column.vendor == Vendor.UNKNOWN) {
+      texts.forEach(text -> classes.put(text, ignoreCase ? text.toLowerCase(Locale.ROOT) : text));
+      return classes;
+    }
+    if (texts.size() < 2 || areClearlyDistinct(column, texts)) {
+      return classes;
+    }
+    String value = ignoreCase ? "lower({0})" : "{0}";
+    if (column.exact || column.vendor == Vendor.MARIADB) {
+      // MariaDB's weights count trailing spaces even where its comparisons do not.
+      String key =
+          column.vendor == Vendor.MARIADB
+              ? "hex(weight_string(case when %1$s = rtrim(%1$s) then rtrim(%1$s) else %1$s end))"
+                  .formatted(value)
+              : value;
+      for (List<String> chunk : Chunks.of(texts, CHUNK)) {
+        ask(db.get(), table, column, key, chunk, classes::put);
+      }
+      return classes;
+    }
+    // With no key to compare by, two texts must meet in one query to be found equal.
+    String first = "min(rowguard_row) over (partition by " + value + ")";
+    List<List<String>> chunks = Chunks.of(texts, CHUNK);
+    for (int later = Math.min(1, chunks.size() - 1); later < chunks.size(); later++) {
+      for (int earlier = 0; earlier < Math.max(1, later); earlier++) {
+        List<String> both = new ArrayList<>(chunks.get(earlier));
+        both.addAll(later == earlier ? List.of() : chunks.get(later));
+        ask(
+            db.get(),
+            table,
+            column,
+            first,
+            both,
+            (text, row) -> {
+              String twin = both.get(((Number) row).intValue());
+              if (!twin.equals(text)) {
+                classes.merge(text, twin, (a, b) -> texts.indexOf(a) < texts.indexOf(b) ? a : b);
+              }
+            });
+      }
+    }
+    return classes;
+  }
+
+  /**
+   * ASCII texts that differ in more than case and trailing spaces differ in any built-in collation.
+   */
+  private static boolean areClearlyDistinct(Column column, List<String> texts) {
+    boolean builtIn =
+        column.exact || column.vendor == Vendor.MARIADB || column.vendor == Vendor.SQLITE;
+    Set<String> seen = new HashSet<>();
+    return builtIn
+        && texts.stream()
+            .allMatch(
+                text ->
+                    Texts.isPrintableAscii(text)
+                        && seen.add(text.stripTrailing().toLowerCase(Locale.ROOT)));
+  }
+
+  private static void ask(
+      DSLContext db,
+      Table<?> table,
+      Column column,
+      String expression,
+      List<String> texts,
+      BiConsumer<String, Object> answer) {
+    List<List<Field<?>>> rows =
+        texts.stream().map(text -> List.<Field<?>>of(Binds.of(column, text))).toList();
+    SQL source = Binds.rows(table, List.of(column.field), rows);
+    for (Record row :
+        db.fetch(
+            "select rowguard_row, " + expression + " from {1} texts",
+            column.field.getUnqualifiedName(),
+            source)) {
+      answer.accept(texts.get(row.get(0, int.class)), requireNonNull(row.get(1)));
+    }
+  }
+}

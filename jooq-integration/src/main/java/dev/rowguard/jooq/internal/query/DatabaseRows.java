@@ -1,0 +1,184 @@
+package dev.rowguard.jooq.internal.query;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.plan.ConditionRule;
+import dev.rowguard.internal.rows.Claim;
+import dev.rowguard.internal.rows.Lookup;
+import dev.rowguard.internal.rows.StoredRows;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.schema.Vendor;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.SelectQuery;
+import org.jooq.TableRecord;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/** The rows in a database. */
+public final class DatabaseRows implements StoredRows {
+  private static final int MAX_SUBQUERIES = 50;
+
+  private final Supplier<DSLContext> db;
+  private final @Nullable Consumer<List<Claim>> locker;
+  private final Condition rivals;
+
+  /**
+   * Rows that are read through {@code db}.
+   *
+   * @param locker null if no write follows, so that nothing need be locked
+   * @param rivals which stored rows can conflict with a pending one
+   */
+  public DatabaseRows(
+      Supplier<DSLContext> db, @Nullable Consumer<List<Claim>> locker, Condition rivals) {
+    this.db = db;
+    this.locker = locker;
+    this.rivals = rivals;
+  }
+
+  @Override
+  public void lock(List<Claim> claims) {
+    if (locker != null) {
+      locker.accept(claims);
+    }
+  }
+
+  @Override
+  public DSLContext dsl() {
+    return db.get();
+  }
+
+  @Override
+  public UnaryOperator<Tuple> equality(
+      ColumnSet columns, boolean ignoreCase, Collection<Tuple> tuples) {
+    return Collations.equality(db, columns, ignoreCase, tuples);
+  }
+
+  @Override
+  public List<Change> violating(ConditionRule rule, List<Change> changes) {
+    return ConditionQuery.violating(db.get().configuration(), rule, changes);
+  }
+
+  @Override
+  public List<TableRecord<?>> find(Lookup lookup) {
+    TableModel model = lookup.columns().model;
+    ColumnSet primaryKey = ColumnSet.primaryKey(model);
+    List<Condition> chunks = KeyConditions.of(lookup);
+    List<TableRecord<?>> found = new ArrayList<>();
+    Set<@Nullable Tuple> seen = new HashSet<>();
+    for (Condition keys : chunks) {
+      SelectQuery<?> query = db.get().selectQuery(model.table);
+      query.addConditions(
+          keys, lookup.purpose() == Lookup.Purpose.RIVALS ? rivals : DSL.noCondition());
+      if (locker != null && lookup.purpose() != Lookup.Purpose.READ) {
+        readCurrent(query, model);
+      }
+      for (Record record : query.fetch()) {
+        TableRecord<?> row = (TableRecord<?>) record;
+        // Two chunks may spell one key differently, or match more than their keys.
+        boolean again =
+            chunks.size() > 1 && model.primaryKey.length > 0 && !seen.add(primaryKey.of(row));
+        if (!again && !lookup.excepts(row)) {
+          found.add(row);
+        }
+      }
+    }
+    return found;
+  }
+
+  @Override
+  public List<Set<Tuple>> present(List<Lookup> lookups) {
+    boolean single =
+        lookups.size() <= MAX_SUBQUERIES
+            && lookups.stream()
+                .allMatch(lookup -> lookup.keys().size() == 1 && lookup.except().size() <= 1);
+    List<Set<Tuple>> answers =
+        single
+            ? presentInOneQuery(lookups)
+            : lookups.stream().map(lookup -> present(lookup, false)).toList();
+    return IntStream.range(0, lookups.size())
+        .mapToObj(i -> confirmed(lookups.get(i), answers.get(i)))
+        .toList();
+  }
+
+  /**
+   * MariaDB reads a snapshot, but enforces its keys against what has been committed since. Only an
+   * answer that would refuse a row is read again: locking every gap would invite deadlocks.
+   */
+  private Set<Tuple> confirmed(Lookup lookup, Set<Tuple> answer) {
+    if (lookup.columns().model.vendor != Vendor.MARIADB) {
+      return answer;
+    }
+    Set<Tuple> refusing = new LinkedHashSet<>(lookup.keys());
+    refusing.removeIf(
+        key -> answer.contains(key) == (lookup.purpose() == Lookup.Purpose.EXPECT_SOME));
+    if (refusing.isEmpty()) {
+      return answer;
+    }
+    Set<Tuple> current = new HashSet<>(answer);
+    current.removeAll(refusing);
+    current.addAll(present(lookup.withKeys(refusing), true));
+    return current;
+  }
+
+  private List<Set<Tuple>> presentInOneQuery(List<Lookup> lookups) {
+    List<Field<Integer>> probes = new ArrayList<>();
+    for (Lookup lookup : lookups) {
+      TableModel model = lookup.columns().model;
+      Condition wanted =
+          KeyConditions.equal(lookup.columns(), false, lookup.keys().iterator().next());
+      for (Tuple replaced : lookup.except()) {
+        wanted = wanted.andNot(KeyConditions.equal(ColumnSet.primaryKey(model), false, replaced));
+      }
+      // A template, since the signature of DSL.exists differs between jOOQ's versions.
+      probes.add(
+          DSL.field(
+              "case when exists (select 1 from {0} where {1}) then 1 else 0 end",
+              Integer.class, model.table, wanted));
+    }
+    Record answer = db.get().select(probes).fetchSingle();
+    return IntStream.range(0, lookups.size())
+        .mapToObj(i -> answer.get(i, int.class) == 1 ? lookups.get(i).keys() : Set.<Tuple>of())
+        .toList();
+  }
+
+  private Set<Tuple> present(Lookup lookup, boolean current) {
+    ColumnSet columns = lookup.columns();
+    ColumnSet primaryKey = ColumnSet.primaryKey(columns.model);
+    Set<Field<?>> selected = new LinkedHashSet<>(columns.fields());
+    selected.addAll(lookup.except().isEmpty() ? List.of() : primaryKey.fields());
+    List<@Nullable Tuple> found = new ArrayList<>();
+    for (Condition keys : KeyConditions.of(lookup)) {
+      SelectQuery<Record> query =
+          db.get().selectDistinct(selected).from(columns.model.table).where(keys).getQuery();
+      if (current) {
+        readCurrent(query, columns.model);
+      }
+      for (Record row : query.fetch()) {
+        if (lookup.except().isEmpty() || !lookup.except().contains(primaryKey.ofProjection(row))) {
+          found.add(columns.ofProjection(row));
+        }
+      }
+    }
+    return matching(lookup, found);
+  }
+
+  private static void readCurrent(SelectQuery<?> query, TableModel model) {
+    if (model.vendor == Vendor.MARIADB) {
+      query.setForShare(true);
+    }
+  }
+}

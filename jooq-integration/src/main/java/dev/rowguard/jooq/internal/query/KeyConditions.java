@@ -1,0 +1,143 @@
+package dev.rowguard.jooq.internal.query;
+
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.rows.Lookup;
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.Vendor;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.IntStream;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.SQL;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The WHERE clauses of look-ups. They are templates, because jOOQ would convert each value again.
+ */
+final class KeyConditions {
+  private static final int CHUNK = 1000;
+  private static final int ARRAY_CHUNK = 10_000;
+
+  private KeyConditions() {}
+
+  /** Conditions that between them match all of the look-up's keys, and perhaps some more. */
+  static List<Condition> of(Lookup lookup) {
+    ColumnSet columns = lookup.columns();
+    Condition window = window(lookup.window());
+    if (columns.columns.length == 0) {
+      return List.of(window);
+    }
+    Class<?> element = arrayElement(lookup);
+    if (element != null) {
+      return Chunks.of(lookup.keys(), ARRAY_CHUNK).stream()
+          .map(keys -> anyOf(columns, element, keys).and(window))
+          .toList();
+    }
+    return Chunks.of(lookup.keys(), CHUNK).stream()
+        .map(keys -> in(lookup, keys).and(window))
+        .toList();
+  }
+
+  static Condition equal(ColumnSet columns, boolean ignoreCase, Tuple key) {
+    List<Condition> parts = new ArrayList<>();
+    for (int i = 0; i < key.size(); i++) {
+      Column column = columns.column(i);
+      parts.add(
+          DSL.condition(
+              "{0} = {1}",
+              side(column, column.field, ignoreCase), value(columns, ignoreCase, key, i)));
+    }
+    return DSL.and(parts);
+  }
+
+  private static Condition in(Lookup lookup, List<Tuple> keys) {
+    ColumnSet columns = lookup.columns();
+    boolean ignoreCase = lookup.ignoreCase();
+    if (keys.size() == 1) {
+      return equal(columns, ignoreCase, keys.get(0));
+    }
+    int width = columns.columns.length;
+    List<Field<?>> fields =
+        IntStream.range(0, width)
+            .<Field<?>>mapToObj(i -> side(columns.column(i), columns.column(i).field, ignoreCase))
+            .toList();
+    Vendor vendor = columns.model.vendor;
+    if (width > 1 && (vendor == Vendor.MARIADB || vendor == Vendor.POSTGRES)) {
+      List<SQL> rows = new ArrayList<>();
+      for (Tuple key : keys) {
+        rows.add(
+            DSL.sql(
+                "({0})",
+                DSL.list(
+                    IntStream.range(0, width)
+                        .mapToObj(i -> value(columns, ignoreCase, key, i))
+                        .toList())));
+      }
+      return DSL.condition("({0}) in ({1})", DSL.list(fields), DSL.list(rows));
+    }
+    List<Condition> parts = new ArrayList<>();
+    for (int i = 0; i < width; i++) {
+      Map<Object, Field<?>> values = new LinkedHashMap<>();
+      for (Tuple key : keys) {
+        values.put(key.get(i), value(columns, ignoreCase, key, i));
+      }
+      parts.add(DSL.condition("{0} in ({1})", fields.get(i), DSL.list(values.values())));
+    }
+    return DSL.and(parts);
+  }
+
+  /** PostgreSQL takes a whole chunk of simple keys as one value, which is far cheaper to plan. */
+  private static @Nullable Class<?> arrayElement(Lookup lookup) {
+    ColumnSet columns = lookup.columns();
+    if (columns.model.vendor != Vendor.POSTGRES
+        || columns.columns.length > 1
+        || lookup.keys().size() < 2
+        || lookup.ignoreCase()
+        || !columns.column(0).exact
+        || columns.column(0).padded) {
+      return null;
+    }
+    Class<?> type = lookup.keys().iterator().next().get(0).getClass();
+    boolean simple = type == Long.class || type == String.class || type == UUID.class;
+    return simple && lookup.keys().stream().allMatch(key -> type.isInstance(key.get(0)))
+        ? type
+        : null;
+  }
+
+  private static Condition anyOf(ColumnSet columns, Class<?> element, List<Tuple> keys) {
+    Object[] values = (Object[]) java.lang.reflect.Array.newInstance(element, keys.size());
+    Arrays.setAll(values, i -> keys.get(i).get(0));
+    return DSL.condition("{0} = any({1})", columns.column(0).field, DSL.val(values));
+  }
+
+  private static Field<?> value(ColumnSet columns, boolean ignoreCase, Tuple key, int position) {
+    Column column = columns.column(position);
+    Object value = key.get(position);
+    return side(column, Binds.of(column, value), ignoreCase);
+  }
+
+  private static Field<?> side(Column column, Field<?> operand, boolean ignoreCase) {
+    return ignoreCase && column.kind == Kind.TEXT ? DSL.field("lower({0})", operand) : operand;
+  }
+
+  private static Condition window(Lookup.@Nullable Window window) {
+    if (window == null) {
+      return DSL.noCondition();
+    }
+    Field<?> end = window.end().field;
+    Condition endsLater =
+        DSL.condition("{0} is null or {0} >= {1}", end, DSL.val(window.from(), end));
+    Field<?> start = window.start().field;
+    return window.to() == null
+        ? endsLater
+        : endsLater.and(DSL.condition("{0} <= {1}", start, DSL.val(window.to(), start)));
+  }
+}

@@ -1,0 +1,275 @@
+package dev.rowguard.jooq.internal.statement;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.plan.TablePlan;
+import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.rule.FieldRule;
+import dev.rowguard.internal.rule.Rule;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.error.Blame;
+import dev.rowguard.jooq.internal.guard.Session;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jooq.Condition;
+import org.jooq.DDLQuery;
+import org.jooq.Field;
+import org.jooq.Merge;
+import org.jooq.Param;
+import org.jooq.Query;
+import org.jooq.QueryPart;
+import org.jooq.Row;
+import org.jooq.Select;
+import org.jooq.Table;
+import org.jooq.TableField;
+import org.jooq.TableRecord;
+import org.jooq.impl.QOM;
+import org.jspecify.annotations.Nullable;
+
+/** The changes that a statement's bound values describe, and what it hides. */
+public final class StatementRows {
+  private static final Pattern PLAIN_WRITE =
+      Pattern.compile(
+          "^(?:\\s++|--[^\\n]*+|/\\*.*?\\*/|\\(){0,100}+(?:with\\b.*?\\b)?(?:insert|update(?<!for update)|delete|merge|replace)\\b(?!\\s*\\()",
+          Pattern.CASE_INSENSITIVE | Pattern.DOTALL);
+
+  public final List<Change> changes = new ArrayList<>();
+
+  /** Rows that stand for the statement in an error, though nothing in them can be judged. */
+  public final List<Change> standIns = new ArrayList<>();
+
+  private final Supplier<Session> opener;
+  private @Nullable Session session;
+  private @Nullable String hidden;
+
+  public StatementRows(Supplier<Session> opener) {
+    this.opener = opener;
+  }
+
+  /** Opened only when a statement turns out to write a generated table. */
+  public Session session() {
+    if (session == null) {
+      session = opener.get();
+    }
+    return session;
+  }
+
+  /** Whether the query could write at all. */
+  public static boolean mayWrite(Query query) {
+    return !(query instanceof Select<?> || query instanceof DDLQuery);
+  }
+
+  /** The table that a typed insert, update or delete writes. */
+  public static @Nullable Table<?> target(QueryPart query) {
+    if (query instanceof QOM.Insert<?> insert) {
+      return insert.$into();
+    }
+    if (query instanceof QOM.Update<?> update) {
+      return update.$table();
+    }
+    return query instanceof QOM.Delete<?> delete ? delete.$from() : null;
+  }
+
+  /** Why some rule could not be checked, if so. */
+  public @Nullable String hidden() {
+    return hidden;
+  }
+
+  /** Reads a statement whose values are only placeholders for a batch's. */
+  public void addBindBatch(Query query, boolean strict) {
+    TablePlan plan = planOf(query, strict);
+    if (plan != null) {
+      hidden = "the values of a bind batch";
+      standIn(plan, operationOf(query));
+    }
+  }
+
+  public void add(Query query, boolean strict) {
+    TablePlan plan = planOf(query, strict);
+    if (plan == null) {
+      return;
+    }
+    if (query instanceof QOM.Insert<?> insert) {
+      insert(plan, insert);
+    } else if (query instanceof QOM.Update<?> update) {
+      boolean joined = !update.$from().isEmpty();
+      set(existing(plan, Operation.UPDATE, joined ? null : update.$where()), update.$set());
+    } else if (query instanceof QOM.Delete<?> delete) {
+      existing(plan, Operation.DELETE, delete.$using().isEmpty() ? delete.$where() : null);
+    }
+  }
+
+  private @Nullable TablePlan planOf(Query query, boolean strict) {
+    Table<?> table = target(query);
+    if (table == null || !Tables.isGenerated(table)) {
+      // Rendering a statement just to recognise it is worth it only if the answer matters.
+      if (table != null
+          || query instanceof Merge<?>
+          || (strict && PLAIN_WRITE.matcher(query.getSQL()).find())) {
+        hidden = query instanceof Merge<?> ? "a MERGE statement" : "plain SQL";
+      }
+      return null;
+    }
+    Table<?> canonical = Tables.canonical(table);
+    session().beforeWriting(canonical);
+    TablePlan plan = session().planner.of(canonical);
+    Blame.prepare(session().planner, plan, operationOf(query));
+    return plan;
+  }
+
+  private static Operation operationOf(Query query) {
+    return query instanceof QOM.Insert<?>
+        ? Operation.INSERT
+        : query instanceof QOM.Update<?> ? Operation.UPDATE : Operation.DELETE;
+  }
+
+  private void insert(TablePlan plan, QOM.Insert<?> insert) {
+    boolean ignores = insert.$onDuplicateKeyIgnore();
+    if (insert.$select() != null) {
+      hidden = "the rows of INSERT ... SELECT";
+      standIn(plan, Operation.INSERT);
+      return;
+    }
+    List<? extends Field<?>> columns = insert.$columns();
+    int rows = insert.$defaultValues() ? 1 : insert.$values().size();
+    for (int i = 0; i < rows; i++) {
+      Change change = plan.change(Tables.newRecord(plan.model.table), Operation.INSERT);
+      change.upsert = ignores || insert.$onDuplicateKeyUpdate();
+      // On MariaDB this is INSERT IGNORE, which shrugs off other errors as well.
+      change.lenient = ignores && plan.model.vendor.mayBeMariaDb();
+      Row values = columns.isEmpty() ? null : insert.$values().get(i);
+      for (int c = 0; values != null && c < columns.size(); c++) {
+        set(change, columns.get(c), requireNonNull(values.field(c)));
+      }
+      changes.add(change);
+    }
+    if (insert.$onDuplicateKeyUpdate()) {
+      Map<QueryPart, QueryPart> bound = new LinkedHashMap<>(insert.$updateSet());
+      // EXCLUDED repeats a value that has just been checked.
+      bound
+          .entrySet()
+          .removeIf(entry -> entry.getValue() instanceof QOM.Excluded<?> || isRepeated(entry));
+      if (!bound.isEmpty()) {
+        set(existing(plan, Operation.UPDATE, null), bound);
+      }
+    }
+  }
+
+  private boolean isRepeated(Map.Entry<QueryPart, QueryPart> assignment) {
+    Change inserted = changes.get(changes.size() - 1);
+    int column =
+        assignment.getKey() instanceof Field<?> field
+            ? inserted.model.indexOf(field.getName())
+            : -1;
+    return column >= 0
+        && assignment.getValue() instanceof Param<?> param
+        && inserted.isWritten(column)
+        && Objects.deepEquals(inserted.get(column), param.getValue());
+  }
+
+  /** A change of the row that the condition picks by its primary key, or else of no known row. */
+  private Change existing(TablePlan plan, Operation operation, @Nullable Condition where) {
+    TableRecord<?> row = Tables.newRecord(plan.model.table);
+    Change change = plan.change(row, operation);
+    Map<Integer, Object> key = new HashMap<>();
+    boolean byKey =
+        where != null
+            && readKey(plan.model, where, key)
+            && ColumnSet.primaryKey(plan.model)
+                .hasSameColumns(key.keySet().stream().mapToInt(i -> i).toArray());
+    if (byKey) {
+      key.forEach((column, value) -> Dirty.load(row, column, value));
+    } else {
+      change.rowless = true;
+      boolean needsRow =
+          plan.declared.stream()
+                  .anyMatch(rule -> rule.when().covers(operation) && !judgesValueAlone(rule))
+              || !session().planner.families(plan).isEmpty();
+      hidden = needsRow ? "the rows that its WHERE clause picks" : hidden;
+    }
+    change.see(row, false);
+    changes.add(change);
+    return change;
+  }
+
+  private static boolean judgesValueAlone(Declaration rule) {
+    return rule.rule() instanceof Rule.Preparation
+        || (rule.rule() instanceof FieldRule && !rule.when().inBlock());
+  }
+
+  private static boolean readKey(TableModel model, Condition where, Map<Integer, Object> key) {
+    if (where instanceof QOM.And both) {
+      return key.size() < model.primaryKey.length
+          && readKey(model, both.$arg2(), key)
+          && readKey(model, both.$arg1(), key);
+    }
+    if (where instanceof QOM.Eq<?> equal) {
+      return readKey(model, equal.$arg1(), equal.$arg2(), key)
+          || readKey(model, equal.$arg2(), equal.$arg1(), key);
+    }
+    return where instanceof QOM.InList<?> in
+        && in.$arg2().size() == 1
+        && readKey(model, in.$arg1(), in.$arg2().get(0), key);
+  }
+
+  private static boolean readKey(
+      TableModel model, Field<?> field, Field<?> value, Map<Integer, Object> key) {
+    int column = field instanceof TableField<?, ?> ? model.indexOf(field.getName()) : -1;
+    return column >= 0
+        && value instanceof Param<?> param
+        && model.columns[column].field.getType().isInstance(param.getValue())
+        && key.put(column, requireNonNull(param.getValue())) == null;
+  }
+
+  private void set(Change change, Map<? extends QueryPart, ? extends QueryPart> assignments) {
+    assignments.forEach(
+        (target, value) -> {
+          if (target instanceof Row fields) {
+            for (int i = 0; i < fields.size(); i++) {
+              set(
+                  change,
+                  requireNonNull(fields.field(i)),
+                  value instanceof Row values ? requireNonNull(values.field(i)) : value);
+            }
+          } else {
+            set(change, (Field<?>) target, value);
+          }
+        });
+  }
+
+  private void set(Change change, Field<?> field, QueryPart value) {
+    int column = change.model.indexOf(field.getName());
+    if (column < 0) {
+      hidden = "the column " + field.getName();
+      IntStream.range(0, change.model.columns.length)
+          .filter(i -> !change.isWritten(i))
+          .forEach(change::obscure);
+    } else if (value instanceof Param<?> param
+        && (param.getValue() == null
+            || change.model.columns[column].field.getType().isInstance(param.getValue()))) {
+      Dirty.set(change.record(), column, param.getValue());
+    } else if (!(value instanceof QOM.Default<?> && change.operation == Operation.INSERT)) {
+      hidden = "the expression for " + field.getName();
+      change.obscure(column);
+    }
+  }
+
+  private void standIn(TablePlan plan, Operation operation) {
+    Change change = plan.change(Tables.newRecord(plan.model.table), operation);
+    change.index = -1;
+    IntStream.range(0, plan.model.columns.length).forEach(change::obscure);
+    standIns.add(change);
+  }
+}

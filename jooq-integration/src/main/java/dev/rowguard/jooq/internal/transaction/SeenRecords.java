@@ -1,0 +1,90 @@
+package dev.rowguard.jooq.internal.transaction;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.record.Snapshot;
+import java.lang.ref.Reference;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
+import java.util.HashMap;
+import java.util.Map;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The records that a transaction has written, as the user had them. They are held weakly: a record
+ * that the user has let go needs no restoring, and a long transaction must not fill the heap.
+ */
+final class SeenRecords {
+  static final class Seen extends WeakReference<TableRecord<?>> {
+    final int index;
+    private final int hash;
+    private final Snapshot first;
+    private @Nullable Snapshot deleted;
+
+    private Seen(
+        TableRecord<?> record, ReferenceQueue<TableRecord<?>> queue, Snapshot first, int index) {
+      super(record, queue);
+      hash = System.identityHashCode(record);
+      this.first = first;
+      this.index = index;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return this == other || (other instanceof Seen that && get() != null && get() == that.get());
+    }
+
+    @Override
+    public int hashCode() {
+      return hash;
+    }
+  }
+
+  private final Map<Seen, Seen> seen = new HashMap<>();
+  private final ReferenceQueue<TableRecord<?>> collected = new ReferenceQueue<>();
+
+  /** Remembers the record's state before a write, and gives the index it was first seen with. */
+  int add(TableRecord<?> record, Snapshot before, boolean deleting, int index) {
+    for (Reference<?> gone = collected.poll(); gone != null; gone = collected.poll()) {
+      seen.remove(gone);
+    }
+    Seen fresh = new Seen(record, collected, before, index);
+    Seen entry = seen.putIfAbsent(fresh, fresh);
+    if (entry == null) {
+      entry = fresh;
+    } else {
+      entry.first.addEdits(before, entry.deleted);
+    }
+    entry.deleted = deleting ? new Snapshot(before) : null;
+    return entry.index;
+  }
+
+  /** The index that the record was seen with, or -1. */
+  int indexOf(TableRecord<?> record, Snapshot any) {
+    Seen entry = seen.get(new Seen(record, collected, any, -1));
+    return entry == null ? -1 : entry.index;
+  }
+
+  /** Takes over what a nested transaction saw before it committed. */
+  void addAll(SeenRecords inner) {
+    for (Seen entry : inner.seen.keySet()) {
+      TableRecord<?> record = entry.get();
+      if (record != null) {
+        add(record, new Snapshot(entry.first), false, entry.index);
+        requireNonNull(seen.get(entry)).deleted = entry.deleted;
+      }
+    }
+  }
+
+  void restore() {
+    for (Seen entry : seen.keySet()) {
+      TableRecord<?> record = entry.get();
+      if (record != null) {
+        entry.first.addEdits(new Snapshot(record), entry.deleted);
+        Restorer.restore(record, entry.first);
+      }
+    }
+    seen.clear();
+  }
+}

@@ -1,0 +1,167 @@
+package dev.rowguard.jooq.internal.transaction;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.failure.Findings;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.plan.ReferenceRule;
+import dev.rowguard.internal.record.Snapshot;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.schema.Unknown;
+import dev.rowguard.internal.value.Texts;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BooleanSupplier;
+import org.jooq.Table;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The writes that a doomed transaction has not sent, so that later ones are judged as if it had.
+ */
+public final class Withheld {
+  /** A withheld write. It is void once its record is written again or its frame is rolled back. */
+  static final class Write {
+    final @Nullable TableRecord<?> row;
+
+    private final BooleanSupplier undone;
+    private boolean replaced;
+
+    private Write(Change change, BooleanSupplier undone) {
+      row = change.operation == Operation.DELETE ? null : Snapshot.copyOf(change.view());
+
+      this.undone = undone;
+    }
+
+    boolean counts() {
+      return !replaced && !undone.getAsBoolean();
+    }
+  }
+
+  private static final class OfTable {
+    final List<Write> writes = new ArrayList<>();
+    final Deque<Write> keyless = new ArrayDeque<>();
+    final Map<Tuple, Write> byStoredKey = new HashMap<>();
+    final Map<ColumnSet, Map<Tuple, List<Write>>> indexes = new HashMap<>();
+  }
+
+  private final Map<Table<?>, OfTable> tables = new HashMap<>();
+  private final IdentityHashMap<TableRecord<?>, Write> byRecord = new IdentityHashMap<>();
+  private int size;
+
+  public boolean isEmpty() {
+    return size == 0;
+  }
+
+  /** Whether there are too many to remember. From then on, every write is withheld. */
+  public boolean isFull() {
+    return size >= Findings.LIMIT;
+  }
+
+  void add(Change change, BooleanSupplier undone) {
+    if (isFull()) {
+      return;
+    }
+    size++;
+    Write write = new Write(change, undone);
+    byRecord.put(change.record(), write);
+    OfTable table = tables.computeIfAbsent(change.model.table, key -> new OfTable());
+    table.writes.add(write);
+    table.indexes.forEach((columns, index) -> file(write, columns, index));
+    Tuple stored = ColumnSet.identity(change);
+    if (stored != null) {
+      table.byStoredKey.put(stored, write);
+    } else if (change.operation == Operation.INSERT
+        && Arrays.stream(change.model.primaryKey)
+            .anyMatch(i -> !change.isKnown(i) || change.get(i) == null)) {
+      table.keyless.push(write);
+    }
+  }
+
+  /** Forgets a record that is being written again, so that it does not conflict with itself. */
+  public void forget(TableRecord<?> record) {
+    Write earlier = byRecord.remove(record);
+    if (earlier != null) {
+      earlier.replaced = true;
+    }
+  }
+
+  /**
+   * Whether the change refers to a withheld record. A null where that record's generated key would
+   * have gone is marked unknown, so that no rule blames it.
+   */
+  public boolean isReferredToBy(Change change, Planner planner) {
+    boolean refers = false;
+    for (ReferenceRule reference : planner.of(change.model.table).references) {
+      OfTable parents = tables.get(reference.parent());
+      if (change.operation == Operation.DELETE || (parents == null && !isFull())) {
+        continue;
+      }
+      Tuple key = reference.key().after(change);
+      if (key != null) {
+        refers |=
+            reference.key().isMovedBy(change)
+                && !having(planner.parentKey(reference.foreignKey()), key).isEmpty();
+      } else if (isFull()
+          || (parents != null && parents.keyless.stream().anyMatch(Write::counts))) {
+        for (int column : reference.key().columns) {
+          boolean wanted = change.isWritten(column) || change.model.columns[column].notNull;
+          if (wanted && change.isKnown(column) && change.get(column) == null) {
+            change.await(column, new Unknown());
+            refers = true;
+          }
+        }
+      }
+    }
+    return refers;
+  }
+
+  /** Whether an update or delete of any row of the table was withheld. */
+  boolean replacesAny(TableModel model) {
+    OfTable table = tables.get(model.table);
+    return table != null && !table.byStoredKey.isEmpty();
+  }
+
+  boolean replaces(TableModel model, TableRecord<?> stored) {
+    OfTable table = tables.get(model.table);
+    Write write =
+        table == null ? null : table.byStoredKey.get(ColumnSet.primaryKey(model).of(stored));
+    return write != null && write.counts();
+  }
+
+  /** The withheld rows that have this key, in any spelling that some collation finds equal. */
+  List<Write> having(ColumnSet columns, Tuple key) {
+    OfTable table = tables.get(columns.model.table);
+    if (table == null) {
+      return List.of();
+    }
+    Map<Tuple, List<Write>> index =
+        table.indexes.computeIfAbsent(
+            columns,
+            unused -> {
+              Map<Tuple, List<Write>> made = new HashMap<>();
+              table.writes.forEach(write -> file(write, columns, made));
+              return made;
+            });
+    return index.getOrDefault(folded(key), List.of()).stream().filter(Write::counts).toList();
+  }
+
+  private static void file(Write write, ColumnSet columns, Map<Tuple, List<Write>> index) {
+    Tuple key = write.row == null ? null : columns.of(write.row);
+    if (key != null) {
+      index.computeIfAbsent(folded(key), unused -> new ArrayList<>()).add(write);
+    }
+  }
+
+  private static Tuple folded(Tuple key) {
+    return key.mapTexts((position, text) -> Texts.fold(text));
+  }
+}

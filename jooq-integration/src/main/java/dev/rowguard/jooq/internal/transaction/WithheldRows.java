@@ -1,0 +1,101 @@
+package dev.rowguard.jooq.internal.transaction;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.plan.ConditionRule;
+import dev.rowguard.internal.rows.Claim;
+import dev.rowguard.internal.rows.Lookup;
+import dev.rowguard.internal.rows.StoredRows;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import org.jooq.DSLContext;
+import org.jooq.TableRecord;
+
+/** The stored rows as they would be, had the withheld writes been sent. */
+public final class WithheldRows implements StoredRows {
+  private final StoredRows stored;
+  private final Withheld withheld;
+  private boolean differed;
+
+  public WithheldRows(StoredRows stored, Withheld withheld) {
+    this.stored = stored;
+    this.withheld = withheld;
+  }
+
+  /** Whether an answer rested on a withheld write, so that the database might not agree. */
+  public boolean hasDiffered() {
+    return differed;
+  }
+
+  @Override
+  public List<TableRecord<?>> find(Lookup lookup) {
+    List<TableRecord<?>> rows = new ArrayList<>(stored.find(lookup));
+    boolean changed = rows.removeIf(row -> withheld.replaces(lookup.columns().model, row));
+    changed |= rows.addAll(unsent(lookup));
+    // No constraint of the database stands behind a declared rule's look-up.
+    differed |= changed && isForConstraint(lookup);
+    return rows;
+  }
+
+  @Override
+  public List<Set<Tuple>> present(List<Lookup> lookups) {
+    if (lookups.stream().anyMatch(lookup -> withheld.replacesAny(lookup.columns().model))) {
+      return StoredRows.super.present(lookups);
+    }
+    List<Set<Tuple>> answers = new ArrayList<>(stored.present(lookups));
+    for (int i = 0; i < lookups.size(); i++) {
+      Lookup lookup = lookups.get(i);
+      Set<Tuple> more =
+          new HashSet<>(
+              matching(lookup, unsent(lookup).stream().map(lookup.columns()::of).toList()));
+      differed |= !more.isEmpty();
+      more.addAll(answers.get(i));
+      answers.set(i, more);
+    }
+    return answers;
+  }
+
+  private List<TableRecord<?>> unsent(Lookup lookup) {
+    return lookup.keys().stream()
+        .flatMap(key -> withheld.having(lookup.columns(), key).stream())
+        .distinct()
+        .<TableRecord<?>>map(write -> requireNonNull(write.row))
+        .filter(
+            row ->
+                !lookup.excepts(row) && (lookup.window() == null || lookup.window().touches(row)))
+        .toList();
+  }
+
+  private static boolean isForConstraint(Lookup lookup) {
+    return lookup.purpose() == Lookup.Purpose.EXPECT_NONE
+        || lookup.purpose() == Lookup.Purpose.EXPECT_SOME;
+  }
+
+  @Override
+  public UnaryOperator<Tuple> equality(
+      ColumnSet columns, boolean ignoreCase, Collection<Tuple> tuples) {
+    return stored.equality(columns, ignoreCase, tuples);
+  }
+
+  @Override
+  public List<Change> violating(ConditionRule rule, List<Change> changes) {
+    return stored.violating(rule, changes);
+  }
+
+  @Override
+  public void lock(List<Claim> claims) {
+    stored.lock(claims);
+  }
+
+  @Override
+  public DSLContext dsl() {
+    return stored.dsl();
+  }
+}

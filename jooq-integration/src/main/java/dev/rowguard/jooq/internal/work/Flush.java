@@ -1,0 +1,232 @@
+package dev.rowguard.jooq.internal.work;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Views;
+import dev.rowguard.internal.failure.Findings;
+import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.internal.plan.TablePlan;
+import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Snapshot;
+import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.rows.Inspection;
+import dev.rowguard.internal.rows.Links;
+import dev.rowguard.internal.rows.Pending;
+import dev.rowguard.internal.rows.StoredRows;
+import dev.rowguard.jooq.internal.error.Blame;
+import dev.rowguard.jooq.internal.guard.Guard;
+import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.guard.Session;
+import dev.rowguard.jooq.internal.guard.Verdict;
+import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.jdbc.Savepoints;
+import dev.rowguard.jooq.internal.listener.Listeners;
+import dev.rowguard.jooq.internal.transaction.Frame;
+import dev.rowguard.jooq.internal.transaction.Frames;
+import dev.rowguard.jooq.internal.transaction.Restorer;
+import java.sql.Connection;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import org.jooq.Configuration;
+import org.jooq.DSLContext;
+import org.jooq.TableRecord;
+import org.jooq.impl.DSL;
+import org.jooq.impl.DefaultConnectionProvider;
+import org.jooq.impl.ThreadLocalTransactionProvider;
+import org.jspecify.annotations.Nullable;
+
+/** One run of a unit of work: a dry run or a flush. If it fails, the records are as they were. */
+public final class Flush {
+  private final Installation installation;
+  private final Configuration configuration;
+  private final List<Queued> queue;
+  private final Links links;
+  private final List<Snapshot> snapshots = new ArrayList<>();
+  private final List<@Nullable Configuration> attachments = new ArrayList<>();
+
+  /** The updates that change nothing, which no rule need see. */
+  private final List<Change> idle = new ArrayList<>();
+
+  public Flush(
+      Installation installation, Configuration configuration, List<Queued> queue, Links links) {
+    this.installation = installation;
+    this.configuration = configuration;
+    this.queue = queue;
+    this.links = links;
+    for (Queued write : queue) {
+      snapshots.add(new Snapshot(write.record()));
+      attachments.add(write.record().configuration());
+    }
+  }
+
+  public Outcome dryRun() {
+    try {
+      Session session = new Session(installation, configuration, Frames.current(configuration));
+      List<Change> changes = start(session, configuration, new UserListeners(configuration), null);
+      if (changes.isEmpty()) {
+        return new Findings().outcome();
+      }
+      StoredRows rows = session.rowsToRead(DSL.noCondition());
+      Verdict verdict = new Verdict(session, changes, () -> rows, true, false);
+      if (!verdict.hasFailed()) {
+        WriteOrder.of(session.planner, verdict.pending(), rows);
+      }
+      return verdict.outcome();
+    } finally {
+      undo();
+    }
+  }
+
+  public Outcome run() {
+    Outcome outcome;
+    try {
+      outcome = inTransaction();
+    } catch (RuntimeException | Error e) {
+      undo();
+      throw e;
+    }
+    for (int i = 0; i < queue.size(); i++) {
+      queue.get(i).record().attach(Objects.requireNonNullElse(attachments.get(i), configuration));
+    }
+    return outcome;
+  }
+
+  private void undo() {
+    for (int i = 0; i < queue.size(); i++) {
+      TableRecord<?> record = queue.get(i).record();
+      Restorer.restore(record, snapshots.get(i));
+      record.attach(attachments.get(i));
+    }
+  }
+
+  private Outcome inTransaction() {
+    Frame outer = Frames.current(configuration);
+    if (outer == null && !isInUsersTransaction()) {
+      DSLContext db = Listeners.followTransactions(installation, configuration).dsl();
+      // With the thread-local provider, only the form without a configuration nests.
+      return configuration.transactionProvider() instanceof ThreadLocalTransactionProvider
+          ? db.transactionResult(() -> writeInOwn(db.configuration()))
+          : db.transactionResult(this::writeInOwn);
+    }
+    // Not db.transaction: it would commit a transaction that jOOQ did not begin.
+    Frame frame = new Frame(outer, Frame.Nesting.SAVEPOINT);
+    try {
+      Outcome outcome =
+          Connections.with(
+              configuration,
+              connection ->
+                  Savepoints.attempt(
+                      connection,
+                      () -> {
+                        Outcome written = write(configuration, connection, frame, outer != null);
+                        frame.verify();
+                        return written;
+                      }));
+      frame.seal();
+      frame.committed();
+      return outcome;
+    } catch (RuntimeException | Error e) {
+      frame.seal();
+      frame.rolledBack();
+      throw e;
+    }
+  }
+
+  /** A pool's connections may have auto-commit off without being in anyone's transaction. */
+  private boolean isInUsersTransaction() {
+    return configuration.connectionProvider() instanceof DefaultConnectionProvider single
+        && !single.getAutoCommit();
+  }
+
+  private Outcome writeInOwn(Configuration inner) {
+    return Connections.with(
+        inner, connection -> write(inner, connection, Frames.current(inner), false));
+  }
+
+  private Outcome write(
+      Configuration inner, Connection connection, @Nullable Frame frame, boolean joined) {
+    Session session = new Session(installation, inner, frame);
+    try {
+      return write(session, inner, connection, joined);
+    } finally {
+      session.close(false);
+    }
+  }
+
+  private Outcome write(
+      Session session, Configuration inner, Connection connection, boolean joined) {
+    Frame frame = session.frame;
+    session.beforeWriting(queue.get(0).record().getTable());
+    UserListeners listeners = new UserListeners(inner);
+    List<Change> changes = start(session, inner, listeners, joined ? frame : null);
+    Writer writer = new Writer(session, inner, connection, links);
+    Outcome outcome = new Findings().outcome();
+    if (!changes.isEmpty()) {
+      StoredRows rows = session.rowsToWrite();
+      Pending pending = new Pending(changes);
+      if (!Guard.isOff()) {
+        Verdict verdict = new Verdict(session, changes, () -> rows, true, false);
+        verdict.warn();
+        outcome = verdict.outcome();
+        if (verdict.hasFailed() || verdict.isDependent()) {
+          throw session.exception(
+              verdict.hasFailed() ? outcome : requireNonNull(frame).soFar(), null);
+        }
+        pending = verdict.pending();
+      }
+      writer.write(WriteOrder.of(session.planner, pending, rows));
+    }
+    idle.forEach(writer::one);
+    listeners.end();
+    return outcome;
+  }
+
+  /** Fires the Start events, prepares the records, and gives the changes that they make. */
+  private List<Change> start(
+      Session session, Configuration inner, UserListeners listeners, @Nullable Frame outliving) {
+    List<Operation> operations = new ArrayList<>(queue.size());
+    for (Queued write : queue) {
+      write.record().attach(inner);
+      links.fill(write.record());
+      operations.add(listeners.start(write, session.planner.of(write.record()).model));
+    }
+    List<Change> all = new ArrayList<>(queue.size());
+    for (int i = 0; i < queue.size(); i++) {
+      TableRecord<?> record = queue.get(i).record();
+      Operation operation = operations.get(i);
+      TablePlan plan = session.planner.of(record);
+      // Again, since a listener may have given a parent its key.
+      boolean settled = links.fill(record);
+      if (!Guard.isOff()
+          && (operation != Operation.UPDATE || !settled || Dirty.writesAny(Tables.impl(record)))) {
+        plan.prepare(record, operation);
+      }
+      Blame.prepare(session.planner, plan, operation);
+      Change change = plan.change(record, operation);
+      Views.followKey(change);
+      all.add(change);
+    }
+    Inspection.number(all);
+    for (int i = 0; outliving != null && i < all.size(); i++) {
+      Change change = all.get(i);
+      change.index =
+          outliving.remember(
+              change.record(),
+              new Snapshot(snapshots.get(i)),
+              change.operation == Operation.DELETE);
+    }
+    links.await(all);
+    List<Change> changes = new ArrayList<>(all.size());
+    for (Change change : all) {
+      boolean writes =
+          change.operation != Operation.UPDATE
+              || IntStream.range(0, change.model.columns.length).anyMatch(change::isWritten);
+      (writes ? changes : idle).add(change);
+    }
+    return changes;
+  }
+}

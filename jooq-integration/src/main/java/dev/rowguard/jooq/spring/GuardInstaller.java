@@ -1,0 +1,74 @@
+package dev.rowguard.jooq.spring;
+
+import dev.rowguard.jooq.RowGuard;
+import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.transaction.ForeignTransactions;
+import java.util.stream.Stream;
+import org.jooq.Configuration;
+import org.jooq.DSLContext;
+import org.springframework.aop.Advisor;
+import org.springframework.aop.PointcutAdvisor;
+import org.springframework.aop.framework.Advised;
+import org.springframework.aop.support.DefaultPointcutAdvisor;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.transaction.ConfigurableTransactionManager;
+import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.interceptor.TransactionInterceptor;
+
+/**
+ * Ties the guard to the application's beans. It works on the beans themselves, because Boot's own
+ * hook for jOOQ changed its package in Boot 4.
+ */
+final class GuardInstaller implements BeanPostProcessor {
+  private final ObjectProvider<RowGuard> guard;
+  private final SpringTransactions transactions = new SpringTransactions();
+
+  GuardInstaller(ObjectProvider<RowGuard> guard) {
+    this.guard = guard;
+  }
+
+  @Override
+  public Object postProcessAfterInitialization(Object bean, String name) {
+    if (bean instanceof Configuration configuration) {
+      install(configuration);
+    } else if (bean instanceof DSLContext db) {
+      install(db.configuration());
+    } else if (bean instanceof PlatformTransactionManager
+        && bean instanceof ConfigurableTransactionManager manager) {
+      manager.addListener(transactions.listenerFor(manager));
+    } else if (bean instanceof Advised proxy && !proxy.isFrozen()) {
+      adviseInsideTransaction(proxy);
+    }
+    return bean;
+  }
+
+  private void install(Configuration configuration) {
+    configuration.data(ForeignTransactions.class, transactions);
+    if (Stream.of(configuration.executeListenerProviders())
+        .noneMatch(Installation.Own.class::isInstance)) {
+      Configuration guarded = guard.getObject().install(configuration);
+      configuration
+          .set(guarded.recordListenerProviders())
+          .set(guarded.executeListenerProviders())
+          .set(guarded.transactionListenerProviders());
+    }
+  }
+
+  /**
+   * No order value could promise a place right behind an advisor that has the lowest precedence.
+   */
+  private void adviseInsideTransaction(Advised proxy) {
+    Advisor[] advisors = proxy.getAdvisors();
+    for (int i = 0; i < advisors.length; i++) {
+      if (advisors[i].getAdvice() instanceof TransactionInterceptor
+          && advisors[i] instanceof PointcutAdvisor transactional) {
+        proxy.addAdvisor(
+            i + 1,
+            new DefaultPointcutAdvisor(
+                transactional.getPointcut(), new TransactionalMethod(transactions)));
+        return;
+      }
+    }
+  }
+}

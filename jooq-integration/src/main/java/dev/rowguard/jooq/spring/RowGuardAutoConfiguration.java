@@ -1,0 +1,60 @@
+package dev.rowguard.jooq.spring;
+
+import dev.rowguard.Rules;
+import dev.rowguard.TableRules;
+import dev.rowguard.jooq.RowGuard;
+import java.util.Locale;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.MessageSource;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
+
+/**
+ * Makes a {@link RowGuard} of all {@link TableRules} and {@link Rules} beans, unless the
+ * application has its own, and installs it on every jOOQ {@code Configuration} and {@code
+ * DSLContext} bean.
+ */
+@AutoConfiguration
+@ConditionalOnClass(name = "org.springframework.jdbc.datasource.ConnectionHolder")
+@ConditionalOnProperty(name = "rowguard.enabled", matchIfMissing = true)
+@Import({GuardInstaller.class, ProblemHandler.class})
+public final class RowGuardAutoConfiguration {
+  RowGuardAutoConfiguration() {}
+
+  @Bean
+  @ConditionalOnMissingBean
+  RowGuard rowGuard(
+      ObjectProvider<Rules> sets,
+      ObjectProvider<TableRules<?>> tables,
+      ApplicationContext context) {
+    Binder properties = Binder.get(context.getEnvironment());
+    Predicate<String> isOn =
+        name -> properties.bind("rowguard." + name, Boolean.class).orElse(false);
+    Rules rules =
+        sets.orderedStream()
+            .reduce(
+                Rules.of().withMessages((key, locale) -> find(context, key, locale)), Rules::and)
+            .and(tables.orderedStream().toArray(TableRules<?>[]::new));
+    rules = isOn.test("fail-fast") ? rules.withFailFast() : rules;
+    rules = properties.bind("rowguard.groups", String[].class).map(rules::withGroups).orElse(rules);
+    return RowGuard.of(rules)
+        .withLookAhead(properties.bind("rowguard.look-ahead", Boolean.class).orElse(true))
+        .withThrowAtOnce(isOn.test("throw-at-once"))
+        .withStrict(isOn.test("strict"))
+        .withWarnings(context::publishEvent);
+  }
+
+  /** Without arguments Spring leaves the text as it is, placeholders and apostrophes included. */
+  private static @Nullable String find(MessageSource source, String key, Locale locale) {
+    String text = source.getMessage(key, null, null, locale);
+    return key.equals(text) ? null : text;
+  }
+}
