@@ -121,7 +121,10 @@ final class Limits {
 
   private @Nullable Limit binary() {
     int max = type.length();
-    if (vendor == Vendor.POSTGRES || !type.lengthDefined() || max <= 0) {
+    if (vendor == Vendor.POSTGRES
+        || vendor == Vendor.UNKNOWN
+        || !type.lengthDefined()
+        || max <= 0) {
       return null;
     }
     return Limit.of(
