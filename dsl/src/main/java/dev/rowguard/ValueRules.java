@@ -63,10 +63,13 @@ public final class ValueRules {
         });
   }
 
-  /** Passes text that the regular expression matches as a whole. */
+  /**
+   * Passes text that the regular expression matches as a whole. Java's matcher recurses on a
+   * repeated group such as {@code (a|b)*}; a text so long that it runs out of stack there fails.
+   */
   public static ValueRule<String> matches(String regex) {
     Pattern pattern = Pattern.compile(requireNonNull(regex, "regex"));
-    return ValueRule.<String>of(Codes.PATTERN_MISMATCH, text -> pattern.matcher(text).matches())
+    return ValueRule.<String>of(Codes.PATTERN_MISMATCH, text -> Texts.matches(pattern, text))
         .argument("pattern", regex);
   }
 

@@ -4,12 +4,16 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.text.Normalizer;
 import java.util.function.IntPredicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Measures and recognises text, each in one pass. */
 public final class Texts {
   private static final int MAX_EMAIL = 254;
   private static final int MAX_LOCAL_PART = 64;
   private static final int MAX_LABEL = 63;
+  private static final int MAX_PORT = 65_535;
+  private static final Pattern AUTHORITY = Pattern.compile("(?:[^@]*+@)?([^:]*+)(?::(\\d{1,5}))?");
   private static final String LOCAL_PUNCTUATION = "!#$%&'*+-/=?^_`{|}~";
 
   private Texts() {}
@@ -50,6 +54,14 @@ public final class Texts {
     return !text.isEmpty() && all(text, Texts::isWordPart);
   }
 
+  public static boolean matches(Pattern pattern, String text) {
+    try {
+      return pattern.matcher(text).matches();
+    } catch (StackOverflowError tooLong) {
+      return false;
+    }
+  }
+
   public static boolean isUuid(String text) {
     if (text.length() != 36) {
       return false;
@@ -70,8 +82,8 @@ public final class Texts {
       return false;
     }
     boolean afterDot = true;
-    for (int i = 0; i < at; i++) {
-      char c = text.charAt(i);
+    for (int i = 0; i < at; i += Character.charCount(text.codePointAt(i))) {
+      int c = text.codePointAt(i);
       if (c == '.' ? afterDot : !(isWordPart(c) || LOCAL_PUNCTUATION.indexOf(c) >= 0)) {
         return false;
       }
@@ -86,10 +98,17 @@ public final class Texts {
       String authority = uri.getRawAuthority();
       boolean web =
           "http".equalsIgnoreCase(uri.getScheme()) || "https".equalsIgnoreCase(uri.getScheme());
+      if (!web || authority == null) {
+        return false;
+      }
+      if (uri.getHost() != null) {
+        return uri.getPort() <= MAX_PORT;
+      }
       // URI finds no host in an internationalised domain name.
-      return web
-          && authority != null
-          && (uri.getHost() != null || isDomain(authority.replaceFirst(":\\d{1,5}$", ""), 0));
+      Matcher parts = AUTHORITY.matcher(authority);
+      return parts.matches()
+          && isDomain(parts.group(1), 0)
+          && (parts.group(2) == null || Integer.parseInt(parts.group(2)) <= MAX_PORT);
     } catch (URISyntaxException malformed) {
       return false;
     }
@@ -123,8 +142,8 @@ public final class Texts {
 
   private static boolean isDomain(String text, int start) {
     int label = start;
-    for (int i = start; i < text.length(); i++) {
-      char c = text.charAt(i);
+    for (int i = start; i < text.length(); i += Character.charCount(text.codePointAt(i))) {
+      int c = text.codePointAt(i);
       if (c == '.') {
         if (!isLabel(text, label, i)) {
           return false;
