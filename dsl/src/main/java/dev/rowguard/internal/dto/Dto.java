@@ -18,6 +18,7 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.RecordComponent;
 import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -166,23 +167,45 @@ public final class Dto {
       return given;
     }
     try {
-      boolean whole = Number.class.isAssignableFrom(type.getType()) && type.isInteger();
-      BigDecimal exact =
-          whole && (given instanceof Number || given instanceof String)
-              ? new BigDecimal(given.toString().strip())
-              : null;
-      if (exact != null && !Numbers.hasDigits(exact, 1000, 0)) {
+      BigDecimal exact = isNumber(type) ? decimal(given) : null;
+      if (exact == null) {
+        return given instanceof Number && isWhole(type) ? null : type.convert(given);
+      }
+      if (isWhole(type) && !Numbers.hasDigits(exact, 1000, 0)) {
         return null;
       }
-      Object value = type.convert(given);
-      return exact != null
-              && value instanceof Number number
-              && Numbers.decimal(number).compareTo(exact) != 0
-          ? null
-          : value;
+      return type.convert(given) instanceof Number number
+              && Numbers.isFinite(number)
+              && (!isWhole(type) || Numbers.decimal(number).compareTo(exact) == 0)
+          ? number
+          : null;
     } catch (DataAccessException | IllegalArgumentException unconvertible) {
       return null;
     }
+  }
+
+  private static @Nullable BigDecimal decimal(Object given) {
+    if (given instanceof String text) {
+      return Numbers.parse(text.strip());
+    }
+    return given instanceof Number number && Numbers.isFinite(number)
+        ? Numbers.decimal(number)
+        : null;
+  }
+
+  /** jOOQ's intervals are numbers to Java, but are not written as such. */
+  private static boolean isNumber(DataType<?> type) {
+    return Number.class.isAssignableFrom(type.getType()) && !type.isInterval();
+  }
+
+  private static boolean isWhole(DataType<?> type) {
+    return type.getType() == BigInteger.class || (isNumber(type) && type.isInteger());
+  }
+
+  /** By the annotation's name, since Kotlin need not be on the class path. */
+  private static boolean isKotlin(Class<?> type) {
+    return Arrays.stream(type.getAnnotations())
+        .anyMatch(annotation -> annotation.annotationType().getName().equals("kotlin.Metadata"));
   }
 
   private static Map<String, Property> properties(Class<?> type) {
@@ -200,8 +223,10 @@ public final class Dto {
           && method.getDeclaringClass() != Object.class
           && method.trySetAccessible()) {
         String name = org.jooq.tools.StringUtils.toLC(getter.group(1));
-        found.put(key(name), new Property(name, method::invoke));
         // Kotlin names the getter of isActive as Java names that of active.
+        boolean prefixed =
+            method.getName().startsWith("is") && isKotlin(method.getDeclaringClass());
+        found.put(key(name), new Property(prefixed ? method.getName() : name, method::invoke));
         found.putIfAbsent(key(method.getName()), new Property(method.getName(), method::invoke));
       }
     }

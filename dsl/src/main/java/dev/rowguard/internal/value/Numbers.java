@@ -6,7 +6,17 @@ import java.math.RoundingMode;
 
 /** Exact decimal arithmetic that never expands an exponent such as 1E+999999999. */
 public final class Numbers {
+  private static final int MAX_TEXT_LENGTH = 1000;
+
   private Numbers() {}
+
+  /** Reads a decimal. A very long text counts as malformed, since reading takes quadratic time. */
+  public static BigDecimal parse(String text) {
+    if (text.length() > MAX_TEXT_LENGTH) {
+      throw new NumberFormatException("A number may have " + MAX_TEXT_LENGTH + " characters");
+    }
+    return new BigDecimal(text);
+  }
 
   public static boolean isFinite(Number number) {
     return !(number instanceof Double || number instanceof Float)
