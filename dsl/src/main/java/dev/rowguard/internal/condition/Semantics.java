@@ -123,7 +123,7 @@ final class Semantics {
     }
     try {
       if (type.isNumeric()) {
-        return castNumber(value instanceof String text ? new BigDecimal(text) : value, type);
+        return castNumber(value instanceof String text ? Numbers.parse(text) : value, type);
       }
       if (value instanceof String text && type.isDate()) {
         return LocalDate.parse(text);

@@ -2,6 +2,7 @@ package dev.rowguard.internal.condition;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.schema.Unknown;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -16,6 +17,9 @@ interface Term {
 
   /** Applies a function that gives NULL for NULL. */
   default Term map(Function<Object, @Nullable Object> function) {
+    if (this == OPAQUE) {
+      return OPAQUE;
+    }
     return change -> {
       Object value = of(change);
       return value == null || value instanceof Unknown ? value : function.apply(value);
@@ -24,6 +28,9 @@ interface Term {
 
   /** Applies an operator that gives NULL if either side is NULL. */
   default Term with(Term other, BiFunction<Object, Object, @Nullable Object> operator) {
+    if (this == OPAQUE || other == OPAQUE) {
+      return OPAQUE;
+    }
     return change -> {
       Object left = of(change);
       Object right = other.of(change);
@@ -47,6 +54,9 @@ interface Term {
   }
 
   private static Term junction(Term[] terms, boolean decisive) {
+    if (Arrays.stream(terms).allMatch(term -> term == OPAQUE)) {
+      return OPAQUE;
+    }
     return change -> {
       Object result = !decisive;
       for (Term term : terms) {

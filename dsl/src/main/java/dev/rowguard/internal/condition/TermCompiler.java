@@ -111,6 +111,9 @@ final class TermCompiler {
   }
 
   private static Term isNull(Term term) {
+    if (term == Term.OPAQUE) {
+      return term;
+    }
     return change -> {
       Object value = term.of(change);
       return value instanceof Unknown ? value : value == null;
@@ -177,7 +180,7 @@ final class TermCompiler {
       Object value = literal(literal.getValue());
       return change -> value;
     }
-    if (part instanceof TableField<?, ?> field && model.indexOf(field.getName()) >= 0) {
+    if (part instanceof TableField<?, ?> field && isOwn(field)) {
       return column(model.columns[model.indexOf(field.getName())]);
     }
     if (part instanceof QOM.Cast<?> cast) {
@@ -223,6 +226,12 @@ final class TermCompiler {
               .orElse(null);
     }
     return Term.OPAQUE;
+  }
+
+  private boolean isOwn(Field<?> field) {
+    String[] name = field.getQualifiedName().getName();
+    return model.indexOf(field.getName()) >= 0
+        && (name.length < 2 || name[name.length - 2].equalsIgnoreCase(model.table.getName()));
   }
 
   private Term arithmetic(Field<?> left, Field<?> right, BinaryOperator<BigDecimal> operator) {
