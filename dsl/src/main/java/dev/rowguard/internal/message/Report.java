@@ -54,6 +54,11 @@ public final class Report {
     String see =
         other == null ? "" : ", see " + finding.record().getTable().getName() + "[" + other + "]";
     // A line break in a value could forge a line of a log.
-    return label + text.replaceAll("\\p{Cntrl}", " ") + " (" + finding.fault().code() + see + ")";
+    return label
+        + text.replaceAll("[\\p{Cc}\\p{Zl}\\p{Zp}]", " ")
+        + " ("
+        + finding.fault().code()
+        + see
+        + ")";
   }
 }

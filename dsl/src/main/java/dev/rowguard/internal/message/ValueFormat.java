@@ -2,7 +2,9 @@ package dev.rowguard.internal.message;
 
 import dev.rowguard.internal.value.Numbers;
 import java.math.BigDecimal;
+import java.math.MathContext;
 import java.text.NumberFormat;
+import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
@@ -79,7 +81,7 @@ final class ValueFormat {
 
   private static String number(BigDecimal number, Locale locale) {
     if (number.unscaledValue().bitLength() > 4 * MAX_DIGITS) {
-      return Double.toString(number.doubleValue());
+      return number.round(MathContext.DECIMAL64).stripTrailingZeros().toString();
     }
     if (Math.abs((long) number.scale()) > MAX_DIGITS) {
       return number.toString();
@@ -107,7 +109,11 @@ final class ValueFormat {
       return full.format(moment);
     }
     if (moment instanceof Instant instant) {
-      return moment(instant.atOffset(ZoneOffset.UTC), locale);
+      try {
+        return moment(instant.atOffset(ZoneOffset.UTC), locale);
+      } catch (DateTimeException beyondTheCalendar) {
+        return instant.toString();
+      }
     }
     if (moment instanceof OffsetDateTime || moment instanceof ZonedDateTime) {
       ZoneOffset offset = ZoneOffset.from(moment);

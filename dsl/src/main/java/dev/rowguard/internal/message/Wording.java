@@ -74,13 +74,18 @@ public record Wording(List<BiFunction<String, Locale, @Nullable String>> sources
         text.append(ValueFormat.isSingular(argument, spoken) ? part.text() : part.plural());
       } else if (argument instanceof Field<?> field) {
         text.append(label(finding.record().getTable(), field, asked));
-      } else if (argument != null || "value".equals(name)) {
+      } else if (argument != null || mayBeNull(name, finding.fault())) {
         text.append(ValueFormat.format(argument, spoken));
       } else {
         text.append("field".equals(name) ? label(finding, asked) : part.text());
       }
     }
     return text.toString();
+  }
+
+  /** An argument that is null is left out of the map, but is no unknown placeholder. */
+  private static boolean mayBeNull(@Nullable String name, Fault fault) {
+    return name != null && (name.equals("value") || fault.supplied().contains(name));
   }
 
   private @Nullable String find(String key, Locale locale) {
