@@ -7,9 +7,10 @@ import java.time.temporal.Temporal
 
 /** The rules on one field, whose values are of type [T]. Only those that fit the type can be called. */
 @RowguardDsl
-public class FieldScope<T : Any> internal constructor() {
-    private val declared = mutableListOf<DeclaredValueRule>()
-
+public class FieldScope<T : Any> internal constructor(
+    private val declared: MutableList<DeclaredValueRule>,
+    private val enclose: (ValueRule<*>) -> ValueRule<*>,
+) {
     /** Adds a rule that was made elsewhere. */
     public fun rule(rule: ValueRule<in T>): DeclaredValueRule = add(rule)
 
@@ -114,11 +115,13 @@ public class FieldScope<T : Any> internal constructor() {
 
     /** Declares rules on each element. See [ValueRules.each]. */
     public fun <E : Any> FieldScope<Array<E?>>.each(declare: FieldScope<E>.() -> Unit) {
-        FieldScope<E>().apply(declare).rules().forEach { add(ValueRules.each<E>(it)) }
+        // Each rule is enclosed as it is declared, so that its message may show the index.
+        @Suppress("UNCHECKED_CAST")
+        FieldScope<E>(declared) { enclose(ValueRules.each<E>(it as ValueRule<in E>)) }.declare()
     }
 
     @Suppress("UNCHECKED_CAST")
     internal fun rules(): List<ValueRule<in T>> = declared.map { it.rule as ValueRule<in T> }
 
-    private fun add(rule: ValueRule<*>): DeclaredValueRule = DeclaredValueRule(rule).also { declared += it }
+    private fun add(rule: ValueRule<*>): DeclaredValueRule = DeclaredValueRule(enclose(rule)).also { declared += it }
 }

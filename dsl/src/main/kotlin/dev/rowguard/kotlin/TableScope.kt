@@ -19,7 +19,7 @@ public class TableScope<R : TableRecord<R>> internal constructor(private val bui
 
     /** Declares rules on this field's value. See [RulesBuilder.field]. */
     public operator fun <T : Any> TableField<R, T?>.invoke(declare: FieldScope<T>.() -> Unit) {
-        FieldScope<T>().apply(declare).rules().forEach { rule -> add { it.field(this, rule) } }
+        FieldScope<T>(mutableListOf()) { it }.apply(declare).rules().forEach { rule -> add { it.field(this, rule) } }
     }
 
     /** See [RulesBuilder.compare]. */
