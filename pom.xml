@@ -43,6 +43,7 @@
     <kotlin.main.phase>process-resources</kotlin.main.phase>
     <kotlin.test.phase>process-test-resources</kotlin.test.phase>
 
+    <flyway.version>13.13.0</flyway.version>
     <h2.version>2.5.252</h2.version>
     <jooq.version>3.19.40</jooq.version>
     <junit.version>5.14.5</junit.version>
@@ -304,6 +305,33 @@
                         <version>0.12.10</version>
                       </path>
                     </annotationProcessorPaths>
+                  </configuration>
+                </execution>
+              </executions>
+            </plugin>
+          </plugins>
+        </pluginManagement>
+      </build>
+    </profile>
+
+    <!-- `mvn -q -Pdemo` runs samples/java-shop, which needs neither Kotlin nor the static analysis. -->
+    <profile>
+      <id>demo</id>
+      <properties>
+        <kotlin.main.phase>none</kotlin.main.phase>
+      </properties>
+      <build>
+        <defaultGoal>process-classes</defaultGoal>
+        <pluginManagement>
+          <plugins>
+            <plugin>
+              <artifactId>maven-compiler-plugin</artifactId>
+              <executions>
+                <execution>
+                  <id>default-compile</id>
+                  <configuration>
+                    <compilerArgs combine.self="override"/>
+                    <annotationProcessorPaths combine.self="override"/>
                   </configuration>
                 </execution>
               </executions>

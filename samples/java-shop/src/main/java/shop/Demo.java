@@ -1,0 +1,68 @@
+package shop;
+
+import static shop.db.Tables.CUSTOMER;
+
+import dev.rowguard.ValidationException;
+import dev.rowguard.jooq.RowGuard;
+import java.util.List;
+import javax.sql.DataSource;
+import org.flywaydb.core.Flyway;
+import org.jooq.DSLContext;
+import org.jooq.SQLDialect;
+import org.jooq.impl.DSL;
+import shop.db.tables.records.CustomerRecord;
+
+/** Stores three customers, two of them bad, and then corrects them and stores them again. */
+public final class Demo {
+  private Demo() {}
+
+  public static void main(String[] args) {
+    DSLContext plain = DSL.using(migratedDatabase(), SQLDialect.H2);
+    DSLContext db = RowGuard.of(ShopRules.ALL).install(plain.configuration()).dsl();
+
+    var ada = customer("Ada", "ada@example.com", 36);
+    var bob = customer("Bob", "bob.example.com", 17);
+    var eve = customer("Eve", "ada@example.com", 29);
+
+    try {
+      store(db, List.of(ada, bob, eve));
+    } catch (ValidationException e) {
+      System.out.println(e.getMessage());
+    }
+
+    bob.setEmail("bob@example.com");
+    bob.setAge(18);
+    eve.setEmail("eve@example.com");
+    store(db, List.of(ada, bob, eve));
+
+    System.out.println("Corrected and stored:");
+    for (CustomerRecord row : db.selectFrom(CUSTOMER).orderBy(CUSTOMER.ID).fetch()) {
+      System.out.println("  " + row.getName() + ", " + row.getEmail() + ", " + row.getAge());
+    }
+  }
+
+  private static void store(DSLContext db, List<CustomerRecord> customers) {
+    db.transaction(
+        tx -> {
+          for (CustomerRecord customer : customers) {
+            customer.attach(tx);
+            customer.store();
+          }
+        });
+  }
+
+  static CustomerRecord customer(String name, String email, int age) {
+    var customer = new CustomerRecord();
+    customer.setName(name);
+    customer.setEmail(email);
+    customer.setAge(age);
+    return customer;
+  }
+
+  private static DataSource migratedDatabase() {
+    Flyway flyway =
+        Flyway.configure().dataSource("jdbc:h2:mem:shop;DB_CLOSE_DELAY=-1", "", "").load();
+    flyway.migrate();
+    return flyway.getConfiguration().getDataSource();
+  }
+}
