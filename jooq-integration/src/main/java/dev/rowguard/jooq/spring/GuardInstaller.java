@@ -3,6 +3,8 @@ package dev.rowguard.jooq.spring;
 import dev.rowguard.jooq.RowGuard;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.transaction.ForeignTransactions;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.Stream;
 import org.jooq.Configuration;
 import org.jooq.DSLContext;
@@ -10,7 +12,10 @@ import org.springframework.aop.Advisor;
 import org.springframework.aop.PointcutAdvisor;
 import org.springframework.aop.framework.Advised;
 import org.springframework.aop.support.DefaultPointcutAdvisor;
+import org.springframework.beans.factory.BeanCreationException;
+import org.springframework.beans.factory.BeanCurrentlyInCreationException;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.transaction.ConfigurableTransactionManager;
 import org.springframework.transaction.PlatformTransactionManager;
@@ -20,9 +25,12 @@ import org.springframework.transaction.interceptor.TransactionInterceptor;
  * Ties the guard to the application's beans. It works on the beans themselves, because Boot's own
  * hook for jOOQ changed its package in Boot 4.
  */
-final class GuardInstaller implements BeanPostProcessor {
+final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingleton {
   private final ObjectProvider<RowGuard> guard;
   private final SpringTransactions transactions = new SpringTransactions();
+
+  /** Configurations that a rule bean depends on, and that therefore exist before the guard. */
+  private final Queue<Configuration> waiting = new ConcurrentLinkedQueue<>();
 
   GuardInstaller(ObjectProvider<RowGuard> guard) {
     this.guard = guard;
@@ -43,8 +51,28 @@ final class GuardInstaller implements BeanPostProcessor {
     return bean;
   }
 
+  @Override
+  public void afterSingletonsInstantiated() {
+    // Under lazy initialization nothing has asked for the guard yet.
+    guard.getIfUnique();
+    while (!waiting.isEmpty()) {
+      addListeners(waiting.remove());
+    }
+  }
+
   private void install(Configuration configuration) {
     configuration.data(ForeignTransactions.class, transactions);
+    try {
+      addListeners(configuration);
+    } catch (BeanCreationException e) {
+      if (!e.contains(BeanCurrentlyInCreationException.class)) {
+        throw e;
+      }
+      waiting.add(configuration);
+    }
+  }
+
+  private void addListeners(Configuration configuration) {
     if (Stream.of(configuration.executeListenerProviders())
         .noneMatch(Installation.Own.class::isInstance)) {
       Configuration guarded = guard.getObject().install(configuration);

@@ -1,5 +1,7 @@
 package dev.rowguard.jooq.spring;
 
+import static org.springframework.context.support.AbstractApplicationContext.MESSAGE_SOURCE_BEAN_NAME;
+
 import dev.rowguard.Rules;
 import dev.rowguard.TableRules;
 import dev.rowguard.jooq.RowGuard;
@@ -38,10 +40,12 @@ public final class RowGuardAutoConfiguration {
     Binder properties = Binder.get(context.getEnvironment());
     Predicate<String> isOn =
         name -> properties.bind("rowguard." + name, Boolean.class).orElse(false);
+    // The context itself gives no messages once it is closed, as it is after a failed start.
+    MessageSource messages = context.getBean(MESSAGE_SOURCE_BEAN_NAME, MessageSource.class);
     Rules rules =
         sets.orderedStream()
             .reduce(
-                Rules.of().withMessages((key, locale) -> find(context, key, locale)), Rules::and)
+                Rules.of().withMessages((key, locale) -> find(messages, key, locale)), Rules::and)
             .and(tables.orderedStream().toArray(TableRules<?>[]::new));
     rules = isOn.test("fail-fast") ? rules.withFailFast() : rules;
     rules = properties.bind("rowguard.groups", String[].class).map(rules::withGroups).orElse(rules);

@@ -1,9 +1,13 @@
 package dev.rowguard.jooq.spring;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.rowguard.jooq.internal.transaction.ForeignTransactions;
 import dev.rowguard.jooq.internal.transaction.Frame;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
+import javax.sql.DataSource;
 import org.jooq.Configuration;
 import org.jooq.impl.DataSourceConnectionProvider;
 import org.jspecify.annotations.Nullable;
@@ -19,91 +23,118 @@ final class SpringTransactions implements ForeignTransactions {
   private static final class Open {
     final Object manager;
     final TransactionExecution execution;
+
+    /** For a savepoint, the transaction or savepoint around it. */
+    final @Nullable Open outer;
+
     final Frame frame;
 
-    /** The connections that the transaction has bound to the thread. */
-    final List<?> holders;
+    /** The connections that were on the thread before it began, and so are not its own. */
+    final List<?> boundBefore = boundConnections();
 
-    final @Nullable Open below;
+    List<?> connections = List.of();
     @Nullable RuntimeException failure;
 
-    Open(
-        Object manager,
-        TransactionExecution execution,
-        Frame frame,
-        List<?> holders,
-        @Nullable Open below) {
+    Open(Object manager, TransactionExecution execution, @Nullable Open outer) {
       this.manager = manager;
       this.execution = execution;
-      this.frame = frame;
-      this.holders = holders;
-      this.below = below;
+      this.outer = outer;
+      frame = new Frame(outer == null ? null : outer.frame, Frame.Nesting.SAVEPOINT);
     }
   }
 
-  private static final ThreadLocal<@Nullable Open> TOP = new ThreadLocal<>();
+  /** In the order begun. Those of different managers may end in any order. */
+  private static final ThreadLocal<@Nullable List<Open>> OPEN = new ThreadLocal<>();
 
   /** A suspended transaction has no connection bound, and so is not found. */
   @Override
   public @Nullable Frame current(Configuration configuration) {
-    if (TOP.get() != null
-        && configuration.connectionProvider() instanceof DataSourceConnectionProvider provider
-        && provider.dataSource() instanceof TransactionAwareDataSourceProxy proxy
-        && proxy.getTargetDataSource() != null) {
-      Object holder = TransactionSynchronizationManager.getResource(proxy.getTargetDataSource());
-      Open open = holder == null ? null : find(candidate -> candidate.holders.contains(holder));
-      return open == null ? null : open.frame;
+    if (OPEN.get() != null
+        && configuration.connectionProvider() instanceof DataSourceConnectionProvider provider) {
+      DataSource source = provider.dataSource();
+      while (source instanceof TransactionAwareDataSourceProxy proxy) {
+        source = proxy.getTargetDataSource();
+        Object bound =
+            source == null ? null : TransactionSynchronizationManager.getResource(source);
+        if (bound != null) {
+          return frameOf(latest(open -> open.connections.contains(bound)));
+        }
+      }
     }
     return null;
   }
 
   /** The frame that began with this status; none if it only took part in another's transaction. */
   @Nullable Frame begunAs(TransactionExecution execution) {
-    Open open = topIf(execution);
-    return open == null ? null : open.frame;
+    return frameOf(latest(open -> open.execution == execution));
   }
 
   TransactionExecutionListener listenerFor(Object manager) {
     return new Listener(manager);
   }
 
-  private static @Nullable Open topIf(TransactionExecution execution) {
-    Open top = TOP.get();
-    return top != null && top.execution == execution ? top : null;
+  private static @Nullable Frame frameOf(@Nullable Open open) {
+    return open == null ? null : open.frame;
   }
 
-  private static @Nullable Open find(Predicate<Open> wanted) {
-    Open open = TOP.get();
-    while (open != null && !wanted.test(open)) {
-      open = open.below;
+  private static List<?> boundConnections() {
+    return TransactionSynchronizationManager.getResourceMap().values().stream()
+        .filter(ConnectionHolder.class::isInstance)
+        .toList();
+  }
+
+  private static @Nullable Open latest(Predicate<Open> wanted) {
+    List<Open> all = requireNonNullElse(OPEN.get(), List.of());
+    for (int i = all.size() - 1; i >= 0; i--) {
+      if (wanted.test(all.get(i))) {
+        return all.get(i);
+      }
     }
-    return open;
+    return null;
+  }
+
+  private static void forget(Open open) {
+    List<Open> all = OPEN.get();
+    if (all != null && all.remove(open) && all.isEmpty()) {
+      OPEN.remove();
+    }
+  }
+
+  /** What is about to end, with any savepoint that was left open in it made a part of it. */
+  private static @Nullable Open ending(TransactionExecution execution) {
+    Open ending = latest(open -> open.execution == execution);
+    Open inner = ending == null ? null : latest(open -> open.outer == ending);
+    if (inner != null) {
+      ending(inner.execution);
+      inner.frame.committed();
+      forget(inner);
+    }
+    return ending;
   }
 
   private record Listener(Object manager) implements TransactionExecutionListener {
     @Override
+    public void beforeBegin(TransactionExecution execution) {
+      Open outer = execution.isNested() ? latest(open -> open.manager == manager) : null;
+      List<Open> all = requireNonNullElse(OPEN.get(), new ArrayList<>());
+      all.add(new Open(manager, execution, outer));
+      OPEN.set(all);
+    }
+
+    @Override
     public void afterBegin(TransactionExecution execution, @Nullable Throwable failure) {
-      if (failure != null) {
-        return;
+      Open begun = latest(open -> open.execution == execution);
+      if (begun != null && failure != null) {
+        end(begun, false, null);
+      } else if (begun != null) {
+        begun.connections =
+            boundConnections().stream().filter(held -> !begun.boundBefore.contains(held)).toList();
       }
-      Open outer = execution.isNested() ? find(open -> open.manager == manager) : null;
-      List<?> holders =
-          outer != null
-              ? outer.holders
-              : TransactionSynchronizationManager.getResourceMap().values().stream()
-                  .filter(
-                      holder ->
-                          holder instanceof ConnectionHolder bound
-                              && bound.isSynchronizedWithTransaction())
-                  .filter(holder -> find(open -> open.holders.contains(holder)) == null)
-                  .toList();
-      Frame frame = new Frame(outer == null ? null : outer.frame, Frame.Nesting.SAVEPOINT);
-      TOP.set(new Open(manager, execution, frame, holders, TOP.get()));
     }
 
     @Override
     public void beforeCommit(TransactionExecution execution) {
-      Open open = topIf(execution);
+      Open open = ending(execution);
       if (open == null) {
         return;
       }
@@ -124,7 +155,7 @@ final class SpringTransactions implements ForeignTransactions {
 
     @Override
     public void afterCommit(TransactionExecution execution, @Nullable Throwable failure) {
-      Open open = topIf(execution);
+      Open open = ending(execution);
       if (open != null) {
         end(open, failure == null && open.failure == null, open.failure);
       }
@@ -132,7 +163,7 @@ final class SpringTransactions implements ForeignTransactions {
 
     @Override
     public void beforeRollback(TransactionExecution execution) {
-      Open open = topIf(execution);
+      Open open = ending(execution);
       if (open != null) {
         open.frame.seal();
       }
@@ -140,14 +171,14 @@ final class SpringTransactions implements ForeignTransactions {
 
     @Override
     public void afterRollback(TransactionExecution execution, @Nullable Throwable failure) {
-      Open open = topIf(execution);
+      Open open = ending(execution);
       if (open != null) {
         end(open, false, failure == null ? open.frame.replace(null) : null);
       }
     }
 
     private static void end(Open open, boolean committed, @Nullable RuntimeException failure) {
-      TOP.set(open.below);
+      forget(open);
       if (committed) {
         open.frame.committed();
       } else {

@@ -1,7 +1,6 @@
 package dev.rowguard.jooq.spring;
 
 import dev.rowguard.jooq.internal.transaction.Frame;
-import java.util.Objects;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +22,13 @@ record TransactionalMethod(SpringTransactions transactions) implements MethodInt
     try {
       result = invocation.proceed();
     } catch (Throwable thrown) {
-      throw Objects.requireNonNullElse(frame.replace(thrown), thrown);
+      RuntimeException failures = frame.replace(thrown);
+      if (failures == null) {
+        throw thrown;
+      }
+      // Under noRollbackFor Spring would try to commit, and drop this exception for the commit's.
+      TransactionAspectSupport.currentTransactionStatus().setRollbackOnly();
+      throw failures;
     }
     // Otherwise the rules over children wait for the commit, which other hooks may yet precede.
     if (frame.isDoomed() && !TransactionAspectSupport.currentTransactionStatus().isRollbackOnly()) {
