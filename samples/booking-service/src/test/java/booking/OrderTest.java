@@ -18,7 +18,11 @@ import org.springframework.boot.test.web.server.LocalServerPort;
 
 @SpringBootTest(
     webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT,
-    properties = {"server.address=127.0.0.1", "logging.level.root=warn", "spring.main.banner-mode=off"})
+    properties = {
+      "server.address=127.0.0.1",
+      "logging.level.root=warn",
+      "spring.main.banner-mode=off"
+    })
 class OrderTest {
   private static final String GOOD_ORDER =
       """

@@ -68,7 +68,8 @@ public final class Main {
     work.store(ada);
     work.store(bob);
     work.flush();
-    checkEqual(List.of("Ada", "Bob"), db.fetch(CUSTOMER).sortAsc(CUSTOMER.ID).getValues(CUSTOMER.NAME));
+    checkEqual(
+        List.of("Ada", "Bob"), db.fetch(CUSTOMER).sortAsc(CUSTOMER.ID).getValues(CUSTOMER.NAME));
   }
 
   private static void checkAbsent(String className) {
