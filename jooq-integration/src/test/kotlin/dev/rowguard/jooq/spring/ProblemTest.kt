@@ -42,6 +42,11 @@ class Endpoints(private val db: DSLContext, private val methods: Methods) {
     @PostMapping("/duplicates")
     fun duplicates() = methods.required { repeat(2) { db.customer { email = "secret@example.com" }.store() } }
 
+    @PostMapping("/copies")
+    fun copies() = db.insertInto(CUSTOMER, CUSTOMER.NAME, CUSTOMER.EMAIL)
+        .select(db.select(CUSTOMER.NAME, CUSTOMER.EMAIL).from(CUSTOMER))
+        .execute()
+
     @PostMapping("/dto")
     fun dto() = shopRules.validate(CustomerRecord().with(CUSTOMER.NAME, " ")).throwIfFailed()
 }
@@ -110,9 +115,11 @@ class ProblemTest :
             )
         }
 
-        test("a record that was judged on its own has no index") {
-            app.post("/dto").shouldList(
-                """[{table: customer, fields: [name], code: BLANK, label: name, message: "must not be blank"}]""",
+        test("a row that the database's error does not identify has no index") {
+            bench.plain.customer { email = "a@b.c" }.store()
+
+            app.post("/copies").shouldList(
+                """[{table: customer, fields: [email], code: NOT_UNIQUE, label: email, message: "is already taken"}]""",
             )
         }
 
