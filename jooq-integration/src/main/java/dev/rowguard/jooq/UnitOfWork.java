@@ -151,7 +151,7 @@ public final class UnitOfWork {
    * transaction or in one of its own. If it throws, nothing is written and all stays queued.
    *
    * @return the warnings
-   * @throws ValidationException with every failure
+   * @throws dev.rowguard.ValidationException with every failure
    * @throws IllegalStateException if the writes form a cycle
    */
   public ValidationResult flush() {
