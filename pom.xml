@@ -359,6 +359,23 @@
               </execution>
             </executions>
           </plugin>
+          <!-- Javadoc cannot read Kotlin, so Dokka's pages go into the same jar, under kotlin/. -->
+          <plugin>
+            <groupId>org.jetbrains.dokka</groupId>
+            <artifactId>dokka-maven-plugin</artifactId>
+            <version>2.2.0</version>
+            <configuration>
+              <sourceDirectories><dir>${project.basedir}/src/main/kotlin</dir></sourceDirectories>
+              <outputDir>${project.build.directory}/reports/apidocs/kotlin</outputDir>
+              <offlineMode>true</offlineMode>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>prepare-package</phase>
+                <goals><goal>dokka</goal></goals>
+              </execution>
+            </executions>
+          </plugin>
           <plugin>
             <artifactId>maven-javadoc-plugin</artifactId>
             <version>3.12.0</version>
