@@ -1,7 +1,5 @@
 package dev.rowguard.jooq.internal.error;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
@@ -25,7 +23,10 @@ import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.jooq.internal.jdbc.Connections;
+import java.sql.BatchUpdateException;
 import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Comparator;
@@ -34,6 +35,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -75,6 +77,13 @@ public final class Blame {
   public static @Nullable Finding of(
       Throwable thrown, Planner planner, List<Change> changes, Supplier<StoredRows> rows) {
     SQLException error = Connections.sqlCause(thrown);
+    if (error == null) {
+      return null;
+    }
+    Finding probed = probe(error, planner, changes, rows);
+    if (probed != null) {
+      return probed;
+    }
     Collection<TablePlan> suspects =
         changes.isEmpty()
             ? planner.plans().known()
@@ -83,14 +92,55 @@ public final class Blame {
                 .distinct()
                 .map(planner::of)
                 .toList();
-    for (TablePlan plan : error == null ? List.<TablePlan>of() : suspects) {
-      Violation violation = Violations.read(plan.model.vendor, requireNonNull(error));
+    List<Finding> fitting = new ArrayList<>();
+    for (TablePlan plan : suspects) {
+      Violation violation = Violations.read(plan.model.vendor, error);
       if (violation != null && (!changes.isEmpty() || !violation.table().isEmpty())) {
         Blame blame = new Blame(planner, plan, violation, changes);
-        Fault fault = blame.fault(rows);
+        Fault fault = blame.fault();
         if (fault != null) {
-          return blame.finding(fault);
+          fitting.add(blame.finding(fault));
         }
+      }
+    }
+    // An error that names no table may fit several of a batch, and a guess would mislead.
+    return fitting.size() == 1 ? fitting.get(0) : null;
+  }
+
+  /**
+   * The one of a batch's statements that its error's counts single out, or else all of them.
+   *
+   * @param sent one change for each statement, in their order
+   */
+  public static List<Change> narrow(Throwable thrown, List<Change> sent) {
+    int[] counts =
+        Connections.sqlCause(thrown) instanceof BatchUpdateException batch
+            ? batch.getUpdateCounts()
+            : null;
+    if (counts == null || counts.length != sent.size()) {
+      return sent;
+    }
+    // Some drivers mark every statement as failed.
+    int[] failed =
+        IntStream.range(0, counts.length)
+            .filter(i -> counts[i] == Statement.EXECUTE_FAILED)
+            .toArray();
+    return failed.length == 1 ? List.of(sent.get(failed[0])) : sent;
+  }
+
+  /** Asks the database which row broke which foreign key, if the error does not say. */
+  private static @Nullable Finding probe(
+      SQLException error, Planner planner, List<Change> changes, Supplier<StoredRows> rows) {
+    Violation violation =
+        changes.isEmpty() ? null : Violations.read(changes.get(0).model.vendor, error);
+    if (violation == null || !violation.isUnnamedReference()) {
+      return null;
+    }
+    for (Change change : changes) {
+      Blame blame = new Blame(planner, planner.of(change.model.table), violation, List.of(change));
+      Fault fault = blame.brokenReference(change, rows);
+      if (fault != null) {
+        return blame.finding(fault);
       }
     }
     return null;
@@ -122,9 +172,9 @@ public final class Blame {
         Map.of());
   }
 
-  private @Nullable Fault fault(Supplier<StoredRows> rows) {
+  private @Nullable Fault fault() {
     if (violation.kind() == Violation.Kind.REFERENCE) {
-      return violation.constraint().isEmpty() ? unnamedReference(rows) : reference();
+      return violation.isUnnamedReference() ? unnamedReference() : reference();
     }
     if (!violation.mayBeIn(plan.model.table)) {
       return null;
@@ -210,16 +260,21 @@ public final class Blame {
         .orElse(null);
   }
 
-  private @Nullable Fault unnamedReference(Supplier<StoredRows> rows) {
-    if (change == null) {
-      return operation == null
-          ? null
-          : Fault.ofSchema(
-              operation == Operation.DELETE
-                  ? SchemaCodes.STILL_REFERENCED
-                  : SchemaCodes.PARENT_MISSING,
-              List.of());
+  /** All that can be said when no bound value shows which foreign key it was. */
+  private @Nullable Fault unnamedReference() {
+    if (operation == Operation.DELETE) {
+      return Fault.ofSchema(
+          SchemaCodes.STILL_REFERENCED, plan.model.fieldsAt(plan.model.primaryKey));
     }
+    if (operation != Operation.INSERT || plan.references.isEmpty()) {
+      return null;
+    }
+    return plan.references.size() == 1
+        ? plan.references.get(0).fault()
+        : Fault.ofSchema(SchemaCodes.PARENT_MISSING, List.of());
+  }
+
+  private @Nullable Fault brokenReference(Change change, Supplier<StoredRows> rows) {
     for (ReferenceRule rule : plan.references) {
       Tuple key = rule.key().isMovedBy(change) ? rule.key().after(change) : null;
       if (key != null
@@ -236,9 +291,7 @@ public final class Blame {
         return rule.fault();
       }
     }
-    return operation == Operation.DELETE
-        ? Fault.ofSchema(SchemaCodes.STILL_REFERENCED, plan.model.fieldsAt(plan.model.primaryKey))
-        : null;
+    return null;
   }
 
   private static boolean exists(Supplier<StoredRows> rows, ColumnSet columns, Tuple key) {

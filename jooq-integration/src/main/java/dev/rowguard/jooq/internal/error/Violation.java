@@ -22,6 +22,10 @@ record Violation(Kind kind, String table, String constraint, List<String> column
     return new Violation(kind, table, constraint, List.of());
   }
 
+  boolean isUnnamedReference() {
+    return kind == Kind.REFERENCE && constraint.isEmpty();
+  }
+
   boolean mayBeIn(Table<?> candidate) {
     return table.isEmpty() || table.equalsIgnoreCase(candidate.getName());
   }

@@ -19,8 +19,8 @@ final class Violations {
   private static final Pattern H2_COLUMN = Pattern.compile("\"(?:\"\"([^\"]++)|([^\" ]++))");
   private static final Pattern H2_INDEX =
       Pattern.compile(" ON (?:[^ (]+\\.)?([^ (.]++)(?:\\(([^)]*+)\\))?");
-  private static final Pattern MARIADB_COLUMN =
-      Pattern.compile("(?:[Cc]olumn|Field) '([^']++)'[^']*+$");
+  private static final Pattern MARIADB_NULL = Pattern.compile("'([^']++)'");
+  private static final Pattern MARIADB_COLUMN = Pattern.compile("column '([^']++)'[^']*+$");
   private static final Pattern MARIADB_KEY = Pattern.compile("'([^']++)'[^']*+$");
   private static final Pattern MARIADB_CONSTRAINT = Pattern.compile("CONSTRAINT `([^`]++)`");
   private static final Pattern SQLITE =
@@ -108,8 +108,7 @@ final class Violations {
 
   private static @Nullable Violation mariaDb(int code, String message) {
     return switch (code) {
-      case 1048, 1364 ->
-          Violation.ofColumn(Violation.Kind.NULL, "", group(MARIADB_COLUMN, message));
+      case 1048, 1364 -> Violation.ofColumn(Violation.Kind.NULL, "", group(MARIADB_NULL, message));
       case 1264, 1406 ->
           Violation.ofColumn(Violation.Kind.TOO_LARGE, "", group(MARIADB_COLUMN, message));
       case 1062 -> Violation.ofConstraint(Violation.Kind.UNIQUE, "", group(MARIADB_KEY, message));

@@ -3,10 +3,13 @@ package dev.rowguard.jooq.internal.listener;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.rows.Inspection;
+import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.guard.Session;
 import java.util.ArrayList;
-import java.util.IdentityHashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.IntStream;
 import org.jooq.Configuration;
 import org.jooq.ExecuteContext;
 import org.jooq.Query;
@@ -19,8 +22,9 @@ import org.jspecify.annotations.Nullable;
 final class RecordBatch {
   private final List<Write> writes = new ArrayList<>();
   private final List<Change> changes = new ArrayList<>();
-  private final IdentityHashMap<Query, Change> byQuery = new IdentityHashMap<>();
+  private final List<Query> queries = new ArrayList<>();
   private @Nullable Checkpoint judged;
+  private @Nullable Query lastSent;
 
   private RecordBatch() {}
 
@@ -33,7 +37,20 @@ final class RecordBatch {
     Views.freeze(change);
     batch.writes.add(write);
     batch.changes.add(change);
-    batch.byQuery.put(query, change);
+    batch.queries.add(query);
+  }
+
+  /** Restores the records that a batch has gathered on this configuration, if it is a batch's. */
+  static void abandon(Configuration configuration) {
+    if (configuration.data(RecordBatch.class) instanceof RecordBatch batch) {
+      batch.writes.forEach(Write::restore);
+    }
+  }
+
+  /** The checkpoint of the whole batch that these statements belong to, once it has been judged. */
+  static @Nullable Checkpoint underWay(Query[] queries) {
+    RecordBatch batch = of(queries);
+    return batch == null ? null : batch.judged;
   }
 
   /** The batch that is about to send these statements, if they were captured from records. */
@@ -51,25 +68,44 @@ final class RecordBatch {
       }
       Checkpoint all = new Checkpoint(session, changes);
       try {
-        all.judge(changes, true);
+        all.judge(changes, changes.size(), true);
       } catch (RuntimeException | Error e) {
         writes.forEach(Write::restore);
         throw e;
       }
       all.afterWrite();
       judged = all;
+      lastSent = session.lockedConnection() == null ? null : firstOfLastGroup();
     }
     if (judged.isWithheld()) {
       return judged;
     }
-    Change first = byQuery.get(context.batchQueries()[0]);
-    if (first == null || context.batchMode() != ExecuteContext.BatchMode.SINGLE) {
-      return new Checkpoint(session, changes);
+    if (context.batchMode() != ExecuteContext.BatchMode.SINGLE) {
+      return new Checkpoint(session, error -> Blame.narrow(error, changes));
     }
-    return new Checkpoint(
-        session,
-        changes.stream()
-            .filter(c -> c.model == first.model && c.operation == first.operation)
-            .toList());
+    Query first = context.batchQueries()[0];
+    Checkpoint group = new Checkpoint(session, error -> Blame.narrow(error, groupOf(first)));
+    if (lastSent != null && lastSent != first) {
+      group.keepLocks();
+    }
+    return group;
+  }
+
+  private List<Change> groupOf(Query first) {
+    String text = first.getSQL();
+    return IntStream.range(0, queries.size())
+        .filter(i -> queries.get(i).getSQL().equals(text))
+        .mapToObj(changes::get)
+        .toList();
+  }
+
+  /** jOOQ sends one JDBC batch for each distinct SQL text, through the first query that has it. */
+  private Query firstOfLastGroup() {
+    Set<String> texts = new HashSet<>();
+    Query last = queries.get(0);
+    for (Query query : queries) {
+      last = texts.add(query.getSQL()) ? query : last;
+    }
+    return last;
   }
 }

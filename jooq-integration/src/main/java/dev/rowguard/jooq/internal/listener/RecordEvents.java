@@ -41,6 +41,7 @@ final class RecordEvents extends WriteEvents {
       write.prepare(operation);
     } catch (BrokenRule bug) {
       write.restore();
+      RecordBatch.abandon(configuration);
       if (frame != null) {
         frame.breakWith(bug);
       }

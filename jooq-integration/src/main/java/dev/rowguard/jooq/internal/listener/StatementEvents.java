@@ -60,7 +60,7 @@ final class StatementEvents implements ExecuteListener {
     List<Change> changes = List.of(write.change(query));
     Checkpoint checkpoint = new Checkpoint(write.session, changes);
     try {
-      checkpoint.judge(changes, true);
+      checkpoint.judge(changes, 1, true);
     } catch (RuntimeException | Error e) {
       write.refuse();
       throw e;
@@ -83,7 +83,7 @@ final class StatementEvents implements ExecuteListener {
     for (Query query : queries) {
       if (context.batchMode() == ExecuteContext.BatchMode.SINGLE) {
         rows.addBindBatch(query, strict);
-      } else if (StatementRows.mayWrite(query)) {
+      } else {
         rows.add(query, strict);
       }
     }
@@ -107,7 +107,7 @@ final class StatementEvents implements ExecuteListener {
         rows.changes.forEach(
             change -> change.index = requireNonNull(session.frame).nextIndex(change.record()));
       }
-      checkpoint.judge(rows.changes, single);
+      checkpoint.judge(rows.changes, rows.tracked(), single);
       checkpoint.afterWrite();
     }
     context.data(Checkpoint.class, checkpoint);
@@ -164,6 +164,10 @@ final class StatementEvents implements ExecuteListener {
   public void exception(ExecuteContext context) {
     Checkpoint checkpoint = checkpoint(context);
     RuntimeException error = context.exception();
+    if (checkpoint == null && context.batchMode() != ExecuteContext.BatchMode.NONE) {
+      // An earlier listener threw, perhaps between two statements that share their locks.
+      checkpoint = RecordBatch.underWay(context.batchQueries());
+    }
     if (checkpoint != null && error != null) {
       context.data().remove(Checkpoint.class);
       try {

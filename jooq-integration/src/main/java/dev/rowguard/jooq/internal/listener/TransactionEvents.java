@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Follows one transaction. jOOQ asks for a new listener each time, so once the transaction is over
  * nothing refers to its frame.
+ *
+ * <p>The frame is closed in the Start event of the commit or rollback, because the End event does
+ * not come if a listener of the user's throws from its own.
  */
 final class TransactionEvents implements TransactionListener {
   private static final long serialVersionUID = 1L;
@@ -51,20 +54,13 @@ final class TransactionEvents implements TransactionListener {
       frame.verify();
       if (handle != null) {
         frame.seal();
+        handle.close();
+        frame.committed();
       }
       atCommit =
           installation.hasMetDatabase()
               ? new Session(installation, context.configuration(), null)
               : null;
-    }
-  }
-
-  /** jOOQ calls this after a failed commit too, and then goes on to roll back. */
-  @Override
-  public void commitEnd(TransactionContext context) {
-    if (frame != null && handle != null && !frame.isOpen()) {
-      handle.close();
-      frame.committed();
     }
   }
 
@@ -85,14 +81,18 @@ final class TransactionEvents implements TransactionListener {
     } catch (RuntimeException e) {
       replacement = e;
     }
+    if (handle != null) {
+      handle.close();
+      try {
+        frame.rolledBack();
+      } catch (RuntimeException e) {
+        replacement = e;
+      }
+    }
   }
 
   @Override
   public void rollbackEnd(TransactionContext context) {
-    if (frame != null && handle != null) {
-      handle.close();
-      frame.rolledBack();
-    }
     if (replacement != null) {
       throw replacement;
     }

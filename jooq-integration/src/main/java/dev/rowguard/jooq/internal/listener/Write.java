@@ -137,7 +137,8 @@ final class Write {
   }
 
   void end(boolean failed) {
-    if (refused) {
+    // jOOQ makes a record look deleted even if the database has refused.
+    if (refused || (checkpoint != null && checkpoint.isRejected())) {
       record.attach(configuration);
       restore();
     }

@@ -6,6 +6,7 @@ import org.jooq.Configuration;
 import org.jooq.RecordContext;
 import org.jooq.RecordListener;
 import org.jooq.TableRecord;
+import org.jooq.conf.UpdateUnchangedRecords;
 import org.jooq.impl.TableRecordImpl;
 import org.jspecify.annotations.Nullable;
 
@@ -42,10 +43,15 @@ abstract class WriteEvents implements RecordListener {
       boolean idle =
           operation == Operation.INSERT
               ? Boolean.FALSE.equals(context.settings().isInsertUnchangedRecords())
-              : operation != Operation.DELETE;
+              : operation != Operation.DELETE && !updatesUnchanged(context);
       if (!idle || Dirty.writesAny(record)) {
         start(context.configuration(), record, operation);
       }
     }
+  }
+
+  private static boolean updatesUnchanged(RecordContext context) {
+    UpdateUnchangedRecords setting = context.settings().getUpdateUnchangedRecords();
+    return setting != null && setting != UpdateUnchangedRecords.NEVER;
   }
 }

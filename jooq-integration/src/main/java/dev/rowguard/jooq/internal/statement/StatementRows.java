@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;
@@ -16,12 +17,13 @@ import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.guard.Session;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jooq.Condition;
 import org.jooq.DDLQuery;
@@ -40,11 +42,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The changes that a statement's bound values describe, and what it hides. */
 public final class StatementRows {
-  private static final Pattern PLAIN_WRITE =
-      Pattern.compile(
-          "^(?:\\s++|--[^\\n]*+|/\\*.*?\\*/|\\(){0,100}+(?:with\\b.*?\\b)?(?:insert|update(?<!for update)|delete|merge|replace)\\b(?!\\s*\\()",
-          Pattern.CASE_INSENSITIVE | Pattern.DOTALL);
-
   public final List<Change> changes = new ArrayList<>();
 
   /** Rows that stand for the statement in an error, though nothing in them can be judged. */
@@ -53,6 +50,9 @@ public final class StatementRows {
   private final Supplier<Session> opener;
   private @Nullable Session session;
   private @Nullable String hidden;
+  private final Map<TableModel, Set<Tuple>> inserted = new HashMap<>();
+  private boolean tracking = true;
+  private int tracked;
 
   public StatementRows(Supplier<Session> opener) {
     this.opener = opener;
@@ -87,6 +87,14 @@ public final class StatementRows {
     return hidden;
   }
 
+  /**
+   * How many of the first changes meet the rows as they are stored now. In a batch the rest follow
+   * a statement whose effect cannot be foreseen, so they can only be judged on their own values.
+   */
+  public int tracked() {
+    return tracked;
+  }
+
   /** Reads a statement whose values are only placeholders for a batch's. */
   public void addBindBatch(Query query, boolean strict) {
     TablePlan plan = planOf(query, strict);
@@ -97,10 +105,39 @@ public final class StatementRows {
   }
 
   public void add(Query query, boolean strict) {
-    TablePlan plan = planOf(query, strict);
-    if (plan == null) {
-      return;
+    int from = changes.size();
+    TablePlan plan = mayWrite(query) ? planOf(query, strict) : null;
+    if (plan != null) {
+      read(plan, query);
+      track(plan, changes.subList(from, changes.size()));
     }
+    tracking &= changes.size() > from;
+  }
+
+  private void track(TablePlan plan, List<Change> added) {
+    Set<Tuple> keys = inserted.computeIfAbsent(plan.model, model -> new HashSet<>());
+    tracking &= added.stream().noneMatch(change -> keys.contains(ColumnSet.identity(change)));
+    if (tracking) {
+      tracked = changes.size();
+      tracking = added.stream().noneMatch(change -> change.rowless || change.upsert);
+    } else {
+      for (Change change : added) {
+        change.rowless = change.operation != Operation.INSERT;
+        hidden = needsRow(plan, change.operation) ? "the rows that a batch leaves midway" : hidden;
+      }
+    }
+    for (Change change : added) {
+      Tuple key =
+          change.operation == Operation.INSERT
+              ? ColumnSet.primaryKey(plan.model).after(change)
+              : null;
+      if (key != null) {
+        keys.add(key);
+      }
+    }
+  }
+
+  private void read(TablePlan plan, Query query) {
     if (query instanceof QOM.Insert<?> insert) {
       insert(plan, insert);
     } else if (query instanceof QOM.Update<?> update) {
@@ -117,7 +154,7 @@ public final class StatementRows {
       // Rendering a statement just to recognise it is worth it only if the answer matters.
       if (table != null
           || query instanceof Merge<?>
-          || (strict && PLAIN_WRITE.matcher(query.getSQL()).find())) {
+          || (strict && PlainSql.writes(query.getSQL()))) {
         hidden = query instanceof Merge<?> ? "a MERGE statement" : "plain SQL";
       }
       return null;
@@ -168,15 +205,13 @@ public final class StatementRows {
   }
 
   private boolean isRepeated(Map.Entry<QueryPart, QueryPart> assignment) {
-    Change inserted = changes.get(changes.size() - 1);
+    Change row = changes.get(changes.size() - 1);
     int column =
-        assignment.getKey() instanceof Field<?> field
-            ? inserted.model.indexOf(field.getName())
-            : -1;
+        assignment.getKey() instanceof Field<?> field ? row.model.indexOf(field.getName()) : -1;
     return column >= 0
         && assignment.getValue() instanceof Param<?> param
-        && inserted.isWritten(column)
-        && Objects.deepEquals(inserted.get(column), param.getValue());
+        && row.isWritten(column)
+        && Objects.deepEquals(row.get(column), param.getValue());
   }
 
   /** A change of the row that the condition picks by its primary key, or else of no known row. */
@@ -193,15 +228,17 @@ public final class StatementRows {
       key.forEach((column, value) -> Dirty.load(row, column, value));
     } else {
       change.rowless = true;
-      boolean needsRow =
-          plan.declared.stream()
-                  .anyMatch(rule -> rule.when().covers(operation) && !judgesValueAlone(rule))
-              || !session().planner.families(plan).isEmpty();
-      hidden = needsRow ? "the rows that its WHERE clause picks" : hidden;
+      hidden = needsRow(plan, operation) ? "the rows that its WHERE clause picks" : hidden;
     }
     change.see(row, false);
     changes.add(change);
     return change;
+  }
+
+  private boolean needsRow(TablePlan plan, Operation operation) {
+    return plan.declared.stream()
+            .anyMatch(rule -> rule.when().covers(operation) && !judgesValueAlone(rule))
+        || !session().planner.families(plan).isEmpty();
   }
 
   private static boolean judgesValueAlone(Declaration rule) {
