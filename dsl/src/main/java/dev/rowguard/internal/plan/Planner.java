@@ -22,10 +22,9 @@ import org.jooq.ForeignKey;
 import org.jooq.Table;
 import org.jooq.TableRecord;
 import org.jooq.UniqueKey;
-import org.jspecify.annotations.Nullable;
 
 /** Hands out plans and the ties between them, reading the catalogue where one is missing. */
-public record Planner(Plans plans, Function<Table<?>, @Nullable TableFacts> catalogue) {
+public record Planner(Plans plans, FactsSource catalogue) {
   /** A planner that knows only the generated code. */
   public static Planner offline(RuleBook book, Vendor vendor) {
     return new Planner(new Plans(book, vendor), table -> null);

@@ -2,7 +2,6 @@ package dev.rowguard.internal.plan;
 
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.RuleBook;
-import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Vendor;
 import java.util.Collection;
@@ -10,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Function;
 import org.jooq.Table;
 import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
@@ -40,14 +38,14 @@ public final class Plans {
     return plan != null && plan.model.table == Tables.impl(record).getTable() ? plan : null;
   }
 
-  TablePlan of(Table<?> table, Function<Table<?>, @Nullable TableFacts> catalogue) {
+  TablePlan of(Table<?> table, FactsSource catalogue) {
     TablePlan plan = byTable.get(table);
     if (plan != null) {
       return plan;
     }
     // Not inside computeIfAbsent: reading the catalogue may wait, and no lock is to live in the
     // JVM.
-    TablePlan made = new TablePlan(new TableModel(table, vendor, catalogue.apply(table)), book);
+    TablePlan made = new TablePlan(new TableModel(table, vendor, catalogue.of(table)), book);
     plan = Objects.requireNonNullElse(byTable.putIfAbsent(table, made), made);
     byRecordType.put(table.getRecordType(), plan);
     return plan;
