@@ -11,6 +11,7 @@ import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.plan.UniqueRule;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.schema.Vendor;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -51,10 +52,11 @@ final class KeyChecks {
           .forEach(rule -> checks.parent(rule, changes));
       if (changes.stream().anyMatch(change -> checks.mayDropKey(plan, change))) {
         // A row that refuses the delete may itself be swept away by it.
-        Set<TableModel> swept = cascadesFollowed ? Set.of() : planner.sweptBy(model);
+        boolean deletes = changes.stream().anyMatch(c -> c.operation == Operation.DELETE);
+        Set<TableModel> swept = deletes && !cascadesFollowed ? planner.sweptBy(model) : Set.of();
         planner.referrers(plan).stream()
             .filter(rule -> rule.ahead() && !swept.contains(rule.reference().key().model))
-            .forEach(rule -> checks.children(rule, changes));
+            .forEach(rule -> checks.children(rule, changes, cascadesFollowed));
       }
     }
     checks.settle();
@@ -74,6 +76,7 @@ final class KeyChecks {
         Lookup.Purpose.EXPECT_NONE,
         columns,
         taking.values(),
+        replaced(columns),
         taken -> {
           UnaryOperator<Tuple> same = rows.equality(columns, false, taking.values());
           Map<Tuple, Change> first = new HashMap<>();
@@ -111,6 +114,7 @@ final class KeyChecks {
         Lookup.Purpose.EXPECT_SOME,
         parentKey,
         needing.values(),
+        replaced(parentKey),
         stored ->
             needing.forEach(
                 (change, key) -> {
@@ -120,7 +124,7 @@ final class KeyChecks {
                 }));
   }
 
-  private void children(Referrer rule, List<Change> changes) {
+  private void children(Referrer rule, List<Change> changes, boolean together) {
     Map<Change, Tuple> leaving = new LinkedHashMap<>();
     for (Change change : changes) {
       Tuple key = rule.key().before(change);
@@ -130,10 +134,18 @@ final class KeyChecks {
         leaving.put(change, key);
       }
     }
+    ColumnSet childKey = rule.reference().key();
+    // MariaDB counts a row that is being deleted among its own children.
+    boolean ownChild =
+        childKey.model.vendor == Vendor.MARIADB
+            && !together
+            && changes.size() == 1
+            && changes.get(0).operation == Operation.DELETE;
     ask(
         Lookup.Purpose.EXPECT_NONE,
-        rule.reference().key(),
+        childKey,
         leaving.values(),
+        ownChild ? Set.of() : replaced(childKey),
         held ->
             leaving.forEach(
                 (change, key) -> {
@@ -155,16 +167,20 @@ final class KeyChecks {
     return taking;
   }
 
+  private Set<Tuple> replaced(ColumnSet columns) {
+    return pending.replaced(columns.model, columns::isMovedBy);
+  }
+
   private void ask(
       Lookup.Purpose purpose,
       ColumnSet columns,
       Collection<Tuple> keys,
+      Set<Tuple> except,
       Consumer<Set<Tuple>> verdict) {
     if (!keys.isEmpty()) {
       Set<Tuple> known = new LinkedHashSet<>(keys);
       known.removeIf(key -> !key.isKnown());
-      lookups.add(
-          new Lookup(purpose, columns, known, pending.replaced(columns.model, columns::isMovedBy)));
+      lookups.add(new Lookup(purpose, columns, known, except));
       verdicts.add(verdict);
     }
   }
