@@ -46,6 +46,9 @@ public final class Change {
   /** Whether the row is not there, or a statement does not say which rows it means. */
   public boolean rowless;
 
+  /** Whether the view was completed from the stored row, so that its nulls are no guess. */
+  public boolean completed;
+
   /** Whether a later change of the same row has taken this one's place among the rows. */
   public boolean superseded;
 
@@ -88,6 +91,7 @@ public final class Change {
     record = null;
     view = null;
     failed = false;
+    completed = false;
     complete = null;
     unknowns = null;
     findings = null;

@@ -41,6 +41,7 @@ public final class Views {
   /** Lays the change over the row as it is stored. */
   public static void complete(Change change, TableRecord<?> stored) {
     TableRecordImpl<?> view = change.view();
+    change.completed = true;
     boolean truthful = true;
     for (int i = 0; i < view.size(); i++) {
       truthful &= Order.same(view.original(i), stored.get(i));
@@ -68,6 +69,7 @@ public final class Views {
         row,
         change,
         i -> change.isWritten(i) || (view.get(i) != null && !Order.same(view.get(i), old.get(i))));
+    change.completed = true;
     change.see(row, true);
   }
 
