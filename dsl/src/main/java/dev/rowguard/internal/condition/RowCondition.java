@@ -2,6 +2,7 @@ package dev.rowguard.internal.condition;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
@@ -17,6 +18,7 @@ import org.jooq.impl.DSL;
 public final class RowCondition {
   public final Condition condition;
   public final ColumnSet columns;
+  private final boolean ofSchema;
   private final Term term;
 
   /** What can be said without asking the database. */
@@ -26,15 +28,16 @@ public final class RowCondition {
     UNSURE
   }
 
-  public RowCondition(TableModel model, Condition condition) {
+  public RowCondition(TableModel model, Condition condition, boolean ofSchema) {
     SQLDialect dialect =
         model.vendor == Vendor.UNKNOWN
             ? SQLDialect.DEFAULT
             : SQLDialect.valueOf(model.vendor.name());
     String sql = SqlText.render(condition, dialect);
     this.condition = condition;
+    this.ofSchema = ofSchema;
     columns = new ColumnSet(model, SqlText.columns(sql, model.table));
-    term = compile(sql, dialect, columns);
+    term = compile(sql, dialect);
   }
 
   /** As in a CHECK constraint, NULL passes. */
@@ -56,9 +59,25 @@ public final class RowCondition {
     return Arrays.stream(columns.columns).allMatch(i -> canSend(change, change.model.columns[i]));
   }
 
-  private static boolean canSend(Change change, Column column) {
-    if (!change.isKnown(column.index) || (change.upsert && change.isOmitted(column.index))) {
+  /** Whether the column is certain to hold what the change shows. */
+  private boolean isCertain(Change change, int column) {
+    if (!change.isKnown(column) || (change.upsert && change.isOmitted(column))) {
       return false;
+    }
+    // That a record was fetched whole is a guess, which the schema's rules may not refuse on.
+    return !ofSchema
+        || change.operation != Operation.UPDATE
+        || change.completed
+        || change.isWritten(column)
+        || !change.isInDoubt(column);
+  }
+
+  private boolean canSend(Change change, Column column) {
+    if (!isCertain(change, column.index)) {
+      return false;
+    }
+    if (column.kind == Kind.FLOAT && column.isCastable()) {
+      return true;
     }
     if (column.kind == Kind.ENUM) {
       // Outside its table, a label of MariaDB's is mere text and loses its order.
@@ -67,7 +86,7 @@ public final class RowCondition {
     return !column.kind.canBeKey() || !(change.stored(column.index) instanceof Unknown);
   }
 
-  private static Term compile(String sql, SQLDialect dialect, ColumnSet columns) {
+  private Term compile(String sql, SQLDialect dialect) {
     // Each database has escapes of its own in literals.
     if (sql.contains("\\") || SqlText.isTooDeep(sql)) {
       return Term.OPAQUE;
@@ -76,7 +95,7 @@ public final class RowCondition {
       Condition parsed = DSL.using(dialect).parser().parseCondition(sql);
       return parsed == null
           ? Term.OPAQUE
-          : new TermCompiler(columns.model, columns.columns).compile(parsed);
+          : new TermCompiler(columns.model, columns.columns, this::isCertain).compile(parsed);
     } catch (DataAccessException | StackOverflowError unparsed) {
       return Term.OPAQUE;
     }

@@ -72,8 +72,8 @@ public final class SqlText {
   }
 
   /** A domain's check, made to speak of one column instead of {@code VALUE}. */
-  public static String forColumn(String sql, Field<?> column) {
-    String quoted = '"' + column.getName().replace("\"", "\"\"") + '"';
+  public static String forColumn(String sql, String column) {
+    String quoted = '"' + column.replace("\"", "\"\"") + '"';
     return TOKEN
         .matcher(sql)
         .replaceAll(

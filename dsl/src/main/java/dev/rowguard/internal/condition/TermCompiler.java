@@ -1,5 +1,6 @@
 package dev.rowguard.internal.condition;
 
+import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Unknown;
@@ -30,12 +31,19 @@ import org.jspecify.annotations.Nullable;
 final class TermCompiler {
   private static final int MAX_DEPTH = 4 * SqlText.MAX_DEPTH;
 
+  /** Tells whether a column is certain to hold what a change shows. */
+  interface Certainty {
+    boolean of(Change change, int column);
+  }
+
   private final TableModel model;
+  private final Certainty certainty;
   private final Semantics sql;
   private int depth;
 
-  TermCompiler(TableModel model, int[] columns) {
+  TermCompiler(TableModel model, int[] columns, Certainty certainty) {
     this.model = model;
+    this.certainty = certainty;
     sql = new Semantics(model, columns);
   }
 
@@ -242,9 +250,9 @@ final class TermCompiler {
     return compile(operand).map(value -> sql.transform(value, function));
   }
 
-  private static Term column(Column column) {
+  private Term column(Column column) {
     return change -> {
-      if (!change.isKnown(column.index) || (change.upsert && change.isOmitted(column.index))) {
+      if (!certainty.of(change, column.index)) {
         return Term.UNSURE;
       }
       Object value =

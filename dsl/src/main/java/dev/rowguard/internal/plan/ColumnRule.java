@@ -38,7 +38,7 @@ public final class ColumnRule {
       faults.addAll(column.limit.faults());
     }
     faults.removeIf(overrides::isRemoved);
-    return faults;
+    return faults.stream().distinct().toList();
   }
 
   void judge(Change change) {

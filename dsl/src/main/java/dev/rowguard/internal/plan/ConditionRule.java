@@ -32,39 +32,61 @@ public record ConditionRule(RowCondition sql, Declaration declaration, boolean a
     List<ConditionRule> rules = new ArrayList<>();
     if (model.facts != null && !model.facts.checks().isEmpty()) {
       for (TableFacts.CheckFacts check : model.facts.checks()) {
-        rules.add(ofSchema(model, overrides, check.name(), DSL.condition(check.sql()), true));
+        Condition condition = DSL.condition(DSL.raw(check.sql()));
+        rules.add(ofSchema(model, overrides, check.name(), condition, true));
       }
     } else {
       for (Check<?> check : model.table.getChecks()) {
-        rules.add(ofSchema(model, overrides, check.getName(), check.condition(), check.enforced()));
+        // A check that the catalogue does not show may have been dropped.
+        boolean enforced = check.enforced() && model.facts == null;
+        rules.add(ofSchema(model, overrides, check.getName(), check.condition(), enforced));
       }
     }
-    for (Column column : model.columns) {
-      Domain<?> domain = column.field.getDataType().getDomain();
-      if (domain != null && column.kind != Kind.ARRAY) {
-        for (Check<?> check : domain.getChecks()) {
-          String sql = SqlText.render(check.condition(), SQLDialect.DEFAULT);
-          Condition onColumn = DSL.condition(SqlText.forColumn(sql, column.field));
-          rules.add(ofSchema(model, overrides, check.getName(), onColumn, check.enforced()));
-        }
+    // The catalogue's checks include those of domains.
+    if (model.facts == null) {
+      for (Column column : model.columns) {
+        rules.addAll(ofDomain(model, overrides, column));
       }
     }
     for (Declaration declaration : overrides.rules) {
       if (declaration.rule() instanceof Rule.Sql own) {
-        rules.add(new ConditionRule(new RowCondition(model, own.condition()), declaration, true));
+        rules.add(
+            new ConditionRule(new RowCondition(model, own.condition(), false), declaration, true));
       }
     }
     return List.copyOf(rules);
   }
 
+  private static List<ConditionRule> ofDomain(
+      TableModel model, Overrides overrides, Column column) {
+    Domain<?> domain = column.field.getDataType().getDomain();
+    if (domain == null || column.kind == Kind.ARRAY) {
+      return List.of();
+    }
+    List<ConditionRule> rules = new ArrayList<>();
+    for (Check<?> check : domain.getChecks()) {
+      // Generated code gives it no name, and from PostgreSQL it keeps its keyword.
+      String sql =
+          SqlText.render(check.condition(), SQLDialect.DEFAULT).replaceFirst("^\\(CHECK ", "(");
+      String name = check.getName().isEmpty() ? domain.getName() : check.getName();
+      Condition onColumn = DSL.condition(SqlText.forColumn(sql, column.field.getName()));
+      rules.add(ofSchema(model, overrides, name, onColumn, check.enforced()));
+    }
+    return rules;
+  }
+
   private static ConditionRule ofSchema(
       TableModel model, Overrides overrides, String name, Condition condition, boolean enforced) {
-    RowCondition sql = new RowCondition(model, condition);
+    RowCondition sql = new RowCondition(model, condition, true);
     Fault fault = overrides.fault(SchemaCodes.CHECK_VIOLATED, name, List.of(), sql.columns.columns);
+    // MariaDB's catalogue has a question mark for each byte of an emoji.
+    boolean garbled =
+        model.vendor.mayBeMariaDb()
+            && SqlText.render(condition, SQLDialect.DEFAULT).contains("????");
     return new ConditionRule(
         sql,
         new Declaration(name, When.ALWAYS, new Rule.Sql(condition), fault),
-        enforced && !overrides.isRemoved(fault));
+        enforced && !garbled && !overrides.isRemoved(fault));
   }
 
   public Fault fault() {
@@ -88,10 +110,17 @@ public record ConditionRule(RowCondition sql, Declaration declaration, boolean a
   }
 
   boolean needsStoredRow(Change change) {
-    return isDue(change)
-        && declaration.when().covers(change.operation)
-        && Arrays.stream(sql.columns.columns)
-            .anyMatch(i -> !change.isWritten(i) && change.isInDoubt(i));
+    if (!isDue(change) || !declaration.when().covers(change.operation)) {
+      return false;
+    }
+    int[] kept = Arrays.stream(sql.columns.columns).filter(i -> !change.isWritten(i)).toArray();
+    if (Arrays.stream(kept).anyMatch(change::isInDoubt)) {
+      return true;
+    }
+    // What was fetched may have changed since, so it is no ground for a refusal.
+    return kept.length > 0
+        && fault().fromSchema()
+        && sql.judge(change) != RowCondition.Verdict.PASSES;
   }
 
   private boolean isDue(Change change) {

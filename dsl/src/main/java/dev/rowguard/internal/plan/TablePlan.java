@@ -1,6 +1,7 @@
 package dev.rowguard.internal.plan;
 
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.rule.Declaration;
@@ -9,6 +10,7 @@ import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.RuleBook;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
@@ -129,7 +131,16 @@ public final class TablePlan {
         return true;
       }
     }
-    return false;
+    return forSchemaToo
+        && change.operation == Operation.UPDATE
+        && (uniques.stream().anyMatch(rule -> rule.ahead() && lacksPart(change, rule.key()))
+            || references.stream().anyMatch(rule -> rule.ahead() && lacksPart(change, rule.key())));
+  }
+
+  /** Whether one column of a composite key is given a value, and another may not be fetched. */
+  private static boolean lacksPart(Change change, ColumnSet key) {
+    return Arrays.stream(key.columns).anyMatch(i -> change.isWritten(i) && change.get(i) != null)
+        && Arrays.stream(key.columns).anyMatch(i -> !change.isWritten(i) && change.isInDoubt(i));
   }
 
   private static boolean needsStoredRow(Change change, Declaration declaration) {

@@ -34,6 +34,9 @@ public final class Column {
   /** Whether an update changes the column without naming it. */
   public final boolean recomputed;
 
+  /** Whether an update that leaves the column out changes it, as with {@code ON UPDATE}. */
+  public final boolean refreshed;
+
   /** Whether this is a CHAR column, in which trailing spaces do not count. */
   public final boolean padded;
 
@@ -41,6 +44,9 @@ public final class Column {
   public final boolean exact;
 
   public final @Nullable Limit limit;
+
+  /** The same as the limit, unless the database bends a value that is beyond it. */
+  private final @Nullable Limit capacity;
 
   private final boolean replacesNull;
   private final @Nullable Converter<@Nullable Object, @Nullable Object> converter;
@@ -66,26 +72,31 @@ public final class Column {
             || fill == ColumnFacts.Fill.IDENTITY
             || (table.getIdentity() != null && field.equals(table.getIdentity().getField()));
     versioned = field.equals(table.getRecordVersion()) || field.equals(table.getRecordTimestamp());
-    generated = fill == ColumnFacts.Fill.ALWAYS;
-    recomputed = versioned || (generated && !identity);
-    notNull = !type.nullable() && (facts == null || !facts.nullable());
+    boolean strict = tableFacts == null || tableFacts.strict();
+    generated = fill == ColumnFacts.Fill.ALWAYS && strict;
+    recomputed = versioned || (fill == ColumnFacts.Fill.ALWAYS && !identity);
+    refreshed = fill == ColumnFacts.Fill.ON_UPDATE;
+    notNull = !type.nullable() && (facts == null || facts.nulls() == ColumnFacts.Nulls.REFUSED);
+    boolean lenient = facts != null && facts.nulls() == ColumnFacts.Nulls.REPLACED;
     filled =
         identity
             || versioned
+            || lenient
             || (facts == null && hasDefault(type))
             || (type.getDomain() != null && type.getDomain().getDataType().defaulted())
             || fill != ColumnFacts.Fill.NONE
             || (notNull && kind == Kind.ENUM && vendor.mayBeMariaDb());
     boolean timestamp =
         facts == null ? type.isTimestamp() && hasDefault(type) : facts.family().equals("timestamp");
-    replacesNull = notNull && timestamp && vendor.mayBeMariaDb();
+    replacesNull = lenient || (notNull && timestamp && vendor.mayBeMariaDb());
     padded =
         vendor != Vendor.SQLITE
             && (SQLDataType.CHAR.equals(type.getSQLDataType())
                 || SQLDataType.NCHAR.equals(type.getSQLDataType())
                 || type.getSQLType() == java.sql.Types.CHAR);
     exact = kind != Kind.TEXT || (facts == null ? !vendor.mayBeMariaDb() : facts.exactText());
-    limit = Limits.of(field, kind, padded, vendor, tableFacts);
+    capacity = Limits.of(field, kind, padded, vendor, tableFacts);
+    limit = strict ? capacity : null;
     form = new StoredForm(type, kind, padded, vendor, facts);
   }
 
@@ -98,6 +109,13 @@ public final class Column {
     return converter != null;
   }
 
+  /** Whether a cast to the catalogue's type makes of a value what the column would. */
+  public boolean isCastable() {
+    return facts != null
+        && (vendor == Vendor.POSTGRES
+            || (vendor == Vendor.H2 && kind.canBeKey() && kind != Kind.ENUM));
+  }
+
   /** The value that jOOQ would bind. */
   public @Nullable Object toDatabase(@Nullable Object value) {
     return converter == null ? value : converter.to(value);
@@ -106,8 +124,9 @@ public final class Column {
   /** Whether the database takes this bound value as a request to make one up. */
   public boolean isReplaced(@Nullable Object bound, boolean inserting) {
     if (bound == null) {
+      // On MariaDB, jOOQ sends a record's update as an insert, to have its identity returned.
       return replacesNull
-          || (inserting && identity && (vendor.mayBeMariaDb() || vendor == Vendor.SQLITE));
+          || (identity && (vendor.mayBeMariaDb() || (inserting && vendor == Vendor.SQLITE)));
     }
     return inserting
         && identity
@@ -124,17 +143,21 @@ public final class Column {
   /** The value as the database would hold it, or an {@link Unknown} if that is not certain. */
   public @Nullable Object stored(@Nullable Object value) {
     Object bound = toDatabase(value);
-    return bound == null ? null : fits(bound) ? form.of(bound) : new Unknown();
+    return bound == null ? null : isWithin(capacity, bound) ? form.of(bound) : new Unknown();
   }
 
   /** Like {@link #stored}, for comparing by order rather than by {@code equals}. */
   public @Nullable Object operand(@Nullable Object value) {
     Object bound = toDatabase(value);
-    return bound == null ? null : fits(bound) ? form.operand(bound) : new Unknown();
+    return bound == null ? null : isWithin(capacity, bound) ? form.operand(bound) : new Unknown();
   }
 
   /** Whether the column takes this bound value. An array's elements are not looked at. */
   public boolean fits(Object bound) {
-    return limit == null || kind == Kind.ARRAY || limit.broken(bound) == null;
+    return isWithin(limit, bound);
+  }
+
+  private boolean isWithin(@Nullable Limit bounds, Object bound) {
+    return bounds == null || kind == Kind.ARRAY || bounds.broken(bound) == null;
   }
 }

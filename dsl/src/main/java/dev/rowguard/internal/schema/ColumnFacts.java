@@ -10,20 +10,37 @@ import java.util.regex.Pattern;
  * @param exactText whether two texts are equal only if their characters are
  * @param charset MariaDB's character set, else empty
  */
-public record ColumnFacts(
-    String type, boolean nullable, Fill fill, boolean exactText, String charset) {
+public record ColumnFacts(String type, Nulls nulls, Fill fill, boolean exactText, String charset) {
   private static final Pattern SIZE = Pattern.compile("\\((\\d+)(?:, ?(-?\\d+))?\\)");
+
+  /** What the database does with a null. */
+  public enum Nulls {
+    KEPT,
+    REFUSED,
+    /** It may store something else, or skip the row. */
+    REPLACED;
+
+    public static Nulls of(boolean nullable, boolean lenient) {
+      return nullable ? KEPT : lenient ? REPLACED : REFUSED;
+    }
+  }
 
   /** How the database fills a column that an insert leaves out. */
   public enum Fill {
     NONE,
     DEFAULT,
     IDENTITY,
+    /** It also changes the value when an update leaves the column out. */
+    ON_UPDATE,
     /** It also refuses to be given a value. */
     ALWAYS;
 
     public static Fill of(boolean always, boolean identity, boolean defaulted) {
       return always ? ALWAYS : identity ? IDENTITY : defaulted ? DEFAULT : NONE;
+    }
+
+    public Fill orOnUpdate(boolean onUpdate) {
+      return onUpdate ? ON_UPDATE : this;
     }
   }
 

@@ -40,8 +40,13 @@ final class Limits {
 
   static @Nullable Limit of(
       Field<?> field, Kind kind, boolean padded, Vendor vendor, @Nullable TableFacts table) {
-    if (vendor == Vendor.SQLITE || (table != null && !table.strict())) {
-      return null;
+    ColumnFacts facts = table == null ? null : table.column(field.getName());
+    if (vendor == Vendor.SQLITE) {
+      // It enforces no type, but stores NaN as NULL.
+      return kind == Kind.FLOAT && facts != null && facts.nulls() == ColumnFacts.Nulls.REFUSED
+          ? Limit.of(
+              Fault.ofSchema(SchemaCodes.NULL_NOT_ALLOWED, List.of(field)), v -> !Order.isNaN(v))
+          : null;
     }
     if (kind == Kind.ARRAY) {
       DataType<?> element = field.getDataType().getArrayBaseDataType();
@@ -49,10 +54,13 @@ final class Limits {
       while (stored.isArray() && stored != byte[].class) {
         stored = stored.getComponentType();
       }
+      if (vendor == Vendor.POSTGRES && stored == String.class) {
+        // jOOQ casts the array to its type, which cuts the elements to fit.
+        element = SQLDataType.CLOB;
+      }
       boolean chars = SQLDataType.CHAR.equals(element.getSQLDataType());
       return new Limits(field, element, vendor, null).of(Kind.of(stored), chars, List.of());
     }
-    ColumnFacts facts = table == null ? null : table.column(field.getName());
     return new Limits(field, field.getDataType(), vendor, facts)
         .of(kind, padded, table == null ? List.of() : table.timestamps());
   }
@@ -206,14 +214,15 @@ final class Limits {
     if (facts == null || !facts.family().equals("timestamp") || timestamps.isEmpty()) {
       return null;
     }
-    // The first second of 1970 is valid from its first fraction on.
-    LocalDateTime before = timestamps.get(0).minusSeconds(1);
+    // The first second of 1970 is valid from the first fraction that the column keeps.
+    long tick = (long) Math.pow(10, 9 - Math.max(0, facts.precision()));
+    LocalDateTime first = timestamps.get(0).minusSeconds(1).plusNanos(tick);
     LocalDateTime after = timestamps.get(1).plusSeconds(1);
     return Limit.of(
         fault(SchemaCodes.INVALID_VALUE),
         v ->
             !(v instanceof LocalDateTime moment)
-                || (moment.isAfter(before) && moment.isBefore(after)));
+                || (!moment.isBefore(first) && moment.isBefore(after)));
   }
 
   private Fault fault(String code) {

@@ -1,5 +1,7 @@
 package dev.rowguard.internal.schema;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.rowguard.internal.value.Numbers;
 import dev.rowguard.internal.value.Texts;
 import java.math.BigDecimal;
@@ -100,7 +102,10 @@ final class StoredForm {
 
   private Object text(String text) {
     if (vendor != Vendor.H2 && Texts.isMalformed(text)) {
-      return new Unknown();
+      // These drivers send a question mark for a lone surrogate.
+      return vendor == Vendor.POSTGRES || vendor == Vendor.SQLITE
+          ? text(new String(text.getBytes(UTF_8), UTF_8))
+          : new Unknown();
     }
     String kept =
         text.length() > length && Texts.codePoints(text) > length

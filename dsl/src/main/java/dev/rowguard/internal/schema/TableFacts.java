@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * What the catalogue says about a table, and generated code does not.
  *
  * @param id tells the table from all others on its server, to name its locks
- * @param checks the CHECK constraints, where jOOQ's generator is known to lose some
+ * @param checks the CHECK constraints in force, those of the columns' domains included
  * @param strict false where the database cuts a value to fit instead of refusing it
  * @param timestamps the first and last value of MariaDB's TIMESTAMP in the session's zone, if known
  */

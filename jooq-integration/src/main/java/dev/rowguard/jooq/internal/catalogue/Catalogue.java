@@ -12,6 +12,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.UnaryOperator;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Name;
@@ -71,6 +72,20 @@ public abstract class Catalogue {
       groups.computeIfAbsent(text(row, 0), key -> new ArrayList<>()).add(row);
     }
     return groups.values();
+  }
+
+  /** Reads rows of name, condition, and the column if the check is its domain's. */
+  final List<TableFacts.CheckFacts> checks(
+      UnaryOperator<String> respelling, String sql, @Nullable Object... values) {
+    return db.fetch(sql, values)
+        .map(
+            row -> {
+              String condition = respelling.apply(text(row, 1));
+              String column = text(row, 2);
+              return new TableFacts.CheckFacts(
+                  text(row, 0),
+                  column.isEmpty() ? condition : SqlText.forColumn(condition, column));
+            });
   }
 
   /** Reads rows of name, column, parent, delete rule and update rule. */

@@ -5,6 +5,7 @@ import dev.rowguard.internal.schema.TableFacts;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import org.jooq.DSLContext;
 import org.jooq.Name;
 import org.jooq.Record;
@@ -18,10 +19,11 @@ final class H2Catalogue extends Catalogue {
         lower(c.data_type) || case
           when c.data_type = 'NUMERIC' or c.data_type = 'numeric'
             then '(' || c.numeric_precision || ',' || c.numeric_scale || ')'
-          when upper(c.data_type) = 'CHARACTER' then '(' || c.character_maximum_length || ')'
+          when upper(c.data_type) in ('CHARACTER', 'BINARY')
+            then '(' || c.character_maximum_length || ')'
           else '' end,
         c.datetime_precision,
-        c.is_nullable = 'YES' or c.default_on_null,
+        c.is_nullable = 'YES',
         c.is_generated = 'ALWAYS' or c.identity_generation = 'ALWAYS',
         c.is_identity = 'YES',
         c.column_default is not null and c.column_default <> 'NULL',
@@ -29,7 +31,9 @@ final class H2Catalogue extends Catalogue {
         c.table_schema,
         exists (select 1 from information_schema.triggers t
           where t.event_object_schema = c.table_schema and t.event_object_table = c.table_name
-            and t.event_manipulation = 'INSERT')
+            and t.event_manipulation = 'INSERT'),
+        c.default_on_null,
+        c.column_on_update is not null
       from information_schema.columns c
       where upper(c.table_schema) = upper(coalesce(?, current_schema)) and upper(c.table_name) = upper(?)
       """;
@@ -59,6 +63,23 @@ final class H2Catalogue extends Catalogue {
       where k.enforced = 'YES' and k.table_schema = ? and upper(k.table_name) = upper(?)
       order by 1, c.ordinal_position
       """;
+  private static final String CHECKS =
+      """
+      select k.constraint_name, c.check_clause, null
+      from information_schema.table_constraints k
+      join information_schema.check_constraints c
+        on c.constraint_schema = k.constraint_schema and c.constraint_name = k.constraint_name
+      where k.table_schema = ? and upper(k.table_name) = upper(?)
+      union all
+      select d.constraint_name, c.check_clause, t.column_name
+      from information_schema.columns t
+      join information_schema.domain_constraints d
+        on d.domain_schema = t.domain_schema and d.domain_name = t.domain_name
+      join information_schema.check_constraints c
+        on c.constraint_schema = d.constraint_schema and c.constraint_name = d.constraint_name
+      where t.table_schema = ? and upper(t.table_name) = upper(?)
+      order by 1, 3
+      """;
 
   H2Catalogue(DSLContext db, Table<?> table) {
     super(db, table);
@@ -75,9 +96,11 @@ final class H2Catalogue extends Catalogue {
       if (type.startsWith("time")) {
         type = type.replaceFirst("^\\w+", "$0(" + text(row, 2) + ")");
       }
-      ColumnFacts.Fill fill = ColumnFacts.Fill.of(flag(row, 4), flag(row, 5), flag(row, 6));
+      ColumnFacts.Fill fill =
+          ColumnFacts.Fill.of(flag(row, 4), flag(row, 5), flag(row, 6)).orOnUpdate(flag(row, 11));
+      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(flag(row, 3) && !flag(row, 10), flag(row, 10));
       boolean exact = flag(row, 7) && !type.contains("ignorecase");
-      columns.put(text(row, 0), new ColumnFacts(type, flag(row, 3), fill, exact, ""));
+      columns.put(text(row, 0), new ColumnFacts(type, nulls, fill, exact, ""));
       schema = text(row, 8);
       trigger = flag(row, 9);
     }
@@ -93,7 +116,7 @@ final class H2Catalogue extends Catalogue {
         groups(REFERENCES, schema, name.last()).stream()
             .map(rows -> reference(rows, TableFacts.Timing.IMMEDIATE))
             .toList(),
-        List.of(),
+        checks(UnaryOperator.identity(), CHECKS, schema, name.last(), schema, name.last()),
         trigger,
         true,
         List.of());

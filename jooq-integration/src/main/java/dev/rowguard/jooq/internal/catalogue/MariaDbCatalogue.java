@@ -6,6 +6,7 @@ import java.time.LocalDateTime;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import org.jooq.DSLContext;
 import org.jooq.Name;
 import org.jooq.Record;
@@ -25,7 +26,7 @@ final class MariaDbCatalogue extends Catalogue {
       """
       select column_name, column_type, is_nullable = 'YES', is_generated = 'ALWAYS',
         extra like '%auto_increment%', coalesce(column_default <> 'NULL', false),
-        collation_name like '%nopad_bin', character_set_name
+        collation_name like '%nopad_bin', character_set_name, extra like '%on update%'
       from information_schema.columns where table_schema = ? and table_name = ?
       """;
   private static final String UNIQUES =
@@ -43,6 +44,12 @@ final class MariaDbCatalogue extends Catalogue {
         and r.constraint_schema = ? and r.table_name = ?
       order by c.constraint_name, c.ordinal_position
       """;
+  private static final String CHECKS =
+      """
+      select constraint_name, check_clause, null from information_schema.check_constraints
+      where constraint_schema = ? and table_name = ? order by constraint_name
+      """;
+  private static final Pattern ESCAPE = Pattern.compile("\\\\.");
 
   MariaDbCatalogue(DSLContext db, Table<?> table) {
     super(db, table);
@@ -56,11 +63,12 @@ final class MariaDbCatalogue extends Catalogue {
     String schema = text(session, 0);
     Map<String, ColumnFacts> columns = new HashMap<>();
     for (Record row : db.fetch(COLUMNS, schema, name)) {
-      ColumnFacts.Fill fill = ColumnFacts.Fill.of(flag(row, 3), flag(row, 4), flag(row, 5));
+      ColumnFacts.Fill fill =
+          ColumnFacts.Fill.of(flag(row, 3), flag(row, 4), flag(row, 5)).orOnUpdate(flag(row, 8));
       // Without a strict mode, NULL and a missing value become the type's zero.
-      boolean nullable = flag(row, 2) || !flag(session, 1);
+      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(flag(row, 2), !flag(session, 1));
       columns.put(
-          text(row, 0), new ColumnFacts(text(row, 1), nullable, fill, flag(row, 6), text(row, 7)));
+          text(row, 0), new ColumnFacts(text(row, 1), nulls, fill, flag(row, 6), text(row, 7)));
     }
     TableFacts.Timing timing =
         flag(session, 2) ? TableFacts.Timing.IMMEDIATE : TableFacts.Timing.LATER;
@@ -76,9 +84,14 @@ final class MariaDbCatalogue extends Catalogue {
         groups(REFERENCES, schema, name, schema, name).stream()
             .map(rows -> reference(rows, timing))
             .toList(),
-        List.of(),
+        checks(MariaDbCatalogue::withStandardQuotes, CHECKS, schema, name),
         flag(session, 5),
         flag(session, 1),
         List.of(session.get(3, LocalDateTime.class), session.get(4, LocalDateTime.class)));
+  }
+
+  /** A quote after a backslash would seem to end its literal, and hide the columns after it. */
+  private static String withStandardQuotes(String sql) {
+    return ESCAPE.matcher(sql).replaceAll(escape -> escape.group().endsWith("'") ? "''" : "$0");
   }
 }

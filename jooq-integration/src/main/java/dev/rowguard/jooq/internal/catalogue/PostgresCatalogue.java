@@ -7,6 +7,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jooq.DSLContext;
 import org.jooq.Record;
 import org.jooq.Table;
@@ -16,8 +17,13 @@ final class PostgresCatalogue extends Catalogue {
   private static final String COLUMNS =
       """
       select a.attname,
-        case when t.typtype = 'd' then format_type(t.typbasetype, t.typtypmod)
-          else format_type(a.atttypid, a.atttypmod) end,
+        (with recursive base (type, modifier) as (
+            select a.atttypid, a.atttypmod
+            union all
+            select d.typbasetype, d.typtypmod from base
+            join pg_type d on d.oid = base.type and d.typtype = 'd')
+          select format_type(type, modifier) from base
+          join pg_type b on b.oid = base.type and b.typtype <> 'd'),
         not (a.attnotnull or t.typnotnull),
         a.attidentity = 'a' or a.attgenerated <> '',
         a.attidentity <> '',
@@ -31,25 +37,32 @@ final class PostgresCatalogue extends Catalogue {
       left join pg_collation c on c.oid = a.attcollation
       where a.attrelid = to_regclass(?) and a.attnum > 0 and not a.attisdropped
       """;
+
+  // A query cannot stand in for a key if the role may not read, or if it would see heirs' rows too.
   private static final String UNIQUES =
       """
       select x.relname, a.attname, i.indisexclusion,
-        i.indpred is null and i.indexprs is null and i.indimmediate and i.indisvalid,
+        i.indpred is null and i.indexprs is null and i.indimmediate and i.indisvalid
+          and has_table_privilege(t.oid, 'select') and not (t.relkind = 'r' and t.relhassubclass),
         pg_get_expr(i.indexprs, i.indrelid)
       from pg_index i
       join pg_class x on x.oid = i.indexrelid
+      join pg_class t on t.oid = i.indrelid
       cross join unnest(i.indkey::int2[]) with ordinality k (number, place)
       left join pg_attribute a on a.attrelid = i.indrelid and a.attnum = k.number
       where i.indrelid = to_regclass(?) and (i.indisunique or i.indisexclusion)
         and k.place <= i.indnkeyatts
       order by i.indisprimary desc, x.relname, k.place
       """;
+
+  // A foreign key finds parents that row security hides from a query.
   private static final String REFERENCES =
       """
       select c.conname, a.attname, p.relname,
         case c.confdeltype when 'c' then 'CASCADE' when 'n' then 'SET NULL' when 'd' then 'SET DEFAULT' end,
         case c.confupdtype when 'c' then 'CASCADE' when 'n' then 'SET NULL' when 'd' then 'SET DEFAULT' end,
-        c.condeferrable
+        c.condeferrable or row_security_active(p.oid)
+          or not (has_table_privilege(p.oid, 'select') and has_table_privilege(c.conrelid, 'select'))
       from pg_constraint c
       join pg_class p on p.oid = c.confrelid
       cross join unnest(c.conkey) with ordinality k (number, place)
@@ -57,6 +70,23 @@ final class PostgresCatalogue extends Catalogue {
       where c.conrelid = to_regclass(?) and c.contype = 'f'
       order by c.conname, k.place
       """;
+  private static final String CHECKS =
+      """
+      with recursive typed (name, type) as (
+        select a.attname, a.atttypid from pg_attribute a
+        where a.attrelid = to_regclass(?) and a.attnum > 0 and not a.attisdropped
+        union all
+        select d.name, t.typbasetype from typed d
+        join pg_type t on t.oid = d.type and t.typtype = 'd')
+      select c.conname, pg_get_expr(c.conbin, 0), d.name from typed d
+      join pg_constraint c on c.contypid = d.type and c.contype = 'c'
+      union all
+      select c.conname, pg_get_expr(c.conbin, c.conrelid), null from pg_constraint c
+      where c.conrelid = to_regclass(?) and c.contype = 'c'
+        and pg_get_constraintdef(c.oid) not like '% NOT ENFORCED'
+      order by 1, 3
+      """;
+  private static final Pattern QUOTED_OR_MARK = Pattern.compile("'[^']*+'|\"[^\"]*+\"|\\?");
 
   PostgresCatalogue(DSLContext db, Table<?> table) {
     super(db, table);
@@ -72,7 +102,8 @@ final class PostgresCatalogue extends Catalogue {
       String type = text(row, 1);
       ColumnFacts.Fill fill = ColumnFacts.Fill.of(flag(row, 3), flag(row, 4), flag(row, 5));
       boolean exact = flag(row, 6) && (type.equals("text") || type.startsWith("character"));
-      columns.put(text(row, 0), new ColumnFacts(type, flag(row, 2), fill, exact, ""));
+      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(flag(row, 2), false);
+      columns.put(text(row, 0), new ColumnFacts(type, nulls, fill, exact, ""));
       id = text(row, 7);
       trigger = flag(row, 8);
     }
@@ -89,10 +120,15 @@ final class PostgresCatalogue extends Catalogue {
                             ? TableFacts.Timing.LATER
                             : TableFacts.Timing.IMMEDIATE))
             .toList(),
-        List.of(),
+        checks(PostgresCatalogue::withDoubledMarks, CHECKS, name, name),
         trigger,
         true,
         List.of());
+  }
+
+  /** The driver would take the operator {@code ?} for a bind value. */
+  private static String withDoubledMarks(String sql) {
+    return QUOTED_OR_MARK.matcher(sql).replaceAll(token -> token.group().equals("?") ? "??" : "$0");
   }
 
   private TableFacts.UniqueFacts unique(List<Record> rows) {

@@ -58,15 +58,15 @@ final class SqliteCatalogue extends Catalogue {
     for (Record row : db.fetch(COLUMNS, name)) {
       boolean rowId = keyIsRowId && flag(row, 4);
       ColumnFacts.Fill fill = ColumnFacts.Fill.of(flag(row, 3), rowId, flag(row, 5));
+      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(flag(row, 2), lenient);
       columns.put(
-          text(row, 0),
-          new ColumnFacts(text(row, 1), flag(row, 2) || lenient, fill, !ddl.says("collate"), ""));
+          text(row, 0), new ColumnFacts(text(row, 1), nulls, fill, !ddl.says("collate"), ""));
       if (rowId) {
         uniques.add(
             new TableFacts.UniqueFacts("sqlite_autoindex", List.of(text(row, 0)), shape(!lenient)));
       }
     }
-    indexes.forEach(rows -> uniques.add(unique(rows, lenient, ddl.says("collate"))));
+    indexes.forEach(rows -> uniques.add(unique(rows, lenient, ddl)));
     TableFacts.Timing timing =
         flag(about, 1) && !ddl.says("initially deferred")
             ? TableFacts.Timing.IMMEDIATE
@@ -77,13 +77,16 @@ final class SqliteCatalogue extends Catalogue {
         name, columns, uniques, references, ddl.checks, flag(about, 2), true, List.of());
   }
 
-  private TableFacts.UniqueFacts unique(List<Record> rows, boolean lenient, boolean collated) {
+  private TableFacts.UniqueFacts unique(List<Record> rows, boolean lenient, SqliteDdl ddl) {
     Record first = rows.get(0);
     String sql = text(first, 4);
     List<String> columns = texts(rows, 1);
     boolean onExpression = columns.contains("");
     // An index may tell apart what its column's collation does not.
-    boolean ownCollation = collated && new SqliteDdl(sql).says("collate");
+    boolean ownCollation =
+        sql.isEmpty()
+            ? ddl.says("collate binary")
+            : ddl.says("collate") && new SqliteDdl(sql).says("collate");
     return new TableFacts.UniqueFacts(
         text(first, 0),
         onExpression ? columnsIn(sql.substring(sql.indexOf('('))) : columns,

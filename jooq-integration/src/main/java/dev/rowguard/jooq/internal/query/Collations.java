@@ -6,6 +6,7 @@ import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.internal.value.Texts;
 import java.util.ArrayList;
@@ -24,7 +25,6 @@ import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.SQL;
-import org.jooq.Table;
 
 /** Asks the database which texts it finds equal, where Java cannot know. */
 final class Collations {
@@ -44,7 +44,7 @@ final class Collations {
             texts.add(text);
           }
         }
-        classes.put(i, classes(db, columns.model.table, column, ignoreCase, List.copyOf(texts)));
+        classes.put(i, classes(db, columns.model, column, ignoreCase, List.copyOf(texts)));
       }
     }
     return classes.isEmpty()
@@ -58,7 +58,7 @@ final class Collations {
    */
   private static Map<String, Object> classes(
       Supplier<DSLContext> db,
-      Table<?> table,
+      TableModel model,
       Column column,
       boolean ignoreCase,
       List<String> texts) {
@@ -79,7 +79,7 @@ final class Collations {
                   .formatted(value)
               : value;
       for (List<String> chunk : Chunks.of(texts, CHUNK)) {
-        ask(db.get(), table, column, key, chunk, classes::put);
+        ask(db.get(), model, column, key, chunk, classes::put);
       }
       return classes;
     }
@@ -92,7 +92,7 @@ final class Collations {
         both.addAll(later == earlier ? List.of() : chunks.get(later));
         ask(
             db.get(),
-            table,
+            model,
             column,
             first,
             both,
@@ -124,14 +124,14 @@ final class Collations {
 
   private static void ask(
       DSLContext db,
-      Table<?> table,
+      TableModel model,
       Column column,
       String expression,
       List<String> texts,
       BiConsumer<String, Object> answer) {
     List<List<Field<?>>> rows =
         texts.stream().map(text -> List.<Field<?>>of(Binds.of(column, text))).toList();
-    SQL source = Binds.rows(table, List.of(column.field), rows);
+    SQL source = Binds.rows(model, List.of(column), rows);
     for (Record row :
         db.fetch(
             "select rowguard_row, " + expression + " from {1} texts",

@@ -2,10 +2,12 @@ package dev.rowguard.jooq.internal.query;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.plan.ConditionRule;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.schema.Unknown;
 import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Savepoints;
@@ -14,24 +16,31 @@ import java.sql.SQLException;
 import java.time.LocalDate;
 import java.time.LocalTime;
 import java.time.temporal.Temporal;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jooq.Configuration;
 import org.jooq.ExecuteContext;
 import org.jooq.ExecuteListener;
 import org.jooq.Field;
+import org.jooq.Name;
+import org.jooq.ResultQuery;
+import org.jooq.RowN;
 import org.jooq.TableField;
 import org.jooq.VisitContext;
 import org.jooq.VisitListener;
 import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
 
 /** Has the database evaluate a condition for many rows that it does not hold yet. */
 final class ConditionQuery {
   private static final int MAX_BINDS = 10_000;
   private static final String DIVISION_BY_ZERO = "22012";
   private static final int MARIADB_DIVISION_BY_ZERO = 1365;
+  private static final Pattern TEXT_AFFINITY = Pattern.compile("char|clob|text");
 
   /** SQLSTATE classes that blame the query, not the connection or the transaction. */
   private static final Set<String> QUERY_ERRORS = Set.of("0A", "22", "42", "90", "HY");
@@ -53,7 +62,7 @@ final class ConditionQuery {
   static List<Change> violating(
       Configuration configuration, ConditionRule rule, List<Change> changes) {
     int width = rule.sql().columns.columns.length;
-    if (width == 0 || rule.sql().columns.model.vendor == Vendor.UNKNOWN) {
+    if (width == 0) {
       return List.of();
     }
     return Connections.with(
@@ -99,36 +108,60 @@ final class ConditionQuery {
   }
 
   private List<Change> fetch(List<Change> changes) {
-    ColumnSet columns = rule.sql().columns;
+    return (model.vendor == Vendor.UNKNOWN ? portableQuery(changes) : query(changes))
+        .fetch(row -> changes.get(row.get(0, int.class)));
+  }
+
+  private ResultQuery<?> query(List<Change> changes) {
+    List<Column> columns =
+        Arrays.stream(rule.sql().columns.columns).mapToObj(i -> model.columns[i]).toList();
     List<List<Field<?>>> rows =
         changes.stream()
-            .map(
-                change ->
-                    Arrays.stream(columns.columns)
-                        .<Field<?>>mapToObj(i -> value(change, model.columns[i]))
-                        .toList())
+            .map(change -> columns.stream().<Field<?>>map(column -> value(change, column)).toList())
             .toList();
+    // A planner would take NOT (a OR b) apart, and might divide before the test that guards it.
     return configuration
         .dsl()
-        .fetch(
-            "select rowguard_row from {0} {1} where not ({2}) order by 1",
-            Binds.rows(model.table, columns.fields(), rows),
+        .resultQuery(
+            "select rowguard_row from {0} {1} where ({2}) is false order by 1",
+            Binds.rows(model, columns, rows),
             model.table.getUnqualifiedName(),
-            rule.sql().condition)
-        .map(row -> changes.get(row.get(0, int.class)));
+            rule.sql().condition);
+  }
+
+  /** Leaves the SQL to jOOQ, at the price of the columns' collations and rounding. */
+  private ResultQuery<?> portableQuery(List<Change> changes) {
+    ColumnSet columns = rule.sql().columns;
+    RowN[] rows = new RowN[changes.size()];
+    for (int i = 0; i < rows.length; i++) {
+      List<Field<?>> values = new ArrayList<>(List.of(DSL.inline(i)));
+      for (int column : columns.columns) {
+        values.add(DSL.val(changes.get(i).get(column), model.columns[column].field));
+      }
+      rows[i] = DSL.row(values);
+    }
+    List<Name> names = new ArrayList<>(List.of(DSL.name("rowguard_row")));
+    columns.fields().forEach(field -> names.add(field.getUnqualifiedName()));
+    return configuration
+        .dsl()
+        .select(DSL.field(names.get(0)))
+        .from(DSL.values(rows).as(model.table.getUnqualifiedName(), names))
+        .where(DSL.not(rule.sql().condition));
   }
 
   private static Field<?> value(Change change, Column column) {
-    if (!column.kind.canBeKey()) {
-      return DSL.val(change.get(column.index), column.field);
-    }
     Object stored = change.stored(column.index);
-    Field<?> bound = stored == null ? DSL.field("null") : Binds.of(column, stored);
-    boolean castable =
-        column.vendor == Vendor.POSTGRES
-            || (column.vendor == Vendor.H2 && column.kind != Kind.ENUM);
-    if (castable && column.facts != null) {
+    Field<?> bound =
+        stored instanceof Unknown
+            ? DSL.val(change.get(column.index), column.field)
+            : stored == null ? DSL.field("null") : Binds.of(column, stored);
+    if (column.facts != null && column.isCastable()) {
       return Binds.cast(bound, column.facts.type());
+    }
+    if (column.vendor == Vendor.SQLITE && column.facts != null) {
+      return column.kind == Kind.TEMPORAL && stored != null && !change.isWritten(column.index)
+          ? asStored(change, column)
+          : withAffinity(bound, stored, column.facts.type());
     }
     if (column.vendor == Vendor.MARIADB && stored instanceof Temporal) {
       return Binds.cast(
@@ -138,6 +171,28 @@ final class ConditionQuery {
               : stored instanceof LocalTime ? "time" : "datetime(6)");
     }
     return bound;
+  }
+
+  /** SQLite compares moments as text, and jOOQ does not write back the text that it has read. */
+  private static Field<?> asStored(Change change, Column column) {
+    Tuple key = ColumnSet.identity(change);
+    return key == null
+        ? DSL.val(change.get(column.index), column.field)
+        : DSL.field(
+            "(select {0} from {1} where {2})",
+            column.field,
+            change.model.table,
+            KeyConditions.equal(ColumnSet.primaryKey(change.model), false, key));
+  }
+
+  /**
+   * SQLite converts a literal to the affinity of its column, which a bare value would take away.
+   */
+  private static Field<?> withAffinity(Field<?> bound, @Nullable Object stored, String type) {
+    if (TEXT_AFFINITY.matcher(type).find()) {
+      return stored == null || stored instanceof String ? Binds.cast(bound, "text") : bound;
+    }
+    return stored == null || stored instanceof Number ? Binds.cast(bound, "numeric") : bound;
   }
 
   /** The rows stand under the table's name, but in no schema. */
@@ -152,7 +207,9 @@ final class ConditionQuery {
 
   private void noteWarning(ExecuteContext context) {
     java.sql.SQLWarning warning = context.sqlWarning();
-    for (; warning != null && model.vendor == Vendor.MARIADB; warning = warning.getNextWarning()) {
+    // Without a strict mode, the write gets away with the same warning.
+    boolean fatal = model.vendor == Vendor.MARIADB && (model.facts == null || model.facts.strict());
+    for (; warning != null && fatal; warning = warning.getNextWarning()) {
       dividedByZero |= warning.getErrorCode() == MARIADB_DIVISION_BY_ZERO;
     }
   }
