@@ -159,6 +159,9 @@ public final class Change {
       return !meta.mayReplace()
           || !meta.isReplaced(meta.toDatabase(view().get(column)), operation == Operation.INSERT);
     }
+    if (meta.refreshed && operation == Operation.UPDATE) {
+      return false;
+    }
     return operation == Operation.INSERT ? !meta.filled : wasKnown(column);
   }
 
