@@ -168,7 +168,9 @@ class CheckQueriesTest :
             bench.trial {
                 given(ROOM, "id" to 1, "name" to "Blue")
                 given(BOOKING, "room_id" to 1, "starts" to at("11:00"), "ends" to starts.plusNanos(1000))
-                listOf(starts, at("13:00")).map { verdict { fetchSingle(BOOKING).with(BOOKING.STARTS, it).update() } } shouldBe
+                listOf(starts, at("13:00")).map {
+                    verdict { fetchSingle(BOOKING).with(BOOKING.STARTS, it).update() }
+                } shouldBe
                     listOf(if (on(MARIADB)) "starts+ends $CHECK" else OK, "starts+ends $CHECK")
             }
         }
