@@ -19,6 +19,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -35,6 +36,9 @@ final class WriteOrder {
   private final Pending pending;
   private final StoredRows rows;
   private final Precedence order;
+
+  /** For a change of a row that another record has just updated, that update. */
+  private final Map<Change, Change> previous = new HashMap<>();
 
   private WriteOrder(Planner planner, Pending pending, StoredRows rows, Precedence order) {
     this.planner = planner;
@@ -100,6 +104,9 @@ final class WriteOrder {
               && change.operation == Operation.DELETE;
       if (earlier != null && !inserts && !replaces) {
         order.add(earlier, change, true);
+        if (earlier.operation == Operation.UPDATE) {
+          previous.put(change, earlier);
+        }
       }
     }
   }
@@ -108,8 +115,8 @@ final class WriteOrder {
     List<Change> moving = pending.all(key.model).stream().filter(key::isMovedBy).toList();
     match(
         key,
-        moving,
-        key::before,
+        pending.all(key.model),
+        change -> freedBy(change, key),
         moving,
         key::after,
         (freeing, taking, value) -> {
@@ -119,6 +126,15 @@ final class WriteOrder {
             precede(freeing, taking, true);
           }
         });
+  }
+
+  private @Nullable Tuple freedBy(Change change, ColumnSet key) {
+    Change earlier = previous.get(change);
+    if (earlier == null) {
+      return key.isMovedBy(change) ? key.before(change) : null;
+    }
+    Tuple held = key.after(earlier);
+    return Objects.equals(held, key.after(change)) ? null : held;
   }
 
   private void byReference(ReferenceRule rule) {
@@ -154,7 +170,13 @@ final class WriteOrder {
               parent.operation == Operation.DELETE
                   ? rule.facts().onDelete()
                   : rule.facts().onUpdate();
-          precede(child, parent, immediate && action == TableFacts.Action.REFUSE);
+          // A child that is moving away would be lost to the cascade, which is never deferred.
+          boolean escapes =
+              action == TableFacts.Action.CASCADE
+                  && parent.operation == Operation.DELETE
+                  && child.operation == Operation.UPDATE
+                  && rule.key().isMovedBy(child);
+          precede(child, parent, escapes || (immediate && action == TableFacts.Action.REFUSE));
         });
   }
 
