@@ -110,7 +110,7 @@ public final class Scenario {
       }
     }
     Inspection.number(changes);
-    links.await(changes);
+    links.await(changes, false);
     Inspection.of(planner, stored, new Inspection.Mode(true, true, false), changes);
     return Api.bridge().result(rules, Inspection.outcome(changes));
   }

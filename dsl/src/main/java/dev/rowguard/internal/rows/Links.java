@@ -61,8 +61,12 @@ public final class Links {
     return all;
   }
 
-  /** Lets each child share the unknown value of a key that its parent has yet to be given. */
-  public void await(List<Change> changes) {
+  /**
+   * Lets each child share the unknown value of a key that its parent has yet to be given.
+   *
+   * @param doomed whether a parent may lack its key because its insert was withheld
+   */
+  public void await(List<Change> changes, boolean doomed) {
     if (byChild.isEmpty()) {
       return;
     }
@@ -75,6 +79,10 @@ public final class Links {
         if (parent != null && !parent.isKnown(source.parentColumn)) {
           child.await(tie.column, (Unknown) requireNonNull(parent.stored(source.parentColumn)));
         } else if (source.parent.get(source.parentColumn) == null) {
+          if (parent == null && doomed) {
+            Dirty.set(child.view(), tie.column, null);
+            continue;
+          }
           if (parent == null) {
             throw new IllegalStateException(
                 "A record of %s is linked to one of %s that has no key and is not queued"

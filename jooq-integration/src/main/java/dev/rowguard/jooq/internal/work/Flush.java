@@ -48,7 +48,7 @@ public final class Flush {
   private final List<Snapshot> snapshots = new ArrayList<>();
   private final List<@Nullable Configuration> attachments = new ArrayList<>();
 
-  /** The updates that change nothing, which no rule need see. */
+  /** The writes of records with nothing to send, which no rule need see. */
   private final List<Change> idle = new ArrayList<>();
 
   public Flush(
@@ -58,6 +58,9 @@ public final class Flush {
     this.queue = queue;
     this.links = links;
     for (Queued write : queue) {
+      if (write.operation() == null) {
+        DeletedRecords.makeNew(write.record(), configuration);
+      }
       snapshots.add(new Snapshot(write.record()));
       attachments.add(write.record().configuration());
     }
@@ -150,18 +153,30 @@ public final class Flush {
   private Outcome write(
       Configuration inner, Connection connection, @Nullable Frame frame, boolean joined) {
     Session session = new Session(installation, inner, frame);
+    UserListeners listeners = new UserListeners(inner);
     try {
-      return write(session, inner, connection, joined);
+      Outcome outcome;
+      try {
+        outcome = write(session, inner, connection, listeners, joined);
+      } catch (RuntimeException e) {
+        listeners.fail(e);
+        throw e;
+      }
+      listeners.end();
+      return outcome;
     } finally {
       session.close(false);
     }
   }
 
   private Outcome write(
-      Session session, Configuration inner, Connection connection, boolean joined) {
+      Session session,
+      Configuration inner,
+      Connection connection,
+      UserListeners listeners,
+      boolean joined) {
     Frame frame = session.frame;
     session.beforeWriting(queue.get(0).record().getTable());
-    UserListeners listeners = new UserListeners(inner);
     List<Change> changes = start(session, inner, listeners, joined ? frame : null);
     Writer writer = new Writer(session, inner, connection, links);
     Outcome outcome = new Findings().outcome();
@@ -181,7 +196,6 @@ public final class Flush {
       writer.write(WriteOrder.of(session.planner, pending, rows));
     }
     idle.forEach(writer::one);
-    listeners.end();
     return outcome;
   }
 
@@ -219,14 +233,20 @@ public final class Flush {
               new Snapshot(snapshots.get(i)),
               change.operation == Operation.DELETE);
     }
-    links.await(all);
+    links.await(all, session.frame != null && session.frame.isDoomed());
     List<Change> changes = new ArrayList<>(all.size());
     for (Change change : all) {
-      boolean writes =
-          change.operation != Operation.UPDATE
-              || IntStream.range(0, change.model.columns.length).anyMatch(change::isWritten);
-      (writes ? changes : idle).add(change);
+      (isIdle(change) ? idle : changes).add(change);
     }
     return changes;
+  }
+
+  private boolean isIdle(Change change) {
+    boolean skippedIfEmpty =
+        change.operation == Operation.INSERT
+            ? Boolean.FALSE.equals(configuration.settings().isInsertUnchangedRecords())
+            : change.operation == Operation.UPDATE;
+    return skippedIfEmpty
+        && IntStream.range(0, change.model.columns.length).noneMatch(change::isWritten);
   }
 }

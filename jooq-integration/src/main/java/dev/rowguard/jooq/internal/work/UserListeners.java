@@ -35,7 +35,11 @@ final class UserListeners {
   record Pair(List<RecordListener> listeners, Event event, @Nullable Operation operation) {}
 
   private record Event(
-      Configuration configuration, Record record, Map<Object, Object> data, Instant creationTime)
+      Configuration configuration,
+      Record record,
+      Map<Object, Object> data,
+      Instant creationTime,
+      @Nullable Exception exception)
       implements RecordContext {
     @Override
     public ExecuteType type() {
@@ -52,9 +56,8 @@ final class UserListeners {
       return new Record[] {record};
     }
 
-    @Override
-    public @Nullable Exception exception() {
-      return null;
+    Event failedWith(Exception failure) {
+      return new Event(configuration, record, data, creationTime, failure);
     }
 
     @Override
@@ -129,6 +132,21 @@ final class UserListeners {
     }
   }
 
+  /** Tells of a failure in place of the End events, which a listener could take for a write. */
+  void fail(RuntimeException failure) {
+    for (Pair pair : started) {
+      for (RecordListener listener : pair.listeners) {
+        try {
+          listener.exception(pair.event.failedWith(failure));
+        } catch (RuntimeException alsoFailed) {
+          if (alsoFailed != failure) {
+            failure.addSuppressed(alsoFailed);
+          }
+        }
+      }
+    }
+  }
+
   private @Nullable Pair start(TableRecord<?> record, @Nullable Operation operation) {
     if (providers.length == 0) {
       return null;
@@ -136,7 +154,7 @@ final class UserListeners {
     List<RecordListener> listeners =
         Stream.of(providers).map(RecordListenerProvider::provide).toList();
     Event event =
-        new Event(configuration, record, new HashMap<>(), configuration.clock().instant());
+        new Event(configuration, record, new HashMap<>(), configuration.clock().instant(), null);
     for (RecordListener listener :
         ordered(listeners, configuration.settings().getRecordListenerStartInvocationOrder())) {
       if (operation == null) {
