@@ -33,6 +33,8 @@ public record Lookup(
     /** A constraint of the schema fails if there is none. */
     EXPECT_SOME,
     READ,
+    /** A record disagrees with what was read, which may have been an old snapshot. */
+    REREAD,
     /** A declared rule fails if there is a conflicting row; a lock is held. */
     RIVALS,
     /** A rule over children sees their parents; a lock is held. */

@@ -9,10 +9,14 @@ import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rule.LambdaRule;
 import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.internal.value.Order;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.jooq.TableRecord;
 
 /** Reads the stored rows of those updates and deletes whose records do not tell enough. */
@@ -40,9 +44,17 @@ final class Refetch {
     }
     Related stored =
         Related.stored(rows, Lookup.Purpose.READ, primaryKey, wanted.values(), Set.of());
+    Set<Tuple> disputed = new LinkedHashSet<>();
     wanted.forEach(
         (change, key) -> {
-          List<TableRecord<?>> found = stored.of(key);
+          if (model.vendor == Vendor.MARIADB && !change.upsert && !agrees(change, stored.of(key))) {
+            disputed.add(key);
+          }
+        });
+    Related current = Related.stored(rows, Lookup.Purpose.REREAD, primaryKey, disputed, Set.of());
+    wanted.forEach(
+        (change, key) -> {
+          List<TableRecord<?>> found = (disputed.contains(key) ? current : stored).of(key);
           if (!found.isEmpty()) {
             change.operation = change.upsert ? Operation.UPDATE : change.operation;
             change.upsert = false;
@@ -51,6 +63,15 @@ final class Refetch {
             change.rowless = true;
           }
         });
+  }
+
+  /** MariaDB reads a snapshot, which is older than a record that was fetched for update since. */
+  private static boolean agrees(Change change, List<TableRecord<?>> found) {
+    TableRecord<?> record = change.view();
+    return !found.isEmpty()
+        && IntStream.range(0, record.size())
+            .allMatch(
+                i -> change.isInDoubt(i) || Order.same(record.original(i), found.get(0).get(i)));
   }
 
   private static boolean isWanted(
@@ -64,7 +85,9 @@ final class Refetch {
         || change.rowless) {
       return false;
     }
-    return plan.needsStoredRow(change, mode.lookAhead())
-        || ((inFamily || mode.together()) && LambdaRule.hasDoubts(change));
+    // A stale record would put its row in the wrong family, or show it with values that are gone.
+    return inFamily
+        || plan.needsStoredRow(change, mode.lookAhead())
+        || (mode.together() && LambdaRule.hasDoubts(change));
   }
 }
