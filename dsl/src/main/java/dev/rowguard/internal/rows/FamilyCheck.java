@@ -94,10 +94,23 @@ public final class FamilyCheck implements RowsCheck {
             (key, parent) -> parent.findings().forEach(requireNonNull(touched.get(key))::report));
   }
 
-  /** Judges families as they are stored, and gives each parent with its findings. */
+  /**
+   * Judges families as they are stored, and gives each parent with its findings. Parents that share
+   * a {@link Likeness} share one change.
+   */
   public static Map<Tuple, Change> judgeStored(
       Planner planner, Family family, Collection<Tuple> keys, StoredRows rows) {
-    return judge(planner, family, keys, new Pending(List.of()), rows);
+    Map<Tuple, Tuple> askedBy = Likeness.resolve(keys, family.parentKey(), rows);
+    Map<Tuple, Change> judged = new LinkedHashMap<>();
+    judge(planner, family, askedBy.keySet(), new Pending(List.of()), rows)
+        .forEach(
+            (key, parent) -> {
+              Change first = judged.putIfAbsent(requireNonNull(askedBy.get(key)), parent);
+              if (first != null) {
+                parent.findings().forEach(first::report);
+              }
+            });
+    return judged;
   }
 
   /** A pending parent keeps its findings; the others are returned with theirs. */

@@ -7,6 +7,7 @@ import dev.rowguard.internal.plan.LoneRecord;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.rows.FamilyCheck;
 import dev.rowguard.internal.rows.Inspection;
+import dev.rowguard.internal.rows.Likeness;
 import dev.rowguard.internal.rows.Pending;
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.jooq.internal.transaction.Frame;
@@ -119,6 +120,9 @@ public final class Verdict {
                     key.isKnown() || !isParent
                         ? key
                         : check.family.parentKey().of(trigger.record());
+                if (known == null) {
+                  known = Likeness.standIn(trigger);
+                }
                 if (known != null && known.isKnown()) {
                   frame.defer(check.family, known, trigger, judge, session.guard);
                 }
