@@ -41,6 +41,7 @@ public final class Locks {
   private static final Set<String> H2_NO_SUCH_TABLE = Set.of("42S02", "42S03", "42S04");
 
   private final Set<Long> advisory = new HashSet<>();
+  private final Set<Long> sharedRules = new HashSet<>();
   private final Set<String> named = new LinkedHashSet<>();
   private @Nullable DSLContext namedOn;
   private boolean writing;
@@ -98,12 +99,15 @@ public final class Locks {
     List<Boolean> shared = new ArrayList<>();
     keysByRule.forEach(
         (rule, keys) -> {
+          // Two transactions that share a rule and then both want all of it would deadlock.
+          boolean preferKeys = keys.size() <= MAX_KEYS_AT_ONCE || sharedRules.contains(rule);
           boolean byKey =
               advisory.containsAll(keys)
-                  || (keys.size() <= MAX_KEYS_AT_ONCE && advisory.size() + keys.size() <= MAX_KEYS);
+                  || (preferKeys && advisory.size() + keys.size() <= MAX_KEYS);
           locks.add(rule);
           shared.add(byKey);
           if (byKey) {
+            sharedRules.add(rule);
             // Taken even if taken before: a rollback to a savepoint may have freed them.
             advisory.addAll(keys);
             locks.addAll(keys);
