@@ -59,6 +59,8 @@ public final class Audit {
 
   private void report(List<Finding> findings) {
     if (!findings.isEmpty()) {
+      // The rows were read past the guard, which a corrected record must not slip by.
+      findings.forEach(finding -> finding.record().attach(configuration));
       ValidationResult result = installation.guard.result(new Outcome(findings, 0));
       result.getFailures().forEach(onFailure);
       result.getWarnings().forEach(onFailure);
