@@ -39,6 +39,7 @@ public final class Locks {
   private static final int MAX_KEYS = 500;
 
   private static final Set<String> H2_NO_SUCH_TABLE = Set.of("42S02", "42S03", "42S04");
+  private static final String H2_DUPLICATE_KEY = "23505";
 
   private final Set<Long> advisory = new HashSet<>();
   private final Set<Long> sharedRules = new HashSet<>();
@@ -151,18 +152,38 @@ public final class Locks {
     }
   }
 
-  /** H2 has no advisory locks, so a row of a temporary table, shared by all sessions, stands in. */
+  /**
+   * H2 has no advisory locks, so a row of a temporary table, shared by all sessions, stands in. Its
+   * key is the row id: other sessions can use a new table before its primary key has been added.
+   */
   private static void takeRow(DSLContext db, String table) {
-    Query lock = db.query("merge into public.rowguard_locks key (id) values (?)", hash(table));
+    Query lock =
+        db.query(
+            "merge into public.rowguard_locks locks using (values cast(? as bigint)) wanted (id)"
+                + " on locks._rowid_ = wanted.id when matched then update set held = true"
+                + " when not matched then insert (_rowid_, held) values (wanted.id, true)",
+            hash(table));
     try {
-      lock.execute();
+      lockRow(lock);
     } catch (DataAccessException e) {
       if (!H2_NO_SUCH_TABLE.contains(e.sqlState())) {
         throw e;
       }
       db.execute(
           "create memory global temporary table if not exists public.rowguard_locks"
-              + " (id bigint primary key) not persistent transactional");
+              + " (held boolean) not persistent transactional");
+      lockRow(lock);
+    }
+  }
+
+  private static void lockRow(Query lock) {
+    try {
+      lock.execute();
+    } catch (DataAccessException e) {
+      if (!H2_DUPLICATE_KEY.equals(e.sqlState())) {
+        throw e;
+      }
+      // Another transaction has just committed the row, which now stays.
       lock.execute();
     }
   }
