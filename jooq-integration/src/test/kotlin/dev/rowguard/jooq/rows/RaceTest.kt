@@ -6,6 +6,7 @@ import dev.rowguard.fixtures.Keys
 import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.INVOICE
+import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.support.booking
@@ -23,6 +24,7 @@ import dev.rowguard.jooq.work.only
 import dev.rowguard.kotlin.rules
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.shouldBe
+import org.jooq.DSLContext
 import org.jooq.UpdatableRecord
 import java.util.concurrent.Callable
 import java.util.concurrent.CyclicBarrier
@@ -40,6 +42,7 @@ class RaceTest :
                 rules {
                     on(BOOKING) { noOverlap(BOOKING.STARTS, BOOKING.ENDS, per = BOOKING.ROOM_ID) }
                     on(CUSTOMER) { uniqueIgnoringCase(CUSTOMER.NICKNAME) }
+                    on(ROOM) { unique(ROOM.NAME) }
                     on(INVOICE) {
                         withChildren(Keys.INVOICE_LINE_INVOICE) { _, lines, failures ->
                             if (lines.size !in 1..2) failures.add("LINES", "needs one or two lines")
@@ -50,6 +53,8 @@ class RaceTest :
         val db by lazy { guard.install(bench.database.configuration()).dsl() }
         val threads = Executors.newFixedThreadPool(RACERS)
         afterSpec { threads.shutdownNow() }
+        // The transaction that creates H2's lock table holds the catalogue, which identity columns also need.
+        beforeSpec { db.room().store() }
 
         // SQLite's waiting connections poll, which makes each round slow.
         fun rounds(wanted: Int) = if (only(Engine.SQLITE)) 4 else wanted
@@ -151,8 +156,10 @@ class RaceTest :
             repeat(20) { round ->
                 bench.database.execute("drop table if exists public.rowguard_locks")
 
-                race(List(RACERS) { { db.inTransaction { customer { nickname = "n$round" }.store() } } }) shouldBe
-                    oneWinner("customer.nickname NOT_UNIQUE")
+                fun DSLContext.rival(racer: Int) = room(round * RACERS + racer).with(ROOM.NAME, "n$round")
+
+                race(List(RACERS) { racer -> { db.inTransaction { rival(racer).store() } } }) shouldBe
+                    oneWinner("room.name NOT_UNIQUE")
             }
         }
     })
