@@ -6,6 +6,7 @@ import dev.rowguard.fixtures.Keys
 import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.INVOICE
+import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.support.booking
@@ -23,6 +24,7 @@ import dev.rowguard.jooq.work.only
 import dev.rowguard.kotlin.rules
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.shouldBe
+import org.jooq.DSLContext
 import org.jooq.UpdatableRecord
 import java.util.concurrent.Callable
 import java.util.concurrent.CyclicBarrier
