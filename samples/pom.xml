@@ -61,6 +61,8 @@
         <module>java-shop</module>
         <module>kotlin-shop</module>
         <module>booking-service</module>
+        <module>manual</module>
+        <module>benchmarks</module>
       </modules>
     </profile>
     <profile>

@@ -17,7 +17,7 @@ public sealed interface ValidationFailure permits ReportedFailure {
 
   /**
    * The record's place, from 0, among its table's records in the transaction, batch or unit of
-   * work; -1 if it was not one of them.
+   * work. It is 0 for a record on its own, and -1 for a row that was not written or is not known.
    */
   int getIndex();
 

@@ -6,7 +6,6 @@ import dev.rowguard.internal.failure.Outcome;
 import dev.rowguard.internal.message.Report;
 import dev.rowguard.internal.message.Wording;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -110,12 +109,34 @@ public final class ValidationResult {
 
   private List<ValidationFailure> select(boolean warnings) {
     List<Finding> findings = outcome.findings();
-    List<ValidationFailure> selected = new ArrayList<>(findings.size());
     for (int i = 0; i < findings.size(); i++) {
-      if (findings.get(i).fault().warning() == warnings) {
-        selected.add(new ReportedFailure(findings.get(i), wording));
+      if (findings.get(i).fault().warning() != warnings) {
+        return new View(
+            findings.stream().filter(f -> f.fault().warning() == warnings).toList(), wording);
       }
     }
-    return Collections.unmodifiableList(selected);
+    return new View(findings, wording);
+  }
+
+  /** Wraps a finding only when it is asked for. */
+  private static final class View extends java.util.AbstractList<ValidationFailure>
+      implements java.util.RandomAccess {
+    private final List<Finding> findings;
+    private final Wording wording;
+
+    View(List<Finding> findings, Wording wording) {
+      this.findings = findings;
+      this.wording = wording;
+    }
+
+    @Override
+    public ValidationFailure get(int index) {
+      return new ReportedFailure(findings.get(index), wording);
+    }
+
+    @Override
+    public int size() {
+      return findings.size();
+    }
   }
 }

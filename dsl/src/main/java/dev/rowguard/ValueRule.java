@@ -7,9 +7,11 @@ import dev.rowguard.internal.plan.Listing;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.FieldRule;
 import dev.rowguard.internal.rule.When;
+import dev.rowguard.internal.value.Bounds;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jooq.Field;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An immutable rule on a single value. {@link ValueRules} has the built-in ones.
@@ -21,8 +23,11 @@ public final class ValueRule<T> {
   private final Predicate<Object> test;
   private final boolean required;
   private final int depth;
+  private final @Nullable Bounds bounds;
 
-  ValueRule(Fault fault, Predicate<Object> test, boolean required, int depth) {
+  ValueRule(
+      Fault fault, Predicate<Object> test, boolean required, int depth, @Nullable Bounds bounds) {
+    this.bounds = bounds;
     this.fault = fault;
     this.test = test;
     this.required = required;
@@ -31,12 +36,22 @@ public final class ValueRule<T> {
 
   /** A rule that fails with {@code code} where {@code passes} is false. Null passes unasked. */
   public static <T> ValueRule<T> of(String code, Predicate<? super T> passes) {
-    return of(Fault.of(code), requireNonNull(passes, "passes"));
+    return ValueRule.<T>builtIn(code, requireNonNull(passes, "passes")).within(null);
+  }
+
+  static <T> ValueRule<T> builtIn(String code, Predicate<? super T> passes) {
+    return builtIn(Fault.of(code), passes);
   }
 
   @SuppressWarnings("unchecked")
-  static <T> ValueRule<T> of(Fault fault, Predicate<? super T> passes) {
-    return new ValueRule<>(fault, (Predicate<Object>) passes, false, 0);
+  static <T> ValueRule<T> builtIn(Fault fault, Predicate<? super T> passes) {
+    Predicate<Object> test = (Predicate<Object>) passes;
+    return new ValueRule<>(fault, test, false, 0, Bounds.passing(test));
+  }
+
+  /** Says which values certainly pass, where that is quicker to tell than by the test. */
+  ValueRule<T> within(@Nullable Bounds passing) {
+    return new ValueRule<>(fault, test, required, depth, passing);
   }
 
   /** Adds a named argument, which a message set after it may show as {@code {name}}. */
@@ -69,16 +84,19 @@ public final class ValueRule<T> {
   }
 
   private ValueRule<T> with(Fault changed) {
-    return new ValueRule<>(changed, test, required, depth);
+    return new ValueRule<>(changed, test, required, depth, bounds);
   }
 
   <A> ValueRule<A> forElements() {
-    return new ValueRule<>(fault.supplying("index"), test, required, depth + 1);
+    return new ValueRule<>(fault.supplying("index"), test, required, depth + 1, null);
   }
 
   Declaration declare(When when, Field<?> field, int column) {
     Fault blaming = fault.on(List.of(field));
     return new Declaration(
-        Listing.nameOf(blaming), when, new FieldRule(column, test, required, depth), blaming);
+        Listing.nameOf(blaming),
+        when,
+        new FieldRule(column, test, required, depth, bounds),
+        blaming);
   }
 }

@@ -3,6 +3,7 @@ package dev.rowguard;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.value.Bounds;
 import dev.rowguard.internal.value.Numbers;
 import dev.rowguard.internal.value.Order;
 import dev.rowguard.internal.value.Texts;
@@ -25,42 +26,47 @@ public final class ValueRules {
 
   /** Refuses null. A column that an insert leaves to its default passes. */
   public static ValueRule<Object> required() {
-    return new ValueRule<>(Fault.of(Codes.NULL_NOT_ALLOWED), value -> true, true, 0);
+    return new ValueRule<>(Fault.of(Codes.NULL_NOT_ALLOWED), value -> true, true, 0, Bounds.ALL);
   }
 
   /** Refuses text that is empty or all white space. */
   public static ValueRule<String> notBlank() {
-    return ValueRule.of(Codes.BLANK, text -> !Texts.isBlank(text));
+    return ValueRule.<String>builtIn(Codes.BLANK, text -> !Texts.isBlank(text))
+        .within(Bounds.notBlank());
   }
 
   /** Refuses the empty text. */
   public static ValueRule<String> notEmpty() {
-    return ValueRule.of(Codes.EMPTY, text -> !text.isEmpty());
+    return ValueRule.<String>builtIn(Codes.EMPTY, text -> !text.isEmpty())
+        .within(Bounds.length(1, Integer.MAX_VALUE));
   }
 
   /** Passes text of {@code min} characters or more. */
   public static ValueRule<String> minLength(int min) {
-    return ValueRule.of(
-        ofLength(Codes.MIN_LENGTH_NOT_REACHED).argument("min", count("min", min)),
-        text -> text.length() / 2 >= min || Texts.codePoints(text) >= min);
+    return ValueRule.<String>builtIn(
+            ofLength(Codes.MIN_LENGTH_NOT_REACHED).argument("min", count("min", min)),
+            text -> text.length() / 2 >= min || Texts.codePoints(text) >= min)
+        .within(Bounds.length(min, Integer.MAX_VALUE));
   }
 
   /** Passes text of {@code max} characters or fewer. */
   public static ValueRule<String> maxLength(int max) {
-    return ValueRule.of(
-        ofLength(Codes.MAX_LENGTH_EXCEEDED).argument("max", count("max", max)),
-        text -> text.length() <= max || Texts.codePoints(text) <= max);
+    return ValueRule.<String>builtIn(
+            ofLength(Codes.MAX_LENGTH_EXCEEDED).argument("max", count("max", max)),
+            text -> text.length() <= max || Texts.codePoints(text) <= max)
+        .within(Bounds.length(0, max));
   }
 
   /** Passes text of {@code min} to {@code max} characters. */
   public static ValueRule<String> length(int min, int max) {
     requireOrder(count("min", min), max);
-    return ValueRule.of(
-        ofLength(Codes.LENGTH_OUT_OF_RANGE).argument("min", min).argument("max", max),
-        text -> {
-          int length = Texts.codePoints(text);
-          return length >= min && length <= max;
-        });
+    return ValueRule.<String>builtIn(
+            ofLength(Codes.LENGTH_OUT_OF_RANGE).argument("min", min).argument("max", max),
+            text -> {
+              int length = Texts.codePoints(text);
+              return length >= min && length <= max;
+            })
+        .within(Bounds.length(min, max));
   }
 
   /**
@@ -69,33 +75,33 @@ public final class ValueRules {
    */
   public static ValueRule<String> matches(String regex) {
     Pattern pattern = Pattern.compile(requireNonNull(regex, "regex"));
-    return ValueRule.<String>of(Codes.PATTERN_MISMATCH, text -> Texts.matches(pattern, text))
+    return ValueRule.<String>builtIn(Codes.PATTERN_MISMATCH, text -> Texts.matches(pattern, text))
         .argument("pattern", regex);
   }
 
   /** Passes {@code local@domain.tld}, in any script; not quoted names or IP literals. */
   public static ValueRule<String> email() {
-    return ValueRule.of(Codes.INVALID_EMAIL, Texts::isEmail);
+    return ValueRule.builtIn(Codes.INVALID_EMAIL, Texts::isEmail);
   }
 
   /** Passes an absolute http or https URL. */
   public static ValueRule<String> url() {
-    return ValueRule.of(Codes.INVALID_URL, Texts::isUrl);
+    return ValueRule.builtIn(Codes.INVALID_URL, Texts::isUrl);
   }
 
   /** Passes a UUID in its 36-character form, in either case. */
   public static ValueRule<String> uuid() {
-    return ValueRule.of(Codes.INVALID_UUID, Texts::isUuid);
+    return ValueRule.builtIn(Codes.INVALID_UUID, Texts::isUuid);
   }
 
   /** Passes one or more of the digits 0 to 9. */
   public static ValueRule<String> digits() {
-    return ValueRule.of(Codes.NOT_DIGITS, Texts::isDigits);
+    return ValueRule.builtIn(Codes.NOT_DIGITS, Texts::isDigits);
   }
 
   /** Passes one or more letters and digits, in any script. */
   public static ValueRule<String> alphanumeric() {
-    return ValueRule.of(Codes.NOT_ALPHANUMERIC, Texts::isAlphanumeric);
+    return ValueRule.builtIn(Codes.NOT_ALPHANUMERIC, Texts::isAlphanumeric);
   }
 
   /** Passes only these values. */
@@ -108,7 +114,7 @@ public final class ValueRules {
   /** Passes only these values. */
   public static <T> ValueRule<T> oneOf(Collection<? extends T> values) {
     List<?> listed = listed(values);
-    return ValueRule.<T>of(Codes.NOT_ONE_OF, Order.among(listed)).argument("values", listed);
+    return ValueRule.<T>builtIn(Codes.NOT_ONE_OF, Order.among(listed)).argument("values", listed);
   }
 
   /** Refuses these values. */
@@ -121,63 +127,67 @@ public final class ValueRules {
   /** Refuses these values. */
   public static <T> ValueRule<T> noneOf(Collection<? extends T> values) {
     List<?> listed = listed(values);
-    return ValueRule.<T>of(Codes.FORBIDDEN_VALUE, Order.among(listed).negate())
+    return ValueRule.<T>builtIn(Codes.FORBIDDEN_VALUE, Order.among(listed).negate())
         .argument("values", listed);
   }
 
   /** Passes values from {@code min} upwards. */
   public static <T extends Comparable<? super T>> ValueRule<T> atLeast(T min) {
-    return ValueRule.of(
-        bounded(Codes.TOO_SMALL, "min", min), v -> Order.compare(v, min) >= 0 && !Order.isNaN(v));
+    return ranged(bounded(Codes.TOO_SMALL, "min", min), min, null);
   }
 
   /** Passes values up to {@code max}. */
   public static <T extends Comparable<? super T>> ValueRule<T> atMost(T max) {
-    return ValueRule.of(bounded(Codes.TOO_LARGE, "max", max), v -> Order.compare(v, max) <= 0);
+    return ranged(bounded(Codes.TOO_LARGE, "max", max), null, max);
   }
 
   /** Passes values above {@code bound}. */
   public static <T extends Comparable<? super T>> ValueRule<T> greaterThan(T bound) {
-    return ValueRule.of(
+    return ValueRule.builtIn(
         bounded(Codes.NOT_GREATER, "bound", bound),
         v -> Order.compare(v, bound) > 0 && !Order.isNaN(v));
   }
 
   /** Passes values below {@code bound}. */
   public static <T extends Comparable<? super T>> ValueRule<T> lessThan(T bound) {
-    return ValueRule.of(bounded(Codes.NOT_LESS, "bound", bound), v -> Order.compare(v, bound) < 0);
+    return ValueRule.builtIn(
+        bounded(Codes.NOT_LESS, "bound", bound), v -> Order.compare(v, bound) < 0);
   }
 
   /** Passes values from {@code min} to {@code max}, both included. */
   public static <T extends Comparable<? super T>> ValueRule<T> between(T min, T max) {
     Fault fault = bounded(Codes.NOT_BETWEEN, "min", min).argument("max", bound("max", max));
     requireOrder(min, max);
-    return ValueRule.of(fault, v -> Order.compare(v, min) >= 0 && Order.compare(v, max) <= 0);
+    return ranged(fault, min, max);
   }
 
   /** Passes numbers above zero. */
   public static ValueRule<Number> positive() {
-    return ValueRule.of(Codes.NOT_POSITIVE, number -> Numbers.sign(number) > 0);
+    return ValueRule.<Number>builtIn(Codes.NOT_POSITIVE, number -> Numbers.sign(number) > 0)
+        .within(Bounds.range(1, Long.MAX_VALUE));
   }
 
   /** Passes numbers below zero. */
   public static ValueRule<Number> negative() {
-    return ValueRule.of(Codes.NOT_NEGATIVE, number -> Numbers.sign(number) < 0);
+    return ValueRule.<Number>builtIn(Codes.NOT_NEGATIVE, number -> Numbers.sign(number) < 0)
+        .within(Bounds.range(Long.MIN_VALUE, -1));
   }
 
   /** Passes zero and above. */
   public static ValueRule<Number> positiveOrZero() {
-    return ValueRule.of(Codes.BELOW_ZERO, number -> Numbers.sign(number) >= 0);
+    return ValueRule.<Number>builtIn(Codes.BELOW_ZERO, number -> Numbers.sign(number) >= 0)
+        .within(Bounds.range(0, Long.MAX_VALUE));
   }
 
   /** Passes zero and below. */
   public static ValueRule<Number> negativeOrZero() {
-    return ValueRule.of(Codes.ABOVE_ZERO, number -> Numbers.sign(number) <= 0);
+    return ValueRule.<Number>builtIn(Codes.ABOVE_ZERO, number -> Numbers.sign(number) <= 0)
+        .within(Bounds.range(Long.MIN_VALUE, 0));
   }
 
   /** Limits the digits before and after the point. Trailing zeros do not count. */
   public static ValueRule<Number> decimalDigits(int integer, int fraction) {
-    return ValueRule.<Number>of(
+    return ValueRule.<Number>builtIn(
             Codes.TOO_MANY_DIGITS,
             n -> Numbers.isFinite(n) && Numbers.hasDigits(Numbers.decimal(n), integer, fraction))
         .argument("integer", count("integer", integer))
@@ -190,7 +200,7 @@ public final class ValueRules {
       throw new IllegalArgumentException("step must be above zero, not " + step);
     }
     BigDecimal exact = Numbers.decimal(step);
-    return ValueRule.<Number>of(
+    return ValueRule.<Number>builtIn(
             Codes.NOT_MULTIPLE,
             n -> Numbers.isFinite(n) && Numbers.isMultiple(Numbers.decimal(n), exact))
         .argument("step", step);
@@ -199,25 +209,25 @@ public final class ValueRules {
   /** Passes moments before the clock's now. Today's date is neither past nor future. */
   public static ValueRule<Temporal> past(Clock clock) {
     requireNonNull(clock, "clock");
-    return ValueRule.of(Codes.NOT_PAST, moment -> Order.compareToNow(moment, clock) < 0);
+    return ValueRule.builtIn(Codes.NOT_PAST, moment -> Order.compareToNow(moment, clock) < 0);
   }
 
   /** Passes moments after the clock's now. Today's date is neither past nor future. */
   public static ValueRule<Temporal> future(Clock clock) {
     requireNonNull(clock, "clock");
-    return ValueRule.of(Codes.NOT_FUTURE, moment -> Order.compareToNow(moment, clock) > 0);
+    return ValueRule.builtIn(Codes.NOT_FUTURE, moment -> Order.compareToNow(moment, clock) > 0);
   }
 
   /** Passes arrays of {@code min} elements or more. */
   public static ValueRule<@Nullable Object[]> minSize(int min) {
-    return ValueRule.of(
+    return ValueRule.builtIn(
         ofSize(Codes.TOO_FEW_ELEMENTS).argument("min", count("min", min)),
         array -> array.length >= min);
   }
 
   /** Passes arrays of {@code max} elements or fewer. */
   public static ValueRule<@Nullable Object[]> maxSize(int max) {
-    return ValueRule.of(
+    return ValueRule.builtIn(
         ofSize(Codes.TOO_MANY_ELEMENTS).argument("max", count("max", max)),
         array -> array.length <= max);
   }
@@ -225,6 +235,23 @@ public final class ValueRules {
   /** Applies a rule to each element of an array. A failure has the argument {@code index}. */
   public static <T> ValueRule<@Nullable T[]> each(ValueRule<? super T> rule) {
     return rule.forElements();
+  }
+
+  private static <T> ValueRule<T> ranged(Fault fault, @Nullable T min, @Nullable T max) {
+    ValueRule<T> rule =
+        ValueRule.builtIn(
+            fault,
+            v ->
+                (min == null || Order.compare(v, min) >= 0)
+                    && (max == null || Order.compare(v, max) <= 0)
+                    && !Order.isNaN(v));
+    Object bound = min != null ? min : max;
+    return bound instanceof Integer || bound instanceof Long
+        ? rule.within(
+            Bounds.range(
+                min instanceof Number low ? low.longValue() : Long.MIN_VALUE,
+                max instanceof Number high ? high.longValue() : Long.MAX_VALUE))
+        : rule;
   }
 
   private static Fault ofLength(String code) {

@@ -136,6 +136,10 @@ public final class Change {
     return opaque || rowless;
   }
 
+  public boolean writesModifiedOnly() {
+    return modifiedOnly;
+  }
+
   public boolean isWritten(int column) {
     return Dirty.isWritten(view(), column, modifiedOnly) || isUnseen(column);
   }
@@ -219,7 +223,7 @@ public final class Change {
             earlier.fault().fromSchema() != finding.fault().fromSchema()
                 && Objects.equals(earlier.supplied().get("index"), finding.supplied().get("index"))
                 && !finding.fault().code().equals(SchemaCodes.CHECK_VIOLATED);
-        if (twins && earlier.fault().fromSchema()) {
+        if (twins && earlier.fault().fromSchema() && !isTighter(earlier.fault(), finding.fault())) {
           findings.set(i, finding);
         }
         if (twins || earlier.equals(finding)) {
@@ -228,6 +232,12 @@ public final class Change {
       }
     }
     findings.add(finding);
+  }
+
+  private static boolean isTighter(Fault schema, Fault declared) {
+    return schema.arguments().get("max") instanceof Integer own
+        && declared.arguments().get("max") instanceof Integer other
+        && own < other;
   }
 
   /** The one value of a single field, or the list of several. */

@@ -8,16 +8,22 @@ import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Unknown;
 import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.internal.value.Bounds;
 import java.util.Arrays;
 import org.jooq.Condition;
 import org.jooq.SQLDialect;
 import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
 
 /** An SQL condition on one row: a CHECK constraint, or a condition of the user's. */
 public final class RowCondition {
   public final Condition condition;
   public final ColumnSet columns;
+
+  /** If the condition is on one column, the values for which it certainly holds; or null. */
+  public final @Nullable Bounds bounds;
+
   private final boolean ofSchema;
   private final Term term;
 
@@ -37,7 +43,13 @@ public final class RowCondition {
     this.condition = condition;
     this.ofSchema = ofSchema;
     columns = new ColumnSet(model, SqlText.columns(sql, model.table));
-    term = compile(sql, dialect);
+    Condition parsed = parse(sql, dialect);
+    term =
+        parsed == null
+            ? Term.OPAQUE
+            : new TermCompiler(model, columns.columns, this::isCertain).compile(parsed);
+    boolean simple = columns.columns.length == 1 && !isOpaque();
+    bounds = parsed != null && simple ? IntegerRanges.of(parsed, columns.column(0)) : null;
   }
 
   /** As in a CHECK constraint, NULL passes. */
@@ -86,18 +98,15 @@ public final class RowCondition {
     return !column.kind.canBeKey() || !(change.stored(column.index) instanceof Unknown);
   }
 
-  private Term compile(String sql, SQLDialect dialect) {
+  private static @Nullable Condition parse(String sql, SQLDialect dialect) {
     // Each database has escapes of its own in literals.
     if (sql.contains("\\") || SqlText.isTooDeep(sql)) {
-      return Term.OPAQUE;
+      return null;
     }
     try {
-      Condition parsed = DSL.using(dialect).parser().parseCondition(sql);
-      return parsed == null
-          ? Term.OPAQUE
-          : new TermCompiler(columns.model, columns.columns, this::isCertain).compile(parsed);
+      return DSL.using(dialect).parser().parseCondition(sql);
     } catch (DataAccessException | StackOverflowError unparsed) {
-      return Term.OPAQUE;
+      return null;
     }
   }
 }

@@ -157,11 +157,15 @@ final class TermCompiler {
             List.of(
                 order(value, compile(between.$arg2()), o -> o >= 0),
                 order(value, compile(between.$arg3()), o -> o <= 0)));
-    // The tree does not tell NOT BETWEEN from BETWEEN; only the SQL does.
-    if (between.equals(between.$arg1().between(between.$arg2(), between.$arg3()))) {
+    if (isPlain(between)) {
       return inside;
     }
     return between.$symmetric() ? Term.OPAQUE : inside.not();
+  }
+
+  /** The tree does not tell NOT BETWEEN from BETWEEN; only the SQL does. */
+  static <T> boolean isPlain(QOM.Between<T> between) {
+    return between.equals(between.$arg1().between(between.$arg2(), between.$arg3()));
   }
 
   private Term in(Field<?> field, List<? extends Field<?>> options) {

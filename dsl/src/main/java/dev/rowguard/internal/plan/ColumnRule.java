@@ -7,6 +7,7 @@ import dev.rowguard.internal.failure.SchemaCodes;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.internal.value.Bounds;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -14,11 +15,11 @@ import org.jspecify.annotations.Nullable;
 
 /** The schema's rules on one column: NOT NULL, and what fits. */
 public final class ColumnRule {
-  private final Column column;
+  final Column column;
+  final boolean required;
   private final Overrides overrides;
   private final Fault missing;
   private final Fault generated;
-  private final boolean required;
 
   ColumnRule(Column column, Overrides overrides) {
     this.column = column;
@@ -41,20 +42,17 @@ public final class ColumnRule {
     return faults.stream().distinct().toList();
   }
 
+  /** Values that certainly pass, if that can be told from the record's own value. */
+  @Nullable Bounds bounds() {
+    if (column.isConverted() || column.generated || column.kind == Kind.ARRAY) {
+      return null;
+    }
+    return column.limit == null ? Bounds.ALL : column.limit.bounds();
+  }
+
   void judge(Change change) {
     int index = column.index;
     Object value = change.view().get(index);
-    if (value != null && !column.isConverted() && !column.generated && column.kind != Kind.ARRAY) {
-      if (column.fits(value) && (!required || !change.isOmitted(index))) {
-        return;
-      }
-    } else if (value == null && !required && !column.isConverted() && !column.generated) {
-      return;
-    }
-    judgeClosely(change, index, value);
-  }
-
-  private void judgeClosely(Change change, int index, @Nullable Object value) {
     if (change.operation != Operation.AUDIT && !change.isWritten(index)) {
       if (required && !column.filled && change.isOmitted(index) && !change.upsert) {
         change.report(missing, null);

@@ -3,11 +3,14 @@ package dev.rowguard.internal.plan;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Finding;
+import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Tables;
 import java.util.List;
 import org.jooq.TableRecord;
+import org.jooq.impl.TableRecordImpl;
 import org.jspecify.annotations.Nullable;
 
-/** Judges one record without a database, allocating nothing if it is valid. */
+/** Judges one record without a database, allocating nothing unless a column is suspect. */
 public final class LoneRecord {
   private static final ThreadLocal<@Nullable Change> SPARE = new ThreadLocal<>();
 
@@ -19,6 +22,17 @@ public final class LoneRecord {
     TablePlan plan = planner.of(record);
     Operation chosen = operation != null ? operation : Operation.ofStore(plan.model, record);
     plan.prepare(record, chosen);
+    TableRecordImpl<?> row = Tables.impl(record);
+    long suspects =
+        plan.rowRules.suspects(row, chosen, Dirty.writesModifiedOnly(row.configuration()));
+    if (plan.rowRules.isNothingDue(suspects)) {
+      return List.of();
+    }
+    if (suspects != 0) {
+      Change change = plan.change(record, chosen);
+      plan.rowRules.judge(change, suspects, (rule, unsure) -> {});
+      return change.findings();
+    }
     Change change = SPARE.get();
     if (change != null && change.isReleased()) {
       change.start(plan.model, record, chosen, planner.plans().book.failFast());
@@ -27,7 +41,8 @@ public final class LoneRecord {
       SPARE.set(change);
     }
     try {
-      return judge(plan, change);
+      plan.rowRules.judge(change, suspects, (rule, unsure) -> {});
+      return change.findings();
     } finally {
       change.release();
     }

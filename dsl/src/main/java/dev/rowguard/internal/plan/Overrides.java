@@ -8,12 +8,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jooq.Key;
+import org.jspecify.annotations.Nullable;
 
 /** What the user has said about the schema's rules: removed them, or reworded them. */
 final class Overrides {
   private final TableModel model;
   private final List<Declaration> namings = new ArrayList<>();
-  private Predicate<Fault> removed = fault -> false;
+  private @Nullable Predicate<Fault> removed;
 
   /** The other declarations, as the removals have left them. */
   final List<Declaration> rules = new ArrayList<>();
@@ -22,7 +23,7 @@ final class Overrides {
     this.model = model;
     for (Declaration declaration : declarations) {
       if (declaration.rule() instanceof Rule.Removal removal) {
-        removed = removed.or(removal.matches());
+        removed = removed == null ? removal.matches() : removed.or(removal.matches());
         rules.removeIf(rule -> rule.hasFault() && removal.matches().test(rule.fault()));
         rules.replaceAll(rule -> rule.muting(removal.matches()));
       } else if (declaration.rule() instanceof Rule.Naming) {
@@ -34,7 +35,9 @@ final class Overrides {
   }
 
   boolean isRemoved(Fault fault) {
-    return removed.test(fault) || removed.test(fault.code(fault.builtIn().split("\\.", 2)[0]));
+    // A constraint that was given a code of the user's still answers to its built-in one.
+    return removed != null
+        && (removed.test(fault) || removed.test(fault.code(fault.builtIn().split("\\.", 2)[0])));
   }
 
   /**

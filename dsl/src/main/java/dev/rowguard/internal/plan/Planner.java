@@ -3,6 +3,7 @@ package dev.rowguard.internal.plan;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.failure.Fault;
 import dev.rowguard.internal.failure.SchemaCodes;
+import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.RuleBook;
@@ -31,8 +32,7 @@ public record Planner(Plans plans, FactsSource catalogue) {
   }
 
   public TablePlan of(TableRecord<?> record) {
-    TablePlan plan = plans.cached(record);
-    return plan != null ? plan : of(record.getTable());
+    return of(Tables.impl(record).getTable());
   }
 
   public TablePlan of(Table<?> table) {

@@ -1,6 +1,5 @@
 package dev.rowguard.internal.plan;
 
-import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.RuleBook;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Vendor;
@@ -10,7 +9,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jooq.Table;
-import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
 
 /** The plans of one rule book on one database, each made when it is first needed. */
@@ -18,7 +16,10 @@ public final class Plans {
   public final RuleBook book;
   private final Vendor vendor;
   private final Map<Table<?>, TablePlan> byTable = new ConcurrentHashMap<>();
-  private final Map<Class<?>, TablePlan> byRecordType = new ConcurrentHashMap<>();
+
+  /** By the table's identity. A race is harmless, since a plan's fields are final. */
+  private final @Nullable TablePlan[] recent = new TablePlan[512];
+
   final Map<TablePlan, List<Referrer>> referrers = new ConcurrentHashMap<>();
   final Map<TablePlan, List<Family>> families = new ConcurrentHashMap<>();
 
@@ -32,22 +33,23 @@ public final class Plans {
     return byTable.values();
   }
 
-  /** The plan of a record's table, if it is at hand. Hashing a table is slower than this. */
-  public @Nullable TablePlan cached(TableRecord<?> record) {
-    TablePlan plan = byRecordType.get(record.getClass());
-    return plan != null && plan.model.table == Tables.impl(record).getTable() ? plan : null;
+  TablePlan of(Table<?> table, FactsSource catalogue) {
+    int slot = System.identityHashCode(table) & (recent.length - 1);
+    TablePlan plan = recent[slot];
+    if (plan == null || plan.model.table != table) {
+      plan = find(table, catalogue);
+      recent[slot] = plan;
+    }
+    return plan;
   }
 
-  TablePlan of(Table<?> table, FactsSource catalogue) {
+  private TablePlan find(Table<?> table, FactsSource catalogue) {
     TablePlan plan = byTable.get(table);
     if (plan != null) {
       return plan;
     }
-    // Not inside computeIfAbsent: reading the catalogue may wait, and no lock is to live in the
-    // JVM.
+    // Not in computeIfAbsent: reading the catalogue may wait, and no lock is to live in the JVM.
     TablePlan made = new TablePlan(new TableModel(table, vendor, catalogue.of(table)), book);
-    plan = Objects.requireNonNullElse(byTable.putIfAbsent(table, made), made);
-    byRecordType.put(table.getRecordType(), plan);
-    return plan;
+    return Objects.requireNonNullElse(byTable.putIfAbsent(table, made), made);
   }
 }

@@ -9,7 +9,6 @@ import dev.rowguard.internal.rule.LambdaRule;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.RuleBook;
 import dev.rowguard.internal.schema.TableModel;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiConsumer;
@@ -33,9 +32,10 @@ public final class TablePlan {
   public final boolean isLocal;
 
   final Overrides overrides;
-  final ColumnRule[] columnRules;
+  final List<ColumnRule> columnRules;
+  final RowRules rowRules;
   private final Declaration[] preparations;
-  private final Declaration[] rowRules;
+
   private final boolean failFast;
 
   TablePlan(TableModel model, RuleBook book) {
@@ -47,12 +47,12 @@ public final class TablePlan {
         Stream.of(model.columns)
             .map(column -> new ColumnRule(column, overrides))
             .filter(rule -> !rule.faults().isEmpty())
-            .toArray(ColumnRule[]::new);
+            .toList();
     conditions = ConditionRule.of(model, overrides);
     uniques = UniqueRule.of(model, overrides);
     references = ReferenceRule.of(model, overrides);
     preparations = declared(Rule.Preparation.class).toArray(Declaration[]::new);
-    rowRules = declared(Rule.OnRow.class).toArray(Declaration[]::new);
+    rowRules = new RowRules(model, columnRules, conditions, declared(Rule.OnRow.class).toList());
     acrossRows =
         declared.stream()
             .filter(d -> !(d.rule() instanceof Rule.Preparation || d.rule() instanceof Rule.OnRow))
@@ -92,31 +92,10 @@ public final class TablePlan {
 
   /** Runs the rules that need only the record; {@code unsure} hears of undecided conditions. */
   public void judge(Change change, BiConsumer<ConditionRule, Change> unsure) {
-    if (change.operation != Operation.DELETE && !change.lenient) {
-      for (ColumnRule rule : columnRules) {
-        rule.judge(change);
-      }
-    }
-    for (int i = 0; i < conditions.size() && !change.isStopped(); i++) {
-      ConditionRule rule = conditions.get(i);
-      try {
-        if (rule.judgeOrDoubt(change)) {
-          unsure.accept(rule, change);
-        }
-      } catch (Exception e) {
-        throw rule.declaration().broke(model, e);
-      }
-    }
-    for (int i = 0; i < rowRules.length && !change.isStopped(); i++) {
-      Declaration rule = rowRules[i];
-      try {
-        if (rule.when().appliesTo(change)) {
-          ((Rule.OnRow) rule.rule()).judge(change, rule);
-        }
-      } catch (Exception e) {
-        throw rule.broke(model, e);
-      }
-    }
+    rowRules.judge(
+        change,
+        rowRules.suspects(change.view(), change.operation, change.writesModifiedOnly()),
+        unsure);
   }
 
   /** Whether this update or delete cannot be judged without reading the stored row. */
@@ -156,10 +135,8 @@ public final class TablePlan {
     }
     if (rule instanceof Rule.Exclusive exclusive) {
       // Even a column that was fetched may have been changed by another transaction since.
-      List<Integer> columns = new ArrayList<>(exclusive.scope());
-      columns.addAll(exclusive.range());
-      return columns.stream().anyMatch(change::isWritten)
-          && !columns.stream().allMatch(change::isWritten);
+      return exclusive.columns().anyMatch(change::isWritten)
+          && !exclusive.columns().allMatch(change::isWritten);
     }
     return !(rule instanceof Rule.Sql) && LambdaRule.hasDoubts(change);
   }

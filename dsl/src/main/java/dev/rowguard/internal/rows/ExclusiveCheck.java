@@ -25,7 +25,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -55,10 +54,7 @@ final class ExclusiveCheck implements RowsCheck {
     this.rule = rule;
     model = plan.model;
     scope = new ColumnSet(model, rule.scope().stream().mapToInt(i -> i).toArray());
-    all =
-        new ColumnSet(
-            model,
-            Stream.concat(rule.scope().stream(), rule.range().stream()).mapToInt(i -> i).toArray());
+    all = new ColumnSet(model, rule.columns().toArray());
     replaced = pending.replaced(model, this::matters);
     for (Change change : pending.of(model)) {
       Entrant entrant = matters(change) ? entrant(change) : null;

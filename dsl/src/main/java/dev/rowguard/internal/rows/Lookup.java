@@ -33,7 +33,9 @@ public record Lookup(
     /** A constraint of the schema fails if there is none. */
     EXPECT_SOME,
     READ,
-    /** A record disagrees with what was read, which may have been an old snapshot. */
+    /**
+     * A row as it is now, because it is locked, or because a snapshot disagrees with its record.
+     */
     REREAD,
     /** A declared rule fails if there is a conflicting row; a lock is held. */
     RIVALS,

@@ -3,6 +3,7 @@ package dev.rowguard.internal.rule;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.value.Bounds;
 import java.util.Map;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -10,9 +11,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * A value rule on a column.
  *
+ * @param bounds values that certainly pass, if the test is a built-in one
  * @param depth how many arrays deep the values to test lie
  */
-public record FieldRule(int column, Predicate<Object> test, boolean required, int depth)
+public record FieldRule(
+    int column, Predicate<Object> test, boolean required, int depth, @Nullable Bounds bounds)
     implements Rule.OnRow {
 
   @Override

@@ -5,6 +5,8 @@ import dev.rowguard.internal.failure.Fault;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.ForeignKey;
@@ -34,7 +36,11 @@ public interface Rule {
   record Sql(Condition condition) implements Rule {}
 
   /** No two rows with the same {@code scope}, or none whose ranges overlap within it. */
-  record Exclusive(List<Integer> scope, boolean ignoreCase, List<Integer> range) implements Rule {}
+  record Exclusive(List<Integer> scope, boolean ignoreCase, List<Integer> range) implements Rule {
+    public IntStream columns() {
+      return Stream.concat(scope.stream(), range.stream()).mapToInt(column -> column);
+    }
+  }
 
   /** Sees a record with its parent. */
   record WithParent(ForeignKey<?, ?> key, Body<TableRecord<?>> body) implements Rule {}

@@ -49,6 +49,12 @@ public record RuleBook(
     return new RuleBook(declarations, chosen, failFast, wording);
   }
 
+  public boolean needsLocks() {
+    return declarations.values().stream()
+        .flatMap(List::stream)
+        .anyMatch(d -> d.rule() instanceof Rule.Exclusive || d.rule() instanceof Rule.WithChildren);
+  }
+
   /** The table's declarations, without those of groups that are not switched on. */
   public List<Declaration> of(Table<?> table) {
     return declarations.getOrDefault(table, List.of()).stream()

@@ -1,6 +1,7 @@
 package dev.rowguard.internal.schema;
 
 import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.value.Bounds;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -14,9 +15,21 @@ public interface Limit {
   /** Every fault that {@link #broken} can give. */
   List<Fault> faults();
 
+  /** Values that certainly fit. */
+  Bounds bounds();
+
   /** A limit with a single fault. */
   static Limit of(Fault fault, Predicate<Object> fits) {
+    return of(fault, Bounds.passing(fits), fits);
+  }
+
+  static Limit of(Fault fault, Bounds bounds, Predicate<Object> fits) {
     return new Limit() {
+      @Override
+      public Bounds bounds() {
+        return bounds;
+      }
+
       @Override
       public @Nullable Fault broken(Object bound) {
         return fits.test(bound) ? null : fault;
@@ -35,6 +48,11 @@ public interface Limit {
     return next == null
         ? this
         : new Limit() {
+          @Override
+          public Bounds bounds() {
+            return first.bounds().and(next.bounds());
+          }
+
           @Override
           public @Nullable Fault broken(Object bound) {
             Fault fault = first.broken(bound);

@@ -2,6 +2,7 @@ package dev.rowguard.internal.schema;
 
 import dev.rowguard.internal.failure.Fault;
 import dev.rowguard.internal.failure.SchemaCodes;
+import dev.rowguard.internal.value.Bounds;
 import dev.rowguard.internal.value.Numbers;
 import dev.rowguard.internal.value.Order;
 import dev.rowguard.internal.value.Texts;
@@ -12,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
 import org.jooq.DataType;
 import org.jooq.Field;
@@ -113,6 +115,7 @@ final class Limits {
     boolean countsUnits = vendor == Vendor.H2;
     return Limit.of(
         fault.measure("length", measured(countsUnits ? String::length : Texts::codePoints)),
+        Bounds.length(0, max),
         v -> {
           String text = (String) v;
           if (text.length() <= max) {
@@ -184,15 +187,22 @@ final class Limits {
 
   private Limit range(BigDecimal min, BigDecimal max, int scale) {
     boolean takesNaN = vendor == Vendor.POSTGRES || vendor == Vendor.UNKNOWN;
-    return Limit.of(
-        fault(SchemaCodes.NUMBER_OUT_OF_RANGE).argument("min", min).argument("max", max),
+    Predicate<Object> fits =
         v -> {
           if (!Numbers.isFinite((Number) v)) {
             return takesNaN && Order.isNaN(v);
           }
           BigDecimal rounded = Numbers.round(Numbers.decimal((Number) v), scale);
           return rounded.signum() < 0 ? rounded.compareTo(min) >= 0 : rounded.compareTo(max) <= 0;
-        });
+        };
+    Bounds bounds =
+        field.getType() == BigDecimal.class && min.signum() < 0
+            ? Bounds.digits(max.precision() - max.scale())
+            : Bounds.passing(fits);
+    return Limit.of(
+        fault(SchemaCodes.NUMBER_OUT_OF_RANGE).argument("min", min).argument("max", max),
+        bounds,
+        fits);
   }
 
   private Limit year(ToIntFunction<Object> year) {

@@ -26,7 +26,8 @@ public final class Texts {
   public static boolean isBlank(String text) {
     for (int i = 0; i < text.length(); i++) {
       char c = text.charAt(i);
-      if ((c > ' ' && c < 0x7f) || !(Character.isWhitespace(c) || Character.isSpaceChar(c))) {
+      if (c != ' '
+          && ((c > ' ' && c < 0x7f) || !(Character.isWhitespace(c) || Character.isSpaceChar(c)))) {
         return false;
       }
     }

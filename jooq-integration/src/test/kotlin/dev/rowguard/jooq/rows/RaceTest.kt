@@ -53,8 +53,6 @@ class RaceTest :
         val db by lazy { guard.install(bench.database.configuration()).dsl() }
         val threads = Executors.newFixedThreadPool(RACERS)
         afterSpec { threads.shutdownNow() }
-        // The transaction that creates H2's lock table holds the catalogue, which identity columns also need.
-        beforeSpec { db.room().store() }
 
         // SQLite's waiting connections poll, which makes each round slow.
         fun rounds(wanted: Int) = if (only(Engine.SQLITE)) 4 else wanted
@@ -112,6 +110,20 @@ class RaceTest :
 
                     raceToStore { db.line(invoice) } shouldBe oneWinner("invoice. LINES")
                 }
+            }
+        }
+
+        test("of two that change a booking's room and its time, so that together they overlap, one wins") {
+            repeat(rounds(20)) { round ->
+                val (near, far) = List(2) { bench.plain.room(2 * round + it).stored().id }
+                bench.plain.booking("12:00", "13:00", far).store()
+                val id = bench.plain.booking("14:00", "15:00", near).stored().id
+                val (moved, earlier) = List(2) { db.fetchSingle(BOOKING, BOOKING.ID.eq(id)) }
+                moved.roomId = far
+                earlier.starts = earlier.starts.minusHours(2)
+
+                race(listOf(moved, earlier).map { { Way.TRANSACTION.store(guard, db, listOf(it)) } }) shouldBe
+                    mapOf("won" to 1, "booking.starts+ends OVERLAP" to 1)
             }
         }
 

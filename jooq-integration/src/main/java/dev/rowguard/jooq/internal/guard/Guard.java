@@ -7,6 +7,7 @@ import dev.rowguard.internal.api.Api;
 import dev.rowguard.internal.failure.Finding;
 import dev.rowguard.internal.failure.Outcome;
 import dev.rowguard.internal.plan.Plans;
+import dev.rowguard.internal.rule.RuleBook;
 import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.transaction.Reporter;
@@ -52,18 +53,17 @@ public final class Guard implements Reporter {
     return UNCHECKED.get() != null;
   }
 
+  RuleBook book() {
+    return Api.bridge().planner(rules).plans().book;
+  }
+
   Database database(Configuration configuration) {
     SQLDialect dialect = configuration.dialect();
     Vendor vendor = Vendor.of(dialect);
     String url = vendor == Vendor.UNKNOWN ? "" : Connections.with(configuration, Guard::url);
     return databases.computeIfAbsent(
         dialect + " " + url,
-        key ->
-            new Database(
-                dialect,
-                vendor,
-                !url.isEmpty(),
-                new Plans(Api.bridge().planner(rules).plans().book, vendor)));
+        key -> new Database(dialect, vendor, !url.isEmpty(), new Plans(book(), vendor)));
   }
 
   /** Empty for a mock connection. */

@@ -1,11 +1,14 @@
 package dev.rowguard.jooq.internal.guard;
 
+import dev.rowguard.jooq.internal.lock.Locks;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.jooq.Configuration;
 import org.jooq.ExecuteListenerProvider;
 import org.jooq.RecordListenerProvider;
+import org.jooq.SQLDialect;
 import org.jooq.TransactionListenerProvider;
+import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DefaultExecuteListenerProvider;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +21,8 @@ public final class Installation {
 
   public final Guard guard;
   private volatile Guard.@Nullable Database database;
+
+  private volatile boolean locksPrepared;
 
   public Installation(Guard guard) {
     this.guard = guard;
@@ -61,6 +66,20 @@ public final class Installation {
   private static boolean isCollector(Object provider) {
     return provider instanceof DefaultExecuteListenerProvider plain
         && plain.provide().getClass().getName().startsWith("org.jooq.impl.BatchCRUD");
+  }
+
+  /** Makes what H2 needs for locking, while there is still no transaction to be held up by it. */
+  public void prepareLocks(Configuration configuration) {
+    if (!locksPrepared && configuration.family() == SQLDialect.H2 && guard.book().needsLocks()) {
+      locksPrepared = true;
+      try {
+        if (database(configuration).real()) {
+          Locks.createH2Table(configuration.derive(new ExecuteListenerProvider[0]).dsl());
+        }
+      } catch (DataAccessException notYet) {
+        // The first write that needs the table tries again, and reports what is wrong.
+      }
+    }
   }
 
   public boolean hasMetDatabase() {

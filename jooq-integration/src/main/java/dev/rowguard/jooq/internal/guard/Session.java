@@ -109,11 +109,13 @@ public final class Session {
       frame.locks().take(silent(), database.vendor(), claims);
       return;
     }
-    transaction = new ShortTransaction(configuration.connectionProvider());
-    configuration = Connections.on(configuration, transaction.connection);
-    queries = null;
-    ownLocks = new Locks();
-    ownLocks.take(silent(), database.vendor(), claims);
+    if (transaction == null) {
+      transaction = new ShortTransaction(configuration.connectionProvider());
+      configuration = Connections.on(configuration, transaction.connection);
+      queries = null;
+      ownLocks = new Locks();
+    }
+    requireNonNull(ownLocks).take(silent(), database.vendor(), claims);
   }
 
   /** The connection on which the write must run, if locks were taken on it for this write alone. */

@@ -37,6 +37,7 @@ public final class Listeners {
   /** Derives a configuration with this guard after the user's listeners, in place of any other. */
   public static Configuration install(Installation installation, Configuration configuration) {
     Configuration plain = Installation.unguarded(configuration);
+    installation.prepareLocks(plain);
     Settings settings = plain.settings();
     return plain
         .derive(

@@ -86,6 +86,9 @@ public final class Locks {
   private void takeAdvisory(DSLContext db, List<Claim> claims) {
     SortedMap<Long, SortedSet<Long>> keysByRule = new TreeMap<>();
     for (Claim claim : claims) {
+      if (claim.keys().isEmpty()) {
+        continue;
+      }
       String rule =
           idOf(claim)
               + claim.columns().fields().stream()
@@ -169,11 +172,16 @@ public final class Locks {
       if (!H2_NO_SUCH_TABLE.contains(e.sqlState())) {
         throw e;
       }
-      db.execute(
-          "create memory global temporary table if not exists public.rowguard_locks"
-              + " (held boolean) not persistent transactional");
+      createH2Table(db);
       lockRow(lock);
     }
+  }
+
+  /** Best done outside a transaction, which would hold H2's catalogue until it ends. */
+  public static void createH2Table(DSLContext db) {
+    db.execute(
+        "create memory global temporary table if not exists public.rowguard_locks"
+            + " (held boolean) not persistent transactional");
   }
 
   private static void lockRow(Query lock) {

@@ -8,7 +8,6 @@ import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Vendor;
-import dev.rowguard.jooq.internal.query.Chunks;
 import dev.rowguard.jooq.internal.transaction.Restorer;
 import java.math.BigInteger;
 import java.sql.ResultSet;
@@ -36,8 +35,8 @@ import org.jspecify.annotations.Nullable;
  * Inserts a run of records with the same columns as one JDBC batch, and leaves them as {@code
  * store()} would.
  *
- * <p>No database promises the order of the rows that a multi-row INSERT returns. So where keys are
- * generated, each row has its own statement in the batch, and the driver returns their keys in
+ * <p>No database promises the order of the rows that a multi-row INSERT returns. So generated keys
+ * are drawn beforehand, or else each row has its own statement and the driver returns their keys in
  * turn.
  */
 final class BulkInsert implements ExecuteListener {
@@ -52,6 +51,7 @@ final class BulkInsert implements ExecuteListener {
   private final transient List<Column> columns;
   private final transient @Nullable Column generated;
   private final transient List<Object> keys = new ArrayList<>();
+  private transient boolean reserved;
 
   private BulkInsert(
       Configuration configuration,
@@ -126,12 +126,16 @@ final class BulkInsert implements ExecuteListener {
 
   /** Sends the rows. The records are not touched, so that they can be sent again if this fails. */
   void send() {
-    boolean manyRows = generated == null && model.vendor != Vendor.SQLITE;
+    if (generated != null) {
+      keys.addAll(ReservedKeys.draw(configuration.dsl(), model, generated, run.size()));
+    }
+    reserved = !keys.isEmpty();
+    boolean manyRows = (generated == null || reserved) && model.vendor != Vendor.SQLITE;
     int perStatement = manyRows ? Math.min(run.size(), Math.max(1, MAX_BINDS / columns.size())) : 1;
     int whole = run.size() - run.size() % perStatement;
-    send(run.subList(0, whole), perStatement);
+    send(0, whole, perStatement);
     if (whole < run.size()) {
-      send(run.subList(whole, run.size()), run.size() - whole);
+      send(whole, run.size(), run.size() - whole);
     }
     if (generated != null && keys.size() != run.size()) {
       throw new DataAccessException(
@@ -140,25 +144,34 @@ final class BulkInsert implements ExecuteListener {
     }
   }
 
-  private void send(List<Change> changes, int perStatement) {
-    DSLContext db = (generated == null ? configuration : configuration.deriveAppending(this)).dsl();
+  private void send(int from, int to, int perStatement) {
+    boolean readsKeys = generated != null && !reserved;
+    DSLContext db = (readsKeys ? configuration.deriveAppending(this) : configuration).dsl();
+    List<Column> sent = new ArrayList<>(columns);
+    if (generated != null && reserved) {
+      sent.add(generated);
+    }
     InsertQuery<?> insert = db.insertQuery(model.table);
     for (int row = 0; row < perStatement; row++) {
       insert.newRecord();
-      columns.forEach(column -> addPlaceholder(insert, column.field));
+      sent.forEach(column -> addPlaceholder(insert, column.field));
     }
     BatchBindStep batch = db.batch(insert);
-    for (List<Change> rows : Chunks.of(changes, perStatement)) {
-      @Nullable Object[] values = new Object[rows.size() * columns.size()];
+    for (int first = from; first < to; first += perStatement) {
+      @Nullable Object[] values = new Object[perStatement * sent.size()];
       int next = 0;
-      for (Change change : rows) {
-        for (Column column : columns) {
-          values[next++] = valueOf(change.record(), column);
+      for (int row = first; row < first + perStatement; row++) {
+        for (Column column : sent) {
+          values[next++] = column == generated ? key(row) : valueOf(run.get(row).record(), column);
         }
       }
       batch = batch.bind(values);
     }
     batch.execute();
+  }
+
+  private @Nullable Object key(int row) {
+    return requireNonNull(generated).field.getDataType().convert(keys.get(row));
   }
 
   private static <T> void addPlaceholder(InsertQuery<?> insert, Field<T> field) {
@@ -214,7 +227,7 @@ final class BulkInsert implements ExecuteListener {
         }
       }
       if (generated != null) {
-        Dirty.load(record, generated.index, generated.field.getDataType().convert(keys.get(i)));
+        Dirty.load(record, generated.index, key(i));
       }
     }
   }

@@ -109,6 +109,7 @@ public final class Flush {
   private Outcome inTransaction() {
     Frame outer = Frames.current(configuration);
     if (outer == null && !isInUsersTransaction()) {
+      installation.prepareLocks(configuration);
       DSLContext db = Listeners.followTransactions(installation, configuration).dsl();
       // With the thread-local provider, only the form without a configuration nests.
       return configuration.transactionProvider() instanceof ThreadLocalTransactionProvider
