@@ -314,6 +314,13 @@
       </build>
     </profile>
 
+    <profile>
+      <id>benchmarks</id>
+      <build>
+        <defaultGoal>process-classes</defaultGoal>
+      </build>
+    </profile>
+
     <!-- `mvn -q -Pdemo` runs samples/java-shop, which needs neither Kotlin nor the static analysis. -->
     <profile>
       <id>demo</id>

@@ -162,12 +162,12 @@ class DoomedTransactionTest :
                 val thrown = shouldThrow<ValidationException> {
                     db.inTransaction {
                         val record = newRecord(shelf) as UpdatableRecord<*>
-                        record.fromMap(mapOf("codes" to arrayOf("abc")))
+                        record.fromMap(mapOf("codes" to arrayOf("ab"), "amount" to 0))
                         record.store() shouldBe 0
                     }
                 }
 
-                thrown.validationResult.summary shouldBe listOf("shelf.codes MAX_LENGTH_EXCEEDED")
+                thrown.validationResult.summary shouldBe listOf("shelf.amount CHECK_VIOLATED")
                 thrown.suppressed.toList().shouldBeEmpty()
             }
 

@@ -20,6 +20,7 @@ import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
 import io.kotest.matchers.types.shouldBeInstanceOf
+import org.jooq.ContextTransactionalRunnable
 import org.jooq.DSLContext
 import org.jooq.TransactionListener
 import org.jooq.impl.ThreadLocalTransactionProvider
@@ -51,7 +52,7 @@ class TransactionScopeTest :
             val ada = bound.customer()
 
             refusal {
-                bound.transaction {
+                bound.onThread {
                     bound.customer(" ").store()
                     ada.store()
                     bound.batchStore(bound.customer(" ")).execute()
@@ -125,7 +126,7 @@ class TransactionScopeTest :
             val bound = namesGuard.install(throwing).dsl()
             val ada = bound.customer()
 
-            shouldThrow<IllegalStateException> { bound.transaction { ada.store() + bound.customer(" ").store() } }
+            shouldThrow<IllegalStateException> { bound.onThread { ada.store() + bound.customer(" ").store() } }
 
             bound.inTransaction { ada.store() } shouldBe 1
             bench.names() shouldBe listOf("Ada")
@@ -142,7 +143,7 @@ class TransactionScopeTest :
             val bound = RowGuard.of(lonely).install(throwing).dsl()
             val ada = bound.customer()
 
-            shouldThrow<IllegalStateException> { bound.transaction { ada.store() } }
+            shouldThrow<IllegalStateException> { bound.onThread { ada.store() } }
 
             refusal { bound.inTransaction { room().store() } }.summary shouldBe listOf("room. UNWANTED")
             ada.store() shouldBe 0
@@ -198,3 +199,5 @@ class TransactionScopeTest :
             }
         }
     })
+
+private fun DSLContext.onThread(block: () -> Any?) = transaction(ContextTransactionalRunnable { block() })

@@ -30,7 +30,7 @@ public final class Benchmarks {
       }
       for (String name : List.of("flush", "store", "fetch", "scale")) {
         if (wanted.test(name)) {
-          fork("2g", DatabaseBenchmarks.class, engine.name(), name);
+          fork("4g", DatabaseBenchmarks.class, engine.name(), name);
         }
       }
       if (engine == Engine.POSTGRES && wanted.test("memory")) {

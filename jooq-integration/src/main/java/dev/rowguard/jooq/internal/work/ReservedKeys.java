@@ -13,11 +13,12 @@ import org.jooq.Record;
  * Draws PostgreSQL's generated keys ahead of an insert, so that none need be matched to its row.
  */
 final class ReservedKeys {
+  // Without the offset, the sequence would be looked up anew for each key.
   private static final String NEXT_VALUES =
       """
       select array_to_string(array(select nextval(s.id) from generate_series(1, ?) order by 1), ',')
       from pg_attribute a
-      cross join lateral (select to_regclass(pg_get_serial_sequence(a.attrelid::regclass::text, a.attname)) id) s
+      cross join lateral (select to_regclass(pg_get_serial_sequence(a.attrelid::regclass::text, a.attname)) id offset 0) s
       left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
       where a.attrelid = to_regclass(?) and a.attname = ?
         and (a.attidentity = 'd' or pg_get_expr(d.adbin, d.adrelid) = format('nextval(%L::regclass)', s.id))
@@ -38,7 +39,7 @@ final class ReservedKeys {
             count,
             db.render(model.table),
             model.facts.spelling(column.field.getName()));
-    // As one text, since jOOQ reads a long array or result several times more slowly.
+    // As one text, which is one value to read however many keys there are.
     return drawn == null
         ? List.of()
         : Stream.of(drawn.get(0, String.class).split(",", -1)).<Object>map(Long::valueOf).toList();
