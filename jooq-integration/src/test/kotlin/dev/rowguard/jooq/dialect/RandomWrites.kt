@@ -52,9 +52,12 @@ class RandomWrites(private val db: DSLContext, private val random: Random) {
         if (write.verb == "delete") stored.clear() else stored.remove(write.table)
     }
 
-    /** Harmless inserts that give every table some rows. */
-    fun firstRows(): Sequence<RandomWrite> = (keyed + LIMITS).asSequence().flatMap { table ->
-        (1..3).asSequence().map { RandomWrite("insert", table, null, harmlessRow(table)) }
+    /** Harmless inserts that give every table some rows, after all have been emptied. */
+    fun firstRows(): Sequence<RandomWrite> {
+        stored.clear()
+        return (keyed + LIMITS).asSequence().flatMap { table ->
+            (1..3).asSequence().map { RandomWrite("insert", table, null, harmlessRow(table)) }
+        }
     }
 
     fun next(): RandomWrite {
