@@ -77,7 +77,7 @@ class RandomWrites(private val db: DSLContext, private val random: Random) {
 
     private fun insertion(table: Table<*>): Values {
         val values = harmlessRow(table) + risks(table, null)
-        return if (random.nextInt(20) == 0) values - values.keys.random(random) else values
+        return if (random.nextInt(20) == 0 && values.isNotEmpty()) values - values.keys.random(random) else values
     }
 
     private fun changes(table: Table<*>, row: Record): Values {
