@@ -55,7 +55,7 @@ public final class Codes {
   /** See {@link ValueRules#url}. */
   public static final String INVALID_URL = "INVALID_URL";
 
-  /** See {@link ValueRules#uuid}. */
+  /** See {@link ValueRules#uuidText}. */
   public static final String INVALID_UUID = "INVALID_UUID";
 
   /** See {@link ValueRules#digits}. */

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Collects the failures of one record while a rule runs. A description given here is plain text:
- * braces in it stay braces. A bundle may translate it by its code.
+ * braces in it stay braces. A bundle may translate it by a code of your own.
  *
  * @param <R> the record
  */
@@ -85,9 +85,12 @@ public final class Failures<R extends Record> {
       this.value = value;
     }
 
-    /** Adds a named argument, which a bundle's message may show as {@code {name}}. */
-    public Entry argument(String name, Object argument) {
-      fault = fault.argument(name, argument);
+    /**
+     * Adds a named argument, which a bundle's message may show as {@code {name}}. A null is left
+     * out of the arguments.
+     */
+    public Entry argument(String name, @Nullable Object argument) {
+      fault = argument == null ? fault.supplying(name) : fault.argument(name, argument);
       return this;
     }
 

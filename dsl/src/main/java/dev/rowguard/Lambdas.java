@@ -65,6 +65,7 @@ final class Lambdas {
 
   private static boolean isDeclaring(String className) {
     return className.equals(Lambdas.class.getName())
+        || className.equals("dev.rowguard.Declarations")
         || className.equals("dev.rowguard.RulesBuilder")
         || className.equals("dev.rowguard.kotlin.TableScope");
   }

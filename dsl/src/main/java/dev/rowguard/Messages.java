@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * Your own descriptions and labels, which come before the built-in ones.
  *
  * <p>A description is looked for under {@code table.field.CODE}, {@code table.CODE} and {@code
- * CODE}; a label under {@code table.field} or {@code table}. Names are in lower case.
+ * CODE}; a label under {@code label.table.field} or {@code label.table}. Names are in lower case.
  */
 @FunctionalInterface
 public interface Messages {

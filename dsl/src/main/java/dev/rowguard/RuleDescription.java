@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A rule that is in effect on a table. */
 public final class RuleDescription {
-  /** Where a rule is checked. */
+  /** Where a rule is checked. A later release may add to these. */
   public enum Stage {
     /** Before the write, from the record. A condition that is in doubt there costs a query. */
     MEMORY,

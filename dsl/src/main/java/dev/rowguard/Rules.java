@@ -50,7 +50,7 @@ public final class Rules {
   /** Starts the rules of a generated table. */
   @SuppressWarnings("unchecked")
   public static <R extends TableRecord<R>> RulesBuilder<R> on(Table<R> table) {
-    return new RulesBuilder<>((Table<R>) Tables.canonical(table), List.of());
+    return new RulesBuilder<>((Table<R>) Tables.canonical(table));
   }
 
   /** The schema's rules and these. Several sets for one table add up, in order. */
@@ -91,10 +91,10 @@ public final class Rules {
     return new Rules(book.withGroups(Set.copyOf(List.of(groups))), vendor);
   }
 
-  /** Stops at each record's first failure. */
-  public Rules withFailFast() {
+  /** Whether to stop at each record's first failure; by default all are found. */
+  public Rules withFailFast(boolean failFast) {
     return new Rules(
-        new RuleBook(book.declarations(), book.groups(), true, book.wording()), vendor);
+        new RuleBook(book.declarations(), book.groups(), failFast, book.wording()), vendor);
   }
 
   /** Looks for descriptions and labels here first. */

@@ -5,9 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.condition.SqlText;
 import dev.rowguard.internal.failure.Fault;
-import dev.rowguard.internal.plan.Listing;
 import dev.rowguard.internal.record.Tables;
-import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.HistoryRule;
 import dev.rowguard.internal.rule.PairRule;
 import dev.rowguard.internal.rule.Rule;
@@ -41,30 +39,29 @@ import org.jspecify.annotations.Nullable;
  * {@link #onlyIf}, it judges the row whatever is written.
  *
  * <p>{@link #message}, {@link #code}, {@link #payload}, {@link #blame} and {@link #warning} alter
- * the rule that was declared just before them.
+ * the built-in rule on the record, or the constraint, that was declared just before them.
  *
  * @param <R> the table's record
  */
 public final class RulesBuilder<R extends TableRecord<R>> {
   private final Table<R> table;
-  private final List<Declaration> declarations;
-  private When when = When.ALWAYS;
-  private boolean lastCanBeAltered;
+  private final Declarations declarations = new Declarations();
 
-  RulesBuilder(Table<R> table, List<Declaration> declarations) {
+  RulesBuilder(Table<R> table) {
     this.table = table;
-    this.declarations = new ArrayList<>(declarations);
   }
 
-  /** Adds rules on a field's value. */
+  /** Adds rules on a field's value. Each has a {@link ValueRule#message} of its own. */
   @SafeVarargs
   public final <T> RulesBuilder<R> field(
       TableField<R, @Nullable T> field, ValueRule<? super T>... rules) {
     int column = column(field);
-    for (ValueRule<? super T> rule : rules) {
-      declarations.add(requireNonNull(rule, "rule").declare(when, fields(column).get(0), column));
+    if (rules.length == 0) {
+      throw new IllegalArgumentException("Give at least one rule for " + field.getName());
     }
-    lastCanBeAltered = rules.length == 1;
+    for (ValueRule<? super T> rule : rules) {
+      requireNonNull(rule, "rule").declare(declarations, fields(column).get(0), column);
+    }
     return this;
   }
 
@@ -75,7 +72,8 @@ public final class RulesBuilder<R extends TableRecord<R>> {
     Fault fault =
         fault(Codes.COMPARISON_FAILED, column(field))
             .variant(comparison.name())
-            .argument("other", other)
+            .argument("comparison", comparison)
+            .argument("otherField", other)
             .supplying("otherValue");
     return add(new PairRule(column(field), column(other), comparison::accepts), fault);
   }
@@ -89,7 +87,7 @@ public final class RulesBuilder<R extends TableRecord<R>> {
 
   /**
    * Lets an update change the field only from a key of {@code allowed} to one of that key's values.
-   * A change from or to null passes.
+   * A change from or to null passes, so add {@link ValueRules#required} on a nullable column.
    */
   public <T> RulesBuilder<R> transitions(
       TableField<R, @Nullable T> field, Map<T, ? extends Collection<T>> allowed) {
@@ -191,48 +189,53 @@ public final class RulesBuilder<R extends TableRecord<R>> {
 
   /** Declares rules that apply only to rows for which the condition holds. */
   public RulesBuilder<R> onlyIf(Predicate<? super R> condition, Consumer<RulesBuilder<R>> rules) {
-    return block(when.and(Lambdas.<R>condition(condition)), rules);
+    return block(when -> when.and(Lambdas.<R>condition(condition)), rules);
   }
 
   /** Declares rules for inserts only. */
   public RulesBuilder<R> onInsert(Consumer<RulesBuilder<R>> rules) {
-    return block(when.only(Operation.INSERT), rules);
+    return block(when -> when.only(Operation.INSERT), rules);
   }
 
   /** Declares rules for updates only. */
   public RulesBuilder<R> onUpdate(Consumer<RulesBuilder<R>> rules) {
-    return block(when.only(Operation.UPDATE), rules);
+    return block(when -> when.only(Operation.UPDATE), rules);
   }
 
   /** Declares rules for deletes only. */
   public RulesBuilder<R> onDelete(Consumer<RulesBuilder<R>> rules) {
-    return block(when.only(Operation.DELETE), rules);
+    return block(when -> when.only(Operation.DELETE), rules);
   }
 
   /** Declares rules that run only once {@link Rules#withGroups} names the group. */
   public RulesBuilder<R> group(String name, Consumer<RulesBuilder<R>> rules) {
-    return block(when.inGroup(name), rules);
+    return block(when -> when.inGroup(name), rules);
   }
 
   /** Declares the rules of a function, which can serve several tables. */
   public RulesBuilder<R> include(Consumer<RulesBuilder<R>> rules) {
-    return block(when, rules);
+    return block(UnaryOperator.identity(), rules);
   }
 
   /**
-   * Removes the rules that blame the field: the schema's, and those declared so far. If codes are
-   * given, only the rules with one of them go.
+   * Removes the rules that blame the field, alone or with others: the schema's, and those declared
+   * so far. If codes are given, only the rules with one of them go.
    */
   public RulesBuilder<R> without(TableField<R, ?> field, String... codes) {
     Field<?> own = fields(column(field)).get(0);
     List<String> chosen = List.of(codes);
-    return remove(f -> f.fields().contains(own) && (chosen.isEmpty() || chosen.contains(f.code())));
+    declarations.removal(
+        fault ->
+            fault.fields().contains(own)
+                && (chosen.isEmpty() || chosen.stream().anyMatch(fault::answersTo)));
+    return this;
   }
 
   /** Removes the rules with this code: the schema's, and those declared so far. */
   public RulesBuilder<R> without(String code) {
     requireNonNull(code, "code");
-    return remove(fault -> fault.code().equals(code));
+    declarations.removal(fault -> fault.answersTo(code));
+    return this;
   }
 
   /** Picks a generated key, to give it a {@link #code}, a {@link #message} or fields to blame. */
@@ -242,12 +245,17 @@ public final class RulesBuilder<R extends TableRecord<R>> {
     if (!key.getTable().equals(table) && !refersHere) {
       throw new IllegalArgumentException(key.getName() + " is no key of or to " + table.getName());
     }
-    return name(new Rule.Naming(key.getName(), key));
+    declarations.naming(new Rule.Naming(key.getName(), key));
+    return this;
   }
 
-  /** Picks a constraint or unique index by its name in the database, in any case. */
+  /**
+   * Picks a constraint or unique index by its name in the database, in any case. A name that the
+   * database lacks picks nothing.
+   */
   public RulesBuilder<R> constraint(String name) {
-    return name(new Rule.Naming(requireNonNull(name, "name"), null));
+    declarations.naming(new Rule.Naming(requireNonNull(name, "name"), null));
+    return this;
   }
 
   /** Replaces the last rule's description, as {@link ValueRule#message} does. */
@@ -276,16 +284,12 @@ public final class RulesBuilder<R extends TableRecord<R>> {
 
   /** Makes the last rule's failures warnings. */
   public RulesBuilder<R> warning() {
-    if (lastCanBeAltered
-        && declarations.get(declarations.size() - 1).rule() instanceof Rule.Naming) {
-      throw new IllegalStateException("A constraint of the database cannot be a mere warning");
-    }
     return alter("warning", Fault::asWarning);
   }
 
   /** The rules declared so far. */
   public TableRules<R> build() {
-    return new TableRules<>(table, declarations);
+    return new TableRules<>(table, declarations.toList());
   }
 
   private RulesBuilder<R> unique(List<TableField<R, ?>> fields, boolean ignoreCase) {
@@ -309,61 +313,23 @@ public final class RulesBuilder<R extends TableRecord<R>> {
   }
 
   private RulesBuilder<R> add(Rule rule, Fault fault) {
-    boolean needsUpdate = rule instanceof HistoryRule && !when.covers(Operation.UPDATE);
-    if (needsUpdate || (rule instanceof Rule.Exclusive && when.covers(Operation.DELETE))) {
-      throw new IllegalArgumentException(
-          Listing.nameOf(fault) + " can never fail in a block for " + when.operations());
-    }
-    declarations.add(new Declaration(Listing.nameOf(fault), when, rule, fault));
-    lastCanBeAltered = true;
+    declarations.builtIn(rule, fault);
     return this;
   }
 
   private RulesBuilder<R> add(Object lambda, Rule rule) {
-    declarations.add(new Declaration(Lambdas.nameOf(lambda), when, rule, Declaration.NONE));
-    lastCanBeAltered = false;
+    declarations.lambda(lambda, rule);
     return this;
   }
 
-  private RulesBuilder<R> remove(Predicate<Fault> matches) {
-    requireOutsideBlocks("without");
-    declarations.add(new Declaration("without", when, new Rule.Removal(matches), Declaration.NONE));
-    lastCanBeAltered = false;
-    return this;
-  }
-
-  private RulesBuilder<R> name(Rule.Naming naming) {
-    requireOutsideBlocks("constraint");
-    return add(naming, Declaration.NONE.supplying("constraint"));
-  }
-
-  private RulesBuilder<R> block(When inner, Consumer<RulesBuilder<R>> rules) {
-    When outer = when;
-    when = inner;
-    lastCanBeAltered = false;
-    try {
-      rules.accept(this);
-    } finally {
-      when = outer;
-      lastCanBeAltered = false;
-    }
+  private RulesBuilder<R> block(UnaryOperator<When> narrow, Consumer<RulesBuilder<R>> rules) {
+    declarations.block(narrow, () -> rules.accept(this));
     return this;
   }
 
   private RulesBuilder<R> alter(String method, UnaryOperator<Fault> change) {
-    if (!lastCanBeAltered) {
-      throw new IllegalStateException(
-          method + " must come right after one built-in rule or constraint, not a lambda or block");
-    }
-    Declaration last = declarations.get(declarations.size() - 1);
-    declarations.set(declarations.size() - 1, last.with(change.apply(last.fault())));
+    declarations.alterLast(method, change);
     return this;
-  }
-
-  private void requireOutsideBlocks(String method) {
-    if (when.condition() != null || !when.covers(Operation.AUDIT)) {
-      throw new IllegalStateException(method + " cannot depend on the row or the operation");
-    }
   }
 
   private void requireDistinct(List<? extends TableField<R, ?>> fields) {

@@ -16,16 +16,11 @@ public final class TableRules<R extends TableRecord<R>> {
 
   TableRules(Table<R> table, List<Declaration> declarations) {
     this.table = table;
-    this.declarations = List.copyOf(declarations);
+    this.declarations = declarations;
   }
 
   /** The table. */
   public Table<R> getTable() {
     return table;
-  }
-
-  /** A builder that starts with these rules, to add to them or take some away. */
-  public RulesBuilder<R> toBuilder() {
-    return new RulesBuilder<>(table, declarations);
   }
 }

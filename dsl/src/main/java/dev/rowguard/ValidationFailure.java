@@ -27,7 +27,10 @@ public sealed interface ValidationFailure permits ReportedFailure {
   /** One of {@link Codes}, or a code of yours. */
   String getCode();
 
-  /** The rule's arguments by name, and the offending {@code value} unless it is null. */
+  /**
+   * The rule's arguments by name, and the offending {@code value} unless it is null. For several
+   * fields that is a list.
+   */
   Map<String, Object> getArguments();
 
   /** Whether it stops the write. */

@@ -3,10 +3,8 @@ package dev.rowguard;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.failure.Fault;
-import dev.rowguard.internal.plan.Listing;
-import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.failure.Finding;
 import dev.rowguard.internal.rule.FieldRule;
-import dev.rowguard.internal.rule.When;
 import dev.rowguard.internal.value.Bounds;
 import java.util.List;
 import java.util.function.Predicate;
@@ -24,14 +22,21 @@ public final class ValueRule<T> {
   private final boolean required;
   private final int depth;
   private final @Nullable Bounds bounds;
+  private final List<?> listed;
 
-  ValueRule(
-      Fault fault, Predicate<Object> test, boolean required, int depth, @Nullable Bounds bounds) {
-    this.bounds = bounds;
+  private ValueRule(
+      Fault fault,
+      Predicate<Object> test,
+      boolean required,
+      int depth,
+      @Nullable Bounds bounds,
+      List<?> listed) {
     this.fault = fault;
     this.test = test;
     this.required = required;
     this.depth = depth;
+    this.bounds = bounds;
+    this.listed = listed;
   }
 
   /** A rule that fails with {@code code} where {@code passes} is false. Null passes unasked. */
@@ -46,12 +51,26 @@ public final class ValueRule<T> {
   @SuppressWarnings("unchecked")
   static <T> ValueRule<T> builtIn(Fault fault, Predicate<? super T> passes) {
     Predicate<Object> test = (Predicate<Object>) passes;
-    return new ValueRule<>(fault, test, false, 0, Bounds.passing(test));
+    return new ValueRule<>(fault, test, false, 0, Bounds.passing(test), List.of());
+  }
+
+  static <T> ValueRule<T> refusingNull(Fault fault) {
+    return new ValueRule<>(fault, value -> true, true, 0, Bounds.ALL, List.of());
+  }
+
+  static <T> ValueRule<T> listing(String code, List<?> values, Predicate<Object> passes) {
+    return new ValueRule<>(
+        Fault.of(code).argument("values", values),
+        passes,
+        false,
+        0,
+        Bounds.passing(passes),
+        values);
   }
 
   /** Says which values certainly pass, where that is quicker to tell than by the test. */
   ValueRule<T> within(@Nullable Bounds passing) {
-    return new ValueRule<>(fault, test, required, depth, passing);
+    return new ValueRule<>(fault, test, required, depth, passing, listed);
   }
 
   /** Adds a named argument, which a message set after it may show as {@code {name}}. */
@@ -84,19 +103,32 @@ public final class ValueRule<T> {
   }
 
   private ValueRule<T> with(Fault changed) {
-    return new ValueRule<>(changed, test, required, depth, bounds);
+    return new ValueRule<>(changed, test, required, depth, bounds, listed);
   }
 
   <A> ValueRule<A> forElements() {
-    return new ValueRule<>(fault.supplying("index"), test, required, depth + 1, null);
+    return new ValueRule<>(
+        fault.supplying(Finding.ELEMENT_INDEX), test, required, depth + 1, null, listed);
   }
 
-  Declaration declare(When when, Field<?> field, int column) {
-    Fault blaming = fault.on(List.of(field));
-    return new Declaration(
-        Listing.nameOf(blaming),
-        when,
-        new FieldRule(column, test, required, depth, bounds),
-        blaming);
+  void declare(Declarations declarations, Field<?> field, int column) {
+    Class<?> type = field.getType();
+    for (int i = 0; i < depth && type.isArray(); i++) {
+      type = type.getComponentType();
+    }
+    // Java widens oneOf(1) to a rule on any object, which then fits a field of any type.
+    for (Object value : listed) {
+      if (!type.isInstance(value)) {
+        throw new IllegalArgumentException(
+            "%s holds %s, which never equals the %s %s"
+                .formatted(
+                    field.getName(),
+                    type.getSimpleName(),
+                    value.getClass().getSimpleName(),
+                    value));
+      }
+    }
+    declarations.onValue(
+        new FieldRule(column, test, required, depth, bounds), fault.on(List.of(field)));
   }
 }

@@ -26,7 +26,7 @@ public final class ValueRules {
 
   /** Refuses null. A column that an insert leaves to its default passes. */
   public static ValueRule<Object> required() {
-    return new ValueRule<>(Fault.of(Codes.NULL_NOT_ALLOWED), value -> true, true, 0, Bounds.ALL);
+    return ValueRule.refusingNull(Fault.of(Codes.NULL_NOT_ALLOWED));
   }
 
   /** Refuses text that is empty or all white space. */
@@ -90,7 +90,7 @@ public final class ValueRules {
   }
 
   /** Passes a UUID in its 36-character form, in either case. */
-  public static ValueRule<String> uuid() {
+  public static ValueRule<String> uuidText() {
     return ValueRule.builtIn(Codes.INVALID_UUID, Texts::isUuid);
   }
 
@@ -114,7 +114,7 @@ public final class ValueRules {
   /** Passes only these values. */
   public static <T> ValueRule<T> oneOf(Collection<? extends T> values) {
     List<?> listed = listed(values);
-    return ValueRule.<T>builtIn(Codes.NOT_ONE_OF, Order.among(listed)).argument("values", listed);
+    return ValueRule.listing(Codes.NOT_ONE_OF, listed, Order.among(listed));
   }
 
   /** Refuses these values. */
@@ -127,8 +127,7 @@ public final class ValueRules {
   /** Refuses these values. */
   public static <T> ValueRule<T> noneOf(Collection<? extends T> values) {
     List<?> listed = listed(values);
-    return ValueRule.<T>builtIn(Codes.FORBIDDEN_VALUE, Order.among(listed).negate())
-        .argument("values", listed);
+    return ValueRule.listing(Codes.FORBIDDEN_VALUE, listed, Order.among(listed).negate());
   }
 
   /** Passes values from {@code min} upwards. */
@@ -232,7 +231,9 @@ public final class ValueRules {
         array -> array.length <= max);
   }
 
-  /** Applies a rule to each element of an array. A failure has the argument {@code index}. */
+  /**
+   * Applies a rule to each element of an array. A failure has the argument {@code elementIndex}.
+   */
   public static <T> ValueRule<@Nullable T[]> each(ValueRule<? super T> rule) {
     return rule.forElements();
   }

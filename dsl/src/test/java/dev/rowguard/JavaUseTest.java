@@ -12,8 +12,8 @@ import static dev.rowguard.fixtures.Tables.BOOKING;
 import static dev.rowguard.fixtures.Tables.CUSTOMER;
 import static dev.rowguard.fixtures.Tables.ROOM;
 import static dev.rowguard.fixtures.Tables.SHELF;
+import static dev.rowguard.testing.ValidationAssertions.assertFailsIncluding;
 import static dev.rowguard.testing.ValidationAssertions.assertFailsOnly;
-import static dev.rowguard.testing.ValidationAssertions.assertFailsWith;
 import static dev.rowguard.testing.ValidationAssertions.assertValid;
 import static dev.rowguard.testing.ValidationAssertions.assertWarnsOnly;
 import static dev.rowguard.testing.ValidationAssertions.failure;
@@ -97,7 +97,7 @@ class JavaUseTest {
   void aJavaRecordIsJudgedUnderItsOwnNames() {
     assertValid(rules.validate(CUSTOMER, new Signup("Ann", "a@b.c", 18)));
     ValidationResult result = rules.validate(CUSTOMER, new Signup("Ann", "nope", 151));
-    assertFailsWith(result, failure(Codes.TOO_LARGE, CUSTOMER.AGE));
+    assertFailsIncluding(result, failure(Codes.TOO_LARGE, CUSTOMER.AGE));
     assertEquals(List.of("eMail", "age"), List.copyOf(result.getFailuresByProperty().keySet()));
   }
 
@@ -107,8 +107,7 @@ class JavaUseTest {
         Rules.of(
             Rules.on(CUSTOMER)
                 .field(CUSTOMER.CREATED_AT, past(Clock.systemUTC()), atLeast(NOON))
-                .field(CUSTOMER.NAME, ValueRule.of("SHORT", name -> name.length() > 3))
-                .warning()
+                .field(CUSTOMER.NAME, ValueRule.of("SHORT", (String name) -> name.length() > 3).warning())
                 .onlyIf(
                     customer -> customer.getCreatedAt() != null,
                     block ->

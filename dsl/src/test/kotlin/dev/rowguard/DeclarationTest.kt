@@ -7,6 +7,7 @@ import dev.rowguard.fixtures.Tables.SHELF
 import dev.rowguard.fixtures.tables.records.CustomerRecord
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.shouldBe
+import io.kotest.matchers.string.shouldEndWith
 import io.kotest.matchers.string.shouldStartWith
 import org.jooq.TableField
 import org.jooq.impl.DSL
@@ -33,6 +34,13 @@ class DeclarationTest :
             "step must be above zero, not 0" to { ValueRules.multipleOf(0) },
             "step must be above zero, not Infinity" to { ValueRules.multipleOf(Double.POSITIVE_INFINITY) },
             "Give at least one value, and no null: []" to { ValueRules.oneOf(emptyList<String>()) },
+            "Give at least one rule for age" to { on().field(CUSTOMER.AGE) },
+            "balance holds BigDecimal, which never equals the Integer 0" to
+                { on().field(CUSTOMER.BALANCE, ValueRules.noneOf<Any>(0)) },
+            "codes holds String, which never equals the Long 1" to
+                { Rules.on(SHELF).field(SHELF.CODES, ValueRules.each(ValueRules.oneOf<Any>("a", 1L).code("X"))) },
+            "This block makes a ValueRule but does not add it. Pass it to rule()." to
+                { customerRules { CUSTOMER.BALANCE { ValueRules.atLeast(0) } } },
             "A code must not be blank" to { ValueRules.email().code(" ") },
             "Unknown placeholder {max} in \"{max}\"; this rule has [field, min, value]" to
                 { ValueRules.atLeast(1).message("{max}") },
@@ -60,12 +68,13 @@ class DeclarationTest :
             }
         }
 
-        val misplaced = "must come right after one built-in rule or constraint, not a lambda or block"
+        val misplaced = "must come right after a built-in rule on the record, or a constraint." +
+            " For a value or in a lambda, call it on that rule or failure."
         listOf<Pair<String, () -> Any>>(
             "message $misplaced" to { on().message("x") },
             "code $misplaced" to { on().immutable(CUSTOMER.AGE).rule(failing("A")).code("X") },
             "payload $misplaced" to { on().onUpdate { it.immutable(CUSTOMER.AGE) }.payload(1) },
-            "warning $misplaced" to { on().field(CUSTOMER.NAME, ValueRules.url(), ValueRules.uuid()).warning() },
+            "warning $misplaced" to { on().field(CUSTOMER.NAME, ValueRules.url()).warning() },
             "blame $misplaced" to { on().immutable(CUSTOMER.AGE).without("X").blame(CUSTOMER.ID) },
             "A constraint of the database cannot be a mere warning" to { on().constraint("customer_age").warning() },
             "without cannot depend on the row or the operation" to { on().onInsert { it.without("X") } },
@@ -84,5 +93,11 @@ class DeclarationTest :
         }
         test("a malformed pattern is refused when declared") {
             refusal<IllegalArgumentException> { ValueRules.matches("(") } shouldStartWith "Unclosed group"
+        }
+
+        test("a rule that is declared inside a running lambda is a bug, not a rule that never fails") {
+            val rules = customerRules { rule { _, _ -> CUSTOMER.EMAIL { required() } } }
+            refusal<IllegalStateException> { rules.validate(customer()) }.orEmpty() shouldEndWith
+                "A rule cannot be declared while another runs. Use onlyIf, or add a failure."
         }
     })

@@ -59,7 +59,7 @@ class ExtremeValuesTest :
                     matches("[a1]*")
                     email()
                     url()
-                    uuid()
+                    uuidText()
                     digits()
                     alphanumeric()
                     oneOf("a")

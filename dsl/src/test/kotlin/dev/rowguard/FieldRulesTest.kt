@@ -52,12 +52,13 @@ class FieldRulesTest :
             listOf(java, kotlin).forEach { rules ->
                 rules.validate(ShelfRecord(null, arrayOf("a", "1", null, "a"), null))
                     .failures.map { it.arguments } shouldBe
-                    listOf(mapOf("value" to "a", "index" to 0), mapOf("value" to "a", "index" to 3))
+                    listOf(mapOf("value" to "a", "elementIndex" to 0), mapOf("value" to "a", "elementIndex" to 3))
                 rules.validate(ShelfRecord()).shouldBeValid()
             }
         }
         test("each with required refuses a null element but not a null array") {
-            val rules = rules { on(SHELF) { SHELF.CODES { each { required() message "lacks number {index}" } } } }
+            val rules =
+                rules { on(SHELF) { SHELF.CODES { each { required() message "lacks number {elementIndex}" } } } }
             rules.validate(ShelfRecord(null, arrayOf("a", null), null)).only.description shouldBe "lacks number 1"
             rules.validate(ShelfRecord()).shouldBeValid()
         }
@@ -105,7 +106,7 @@ class FieldRulesTest :
             val rules = customerRules {
                 CUSTOMER.EMAIL { required() }
                 CUSTOMER.NAME {
-                    uuid()
+                    uuidText()
                     digits()
                 }
             }

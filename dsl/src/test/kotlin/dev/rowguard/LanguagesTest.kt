@@ -29,7 +29,7 @@ class LanguagesTest :
         val english = bundle("en")
 
         test("every code has an English message, and every message a code") {
-            english.keys.map { it.substringBefore('.') }.toSet() shouldBe
+            english.keys.map { it.substringBefore('#') }.toSet() shouldBe
                 Codes::class.java.fields.map { it.get(null) }.toSet()
         }
         test("every code is spelt as its constant") {

@@ -7,8 +7,8 @@ import dev.rowguard.fixtures.tables.records.RoomRecord
 import dev.rowguard.testing.Scenario
 import dev.rowguard.testing.ValidationAssertions.failure
 import dev.rowguard.testing.beValid
+import dev.rowguard.testing.failIncluding
 import dev.rowguard.testing.failOnly
-import dev.rowguard.testing.failWith
 import dev.rowguard.testing.shouldBeValid
 import dev.rowguard.testing.shouldFailOnly
 import dev.rowguard.testing.warnOnly
@@ -38,16 +38,16 @@ class MatchersTest :
             complaint { result shouldFailOnly (ROOM.ID to NULL_NOT_ALLOWED) } shouldBe
                 listOf("Expected failures:", "  NULL_NOT_ALLOWED on id") + actual
         }
-        test("failWith takes some of the failures, but none that is not there") {
-            result should failWith(name)
-            complaint { result should failWith(name, failure("OTHER")) } shouldBe
+        test("failIncluding takes some of the failures, but none that is not there") {
+            result should failIncluding(name)
+            complaint { result should failIncluding(name, failure("OTHER")) } shouldBe
                 listOf("Expected among the failures:", "  NULL_NOT_ALLOWED on name", "  OTHER on the record") + actual
         }
         test("an expectation must match in code, fields, record and number") {
-            result shouldNot failWith(failure(BLANK, ROOM.ID))
-            result shouldNot failWith(failure(NULL_NOT_ALLOWED, ROOM.ID, ROOM.NAME))
-            result shouldNot failWith(id.of(RoomRecord()))
-            result shouldNot failWith(id, id)
+            result shouldNot failIncluding(failure(BLANK, ROOM.ID))
+            result shouldNot failIncluding(failure(NULL_NOT_ALLOWED, ROOM.ID, ROOM.NAME))
+            result shouldNot failIncluding(id.of(RoomRecord()))
+            result shouldNot failIncluding(id, id)
         }
         test("a loose expectation does not take the failure of one that names its record") {
             val first = RoomRecord(1, null)

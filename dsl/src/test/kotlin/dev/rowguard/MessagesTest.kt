@@ -29,7 +29,10 @@ class MessagesTest :
                 .only.description shouldBe "too early"
         }
         test("later messages are asked first, and earlier ones still count") {
-            val failure = digits.saying(NOT_DIGITS to "first", "customer.name" to "Name").saying(NOT_DIGITS to "second")
+            val failure = digits.saying(
+                NOT_DIGITS to "first",
+                "label.customer.name" to "Name",
+            ).saying(NOT_DIGITS to "second")
                 .validate(customer()).only
             failure.toString() shouldBe "customer[0] Name: second (NOT_DIGITS)"
         }
@@ -65,14 +68,14 @@ class MessagesTest :
             fun Rules.labels() =
                 validate(InvoiceLineRecord(1, 1, 1, "1".dec())).failures.map { it.getLabel(Locale.ENGLISH) }
             rules.labels() shouldBe listOf("invoice id, amount", "invoice line")
-            rules.saying("invoice_line.amount" to "Sum", "invoice_line" to "Item").labels() shouldBe
+            rules.saying("label.invoice_line.amount" to "Sum", "label.invoice_line" to "Item").labels() shouldBe
                 listOf("invoice id, Sum", "Item")
         }
         test("labels appear in messages") {
             customerRules {
-                compare(CUSTOMER.NAME, Comparison.EQUAL_TO, CUSTOMER.EMAIL) message "{field} is not {other}"
+                compare(CUSTOMER.NAME, Comparison.EQUAL_TO, CUSTOMER.EMAIL) message "{field} is not {otherField}"
             }
-                .saying("customer.name" to "Name", "customer.email" to "Mail")
+                .saying("label.customer.name" to "Name", "label.customer.email" to "Mail")
                 .validate(customer { email = "e" }).only.description shouldBe "Name is not Mail"
         }
         test("a value, a label and a lambda's description are never read as templates") {
@@ -80,10 +83,10 @@ class MessagesTest :
             customerRules {
                 CUSTOMER.NAME {
                     digits() message "{value}"
-                    uuid() message "{field}"
+                    uuidText() message "{field}"
                 }
                 rule { row, failures -> failures.add("ECHO", row.name) }
-            }.saying("customer.name" to hostile).validate(customer { name = hostile })
+            }.saying("label.customer.name" to hostile).validate(customer { name = hostile })
                 .failures.map { it.description } shouldBe List(3) { hostile }
         }
         test("a doubled brace is a brace, and an apostrophe is an apostrophe") {
@@ -99,5 +102,16 @@ class MessagesTest :
             val x = "x".repeat(199)
             listOf("${x}y", "${x}yz", "$x😀").map { rules.validate(limits { longText = it }).only.description } shouldBe
                 listOf("${x}y", "${x}y…", "$x…")
+        }
+
+        test("a code that is spelt like its field does not get the field's label for a description") {
+            val failure = customerRules { CUSTOMER.NAME { digits() code "name" } }
+                .saying("label.customer.name" to "Name").validate(customer()).only
+            failure.getLabel(Locale.ENGLISH) to failure.description shouldBe ("Name" to "must consist of digits")
+        }
+        test("a lambda's null argument is left out, and a bundle shows it as null") {
+            val failure = customerRules { rule { c, failures -> failures.add("A", "a").argument("email", c.email) } }
+                .saying("A" to "not {email}").validate(customer()).only
+            failure.arguments to failure.description shouldBe (emptyMap<String, Any>() to "not null")
         }
     })

@@ -42,7 +42,12 @@ class RecordRulesTest :
                     result shouldFailOnly (LIMITS.PLAIN_INT to COMPARISON_FAILED)
                     result.only.description shouldBe "$words required int"
                     result.only.arguments shouldBe
-                        mapOf("other" to LIMITS.REQUIRED_INT, "value" to value, "otherValue" to 2)
+                        mapOf(
+                            "comparison" to comparison,
+                            "otherField" to LIMITS.REQUIRED_INT,
+                            "value" to value,
+                            "otherValue" to 2,
+                        )
                 }
             }
         }

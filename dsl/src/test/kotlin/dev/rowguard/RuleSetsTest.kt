@@ -48,13 +48,12 @@ class RuleSetsTest :
             val rules = Rules.of(first)
             builder.rule(failing("B"))
             rules.and(set("C"))
-            Rules.of(first.toBuilder().rule(failing("D")).build()).validate(customer()).codes shouldBe listOf("A", "D")
             rules.validate(customer()).codes shouldBe listOf("A")
             first.table shouldBe CUSTOMER
         }
         test("merging keeps the dialect, groups, messages and fail-fast of either side") {
             val special = customerRules { group("g") { rule(failing("A")) } }
-                .withGroups("g").withFailFast().withDialect(SQLITE)
+                .withGroups("g").withFailFast(true).withDialect(SQLITE)
                 .withMessages { key, _ -> "mine".takeIf { key == "A" } }
             val plain = customerRules { onlyIf({ it.age != null }) { rule(failing("B")) } }
             listOf(special.and(plain), plain.and(special)).forEach { merged ->
@@ -90,15 +89,15 @@ class RuleSetsTest :
         test("fail-fast goes past a passing conditional rule and a warning, and stops at the first failure") {
             val result = customerRules {
                 onlyIf({ true }) { CUSTOMER.NAME { notBlank() } }
-                CUSTOMER.NAME { uuid().warning() }
+                CUSTOMER.NAME { uuidText().warning() }
                 CUSTOMER.NAME { digits() }
                 rule { _, _ -> error("must not run") }
-            }.withFailFast().validate(customer())
+            }.withFailFast(true).validate(customer())
             result shouldFailOnly (CUSTOMER.NAME to NOT_DIGITS)
             result should warnOnly(failure(INVALID_UUID, CUSTOMER.NAME))
         }
         test("fail-fast stops among the schema's rules too") {
-            Rules.of().withFailFast().validate(RoomRecord()) shouldFailOnly (ROOM.ID to NULL_NOT_ALLOWED)
+            Rules.of().withFailFast(true).validate(RoomRecord()) shouldFailOnly (ROOM.ID to NULL_NOT_ALLOWED)
         }
         test("removal by field and code leaves the field's other rules") {
             val rules = customerRules { without(CUSTOMER.NAME, NULL_NOT_ALLOWED) }
@@ -181,5 +180,25 @@ class RuleSetsTest :
             val rules = customerRules { rule { row, failures -> failures.add(row.name, "fails") } }
             val names = (1..2000).map { "N$it" }
             names.parallelStream().map { rules.validate(customer { name = it }).only.code }.toList() shouldBe names
+        }
+
+        test("a rule that is declared again after its removal holds") {
+            customerRules {
+                CUSTOMER.EMAIL { required() }
+                without(CUSTOMER.EMAIL)
+                CUSTOMER.EMAIL { required() }
+            }.validate(customer()).codes shouldBe listOf(Codes.NULL_NOT_ALLOWED)
+        }
+        test("a rule is removed by its built-in code or by the one it was given, and not by a part of that") {
+            fun codesWithout(code: String) = customerRules {
+                compare(CUSTOMER.NAME, Comparison.EQUAL_TO, CUSTOMER.STATUS) code "name.differs"
+                without(code)
+            }.validate(storedCustomer().with(CUSTOMER.NAME, "Bo")).codes
+
+            listOf(Codes.COMPARISON_FAILED, "name.differs", "name").map(::codesWithout) shouldBe
+                listOf(emptyList(), emptyList(), listOf("name.differs"))
+        }
+        test("fail-fast can be switched off again") {
+            Rules.of().withFailFast(true).withFailFast(false).validate(RoomRecord()).failures.size shouldBe 2
         }
     })

@@ -142,4 +142,11 @@ class SchemaKeysTest :
             records.fold(given(), Scenario::insert).validate().summary shouldBe
                 listOf("customer[17].name NULL_NOT_ALLOWED", "customer[803].email MAX_LENGTH_EXCEEDED")
         }
+
+        test("a scenario stores a new record by an insert and a fetched one by an update") {
+            given(RoomRecord(1, "a")).store(RoomRecord(1, "a").fetched { name = "b" }).validate().summary shouldBe
+                emptyList()
+            given(RoomRecord(1, "a")).store(RoomRecord(1, "b")).validate().summary shouldBe
+                listOf("room[0].id NOT_UNIQUE")
+        }
     })

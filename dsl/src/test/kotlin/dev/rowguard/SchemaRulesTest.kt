@@ -144,7 +144,7 @@ class SchemaRulesTest :
         test("an array's length is each element's") {
             schema.validate(ShelfRecord(null, arrayOf("a", "b", "c", null), null)).shouldBeValid()
             schema.validate(ShelfRecord(null, arrayOf("ab", "abc"), null)).only.arguments shouldBe
-                mapOf("max" to 2, "length" to 3, "value" to "abc", "index" to 1)
+                mapOf("max" to 2, "length" to 3, "value" to "abc", "elementIndex" to 1)
         }
         test("a converted value is measured as the database gets it") {
             fun article(code: String) = ArticleRecord(null, "t", at(1), State.PUBLISHED, Code(code), null, 1)

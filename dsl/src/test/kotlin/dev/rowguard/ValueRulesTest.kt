@@ -100,7 +100,7 @@ class ValueRulesTest :
                 "", "a.b", "//a.b", "ftp://a.b", "javascript:alert(1)", "http:a.b", "http:///a", "http://a b.c",
                 "http://-a.b", "http://a.b:x", "http://a.b:65536", "https://münchen.de:65536",
             )
-        rule("uuid", text, ValueRules.uuid()) { uuid() }
+        rule("uuid", text, ValueRules.uuidText()) { uuidText() }
             .passes(uuid)
             .fails(
                 INVALID_UUID,

@@ -32,6 +32,8 @@ import org.jooq.impl.DSL;
 /**
  * A unit of work against a list of rows, for testing rules across rows without a database. Texts
  * are equal as in Java, and a foreign key refuses a delete unless generated code says otherwise.
+ *
+ * <p>Each call adds to this scenario, so start a new one for each case.
  */
 public final class Scenario {
   private final Rules rules;
@@ -60,6 +62,12 @@ public final class Scenario {
       rows.add(copy);
     }
     return this;
+  }
+
+  /** Queues an insert or an update, as {@code store()} would choose. */
+  public Scenario store(TableRecord<?> record) {
+    return queue(
+        record, Operation.ofStore(planner.of(requireNonNull(record, "record")).model, record));
   }
 
   /** Queues an insert. */

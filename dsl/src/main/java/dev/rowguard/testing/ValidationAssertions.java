@@ -23,7 +23,7 @@ public final class ValidationAssertions {
   }
 
   /** Asserts that these are among the failures. */
-  public static void assertFailsWith(ValidationResult result, ExpectedFailure... expected) {
+  public static void assertFailsIncluding(ValidationResult result, ExpectedFailure... expected) {
     compare("failures", result.getFailures(), some(expected), false);
   }
 

@@ -44,8 +44,8 @@ public class FieldScope<T : Any> internal constructor(
     /** See [ValueRules.url]. */
     public fun FieldScope<String>.url(): DeclaredValueRule = add(ValueRules.url())
 
-    /** See [ValueRules.uuid]. */
-    public fun FieldScope<String>.uuid(): DeclaredValueRule = add(ValueRules.uuid())
+    /** See [ValueRules.uuidText]. */
+    public fun FieldScope<String>.uuidText(): DeclaredValueRule = add(ValueRules.uuidText())
 
     /** See [ValueRules.digits]. */
     public fun FieldScope<String>.digits(): DeclaredValueRule = add(ValueRules.digits())
@@ -114,14 +114,18 @@ public class FieldScope<T : Any> internal constructor(
     public fun <E : Any> FieldScope<Array<E?>>.maxSize(max: Int): DeclaredValueRule = add(ValueRules.maxSize(max))
 
     /** Declares rules on each element. See [ValueRules.each]. */
-    public fun <E : Any> FieldScope<Array<E?>>.each(declare: FieldScope<E>.() -> Unit) {
+    public fun <E : Any> FieldScope<Array<E?>>.each(declare: FieldScope<E>.() -> Any?) {
         // Each rule is enclosed as it is declared, so that its message may show the index.
         @Suppress("UNCHECKED_CAST")
-        FieldScope<E>(declared) { enclose(ValueRules.each<E>(it as ValueRule<in E>)) }.declare()
+        FieldScope<E>(declared) { enclose(ValueRules.each<E>(it as ValueRule<in E>)) }.collect(declare)
     }
 
     @Suppress("UNCHECKED_CAST")
-    internal fun rules(): List<ValueRule<in T>> = declared.map { it.rule as ValueRule<in T> }
+    internal fun collect(declare: FieldScope<T>.() -> Any?): List<ValueRule<in T>> {
+        // A call that does not fit the field's type falls back on a namesake imported from ValueRules.
+        require(declare() !is ValueRule<*>) { "This block makes a ValueRule but does not add it. Pass it to rule()." }
+        return declared.map { it.rule as ValueRule<in T> }
+    }
 
     private fun add(rule: ValueRule<*>): DeclaredValueRule = DeclaredValueRule(enclose(rule)).also { declared += it }
 }

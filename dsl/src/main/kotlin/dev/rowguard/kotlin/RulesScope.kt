@@ -8,7 +8,7 @@ import org.jooq.TableRecord
 /** Keeps a block from reaching the functions of the block around it. */
 @DslMarker
 @Target(AnnotationTarget.CLASS)
-public annotation class RowguardDsl
+internal annotation class RowguardDsl
 
 /** Declares the rules of any number of tables. */
 public fun rules(declare: RulesScope.() -> Unit): Rules = Rules.of(*RulesScope().apply(declare).tables.toTypedArray())
@@ -20,6 +20,6 @@ public class RulesScope internal constructor() {
 
     /** Declares rules on a generated table. */
     public fun <R : TableRecord<R>> on(table: Table<R>, declare: TableScope<R>.() -> Unit) {
-        tables += Rules.on(table).also { TableScope(it).declare() }.build()
+        tables += TableScope(Rules.on(table)).apply(declare).build()
     }
 }

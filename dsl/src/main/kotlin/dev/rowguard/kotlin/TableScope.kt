@@ -5,6 +5,7 @@ import dev.rowguard.Comparison
 import dev.rowguard.RecordRule
 import dev.rowguard.RelatedRule
 import dev.rowguard.RulesBuilder
+import dev.rowguard.TableRules
 import org.jooq.Condition
 import org.jooq.ForeignKey
 import org.jooq.Key
@@ -14,12 +15,17 @@ import java.util.function.Consumer
 
 /** The rules of one table. Each function does what its namesake in [RulesBuilder] does. */
 @RowguardDsl
-public class TableScope<R : TableRecord<R>> internal constructor(private val builder: RulesBuilder<R>) {
+public class TableScope<R : TableRecord<R>> internal constructor(builder: RulesBuilder<R>) {
+    private var open: RulesBuilder<R>? = builder
     private var declarations = 0
 
+    // A rule's lambda can reach this scope, and would declare to no effect.
+    private val builder: RulesBuilder<R>
+        get() = checkNotNull(open) { "A rule cannot be declared while another runs. Use onlyIf, or add a failure." }
+
     /** Declares rules on this field's value. See [RulesBuilder.field]. */
-    public operator fun <T : Any> TableField<R, T?>.invoke(declare: FieldScope<T>.() -> Unit) {
-        FieldScope<T>(mutableListOf()) { it }.apply(declare).rules().forEach { rule -> add { it.field(this, rule) } }
+    public operator fun <T : Any> TableField<R, T?>.invoke(declare: FieldScope<T>.() -> Any?) {
+        FieldScope<T>(mutableListOf()) { it }.collect(declare).forEach { rule -> add { it.field(this, rule) } }
     }
 
     /** See [RulesBuilder.compare]. */
@@ -36,20 +42,16 @@ public class TableScope<R : TableRecord<R>> internal constructor(private val bui
     public fun <T : Any> transitions(
         field: TableField<R, T?>,
         vararg allowed: Pair<T, Collection<T>>,
-    ): DeclaredRule<R> = add {
-        it.transitions(
-            field,
-            allowed.groupBy({ step ->
-                step.first
-            }, { step -> step.second }).mapValues { to -> to.value.flatten() },
-        )
+    ): DeclaredRule<R> {
+        val steps = allowed.groupBy({ it.first }, { it.second }).mapValues { it.value.flatten() }
+        return add { it.transitions(field, steps) }
     }
 
     /** See [RulesBuilder.check]. */
     public fun check(name: String, condition: Condition): DeclaredRule<R> = add { it.check(name, condition) }
 
     /** See [RulesBuilder.rule]. */
-    public fun rule(rule: RecordRule<R>) {
+    public fun rule(rule: RecordRule<in R>) {
         builder.rule(rule)
     }
 
@@ -113,7 +115,7 @@ public class TableScope<R : TableRecord<R>> internal constructor(private val bui
         builder.group(name) { declare() }
     }
 
-    /** Declares rules that are written for Java's builder. In Kotlin, extend this class instead. */
+    /** Declares rules that are written for Java's builder. In Kotlin, write an extension function instead. */
     public fun include(rules: Consumer<RulesBuilder<R>>) {
         builder.include(rules)
     }
@@ -134,9 +136,11 @@ public class TableScope<R : TableRecord<R>> internal constructor(private val bui
     /** See [RulesBuilder.constraint]. */
     public fun constraint(name: String): DeclaredRule<R> = add { it.constraint(name) }
 
+    internal fun build(): TableRules<R> = builder.build().also { open = null }
+
     private fun add(declare: (RulesBuilder<R>) -> Unit): DeclaredRule<R> {
         declare(builder)
         val number = ++declarations
-        return DeclaredRule(builder) { number == declarations }
+        return DeclaredRule(builder) { open != null && number == declarations }
     }
 }

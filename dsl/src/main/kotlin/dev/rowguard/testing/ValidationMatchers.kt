@@ -10,8 +10,8 @@ import org.jooq.Field
 public fun beValid(): Matcher<ValidationResult> = matcher("to be valid") { ValidationAssertions.assertValid(it) }
 
 /** Matches a result that has these among its failures. */
-public fun failWith(vararg expected: ExpectedFailure): Matcher<ValidationResult> =
-    matcher("to fail with ${expected.asList()}") { ValidationAssertions.assertFailsWith(it, *expected) }
+public fun failIncluding(vararg expected: ExpectedFailure): Matcher<ValidationResult> =
+    matcher("to fail including ${expected.asList()}") { ValidationAssertions.assertFailsIncluding(it, *expected) }
 
 /** Matches a result that has just these failures, in any order. */
 public fun failOnly(vararg expected: ExpectedFailure): Matcher<ValidationResult> =

@@ -19,7 +19,8 @@ import org.jooq.impl.DSL;
 
 /**
  * Runs the rules over the rows that a table holds, a page at a time, and writes nothing. Rules in
- * blocks for one operation do not run, nor those that compare old and new. Immutable.
+ * blocks for one operation do not run, nor those that compare old and new. Each call sets up this
+ * audit, so it belongs to one thread at a time.
  */
 public final class Audit {
   private final Installation installation;
@@ -35,19 +36,22 @@ public final class Audit {
     this.table = table;
   }
 
-  /** Judges only the rows that meet the condition, though still against all the others. */
+  /** Judges only the rows that meet every condition given, though still against all the others. */
   public Audit where(Condition condition) {
-    return with(copy -> copy.filter = filter.and(requireNonNull(condition, "condition")));
+    filter = filter.and(requireNonNull(condition, "condition"));
+    return this;
   }
 
   /** Hands each failure and warning to the callback as it is found, however many there are. */
   public Audit onFailure(Consumer<? super ValidationFailure> callback) {
-    return with(copy -> copy.onFailure = requireNonNull(callback, "callback"));
+    onFailure = requireNonNull(callback, "callback");
+    return this;
   }
 
   /** Tells the callback, after each page, how many rows have been judged. */
   public Audit onProgress(LongConsumer callback) {
-    return with(copy -> copy.onProgress = requireNonNull(callback, "callback"));
+    onProgress = requireNonNull(callback, "callback");
+    return this;
   }
 
   /** Runs the audit, in the order of the primary key. Of two rows in conflict, the later fails. */
@@ -65,14 +69,5 @@ public final class Audit {
       result.getFailures().forEach(onFailure);
       result.getWarnings().forEach(onFailure);
     }
-  }
-
-  private Audit with(Consumer<Audit> change) {
-    Audit copy = new Audit(installation, configuration, table);
-    copy.filter = filter;
-    copy.onFailure = onFailure;
-    copy.onProgress = onProgress;
-    change.accept(copy);
-    return copy;
   }
 }

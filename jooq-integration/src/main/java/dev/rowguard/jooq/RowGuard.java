@@ -8,7 +8,6 @@ import dev.rowguard.ValidationException;
 import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.api.Api;
-import dev.rowguard.internal.failure.Findings;
 import dev.rowguard.internal.plan.Listing;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.jooq.internal.guard.Guard;
@@ -68,7 +67,7 @@ public final class RowGuard {
     return with(new Options(o.lookAhead(), o.throwAtOnce(), strict, o.onWarning(), o.exception()));
   }
 
-  /** Hands each warning to the callback, when its record is checked for a write. */
+  /** Hands each warning to this callback alone, when its record is checked for a write. */
   public RowGuard withWarnings(Consumer<? super ValidationFailure> callback) {
     Options o = guard.options;
     requireNonNull(callback, "callback");
@@ -85,7 +84,8 @@ public final class RowGuard {
 
   /**
    * Derives a configuration whose writes are checked. The guard runs after the listeners that are
-   * there, and takes the place of any other guard.
+   * there, and takes the place of any other guard. Add later listeners with {@code
+   * deriveAppending}, since {@code derive} replaces the guard's.
    *
    * <p>In a transaction, an invalid write is withheld and returns normally, with a count of 0. The
    * transaction then ends in one {@link ValidationException} with every failure.
@@ -103,18 +103,27 @@ public final class RowGuard {
     return Listeners.alone(guard);
   }
 
-  /** An empty unit of work. The guard need not be installed on {@code db}. */
+  /**
+   * An empty unit of work. It has this guard's rules, whichever is installed on {@code db}, if any.
+   */
   public UnitOfWork unitOfWork(DSLContext db) {
     return new UnitOfWork(installation(db), db.configuration());
   }
 
   /**
-   * What the transaction of {@code db} would fail with if it ended now; nothing outside one. Call
-   * {@code throwIfFailed()} on it before doing something that cannot be undone.
+   * What the transaction of {@code tx} would fail with if it ended now. Call {@code
+   * throwIfFailed()} on it before doing something that cannot be undone.
+   *
+   * @throws IllegalStateException if {@code tx} is in no guarded transaction, as is the context
+   *     that a transaction was begun on
    */
-  public ValidationResult failuresSoFar(DSLContext db) {
-    Frame frame = Frames.current(db.configuration());
-    return guard.result(frame == null ? new Findings().outcome() : frame.soFar());
+  public ValidationResult failuresSoFar(DSLContext tx) {
+    Frame frame = Frames.current(tx.configuration());
+    if (frame == null) {
+      throw new IllegalStateException(
+          "This context is in no guarded transaction. Pass the transaction's own, such as tx.dsl().");
+    }
+    return guard.result(frame.soFar());
   }
 
   /**
@@ -137,7 +146,10 @@ public final class RowGuard {
     return Api.bridge().describe(Listing.of(session.planner, table, session.looksAhead()));
   }
 
-  /** Runs writes that no guard checks. It holds for this thread, until the block ends. */
+  /**
+   * Runs writes that no guard checks, not even in a flush. It holds for this thread, until the
+   * block ends.
+   */
   public static void unchecked(Runnable writes) {
     Guard.unchecked(writes);
   }

@@ -13,11 +13,14 @@ import dev.rowguard.jooq.internal.work.Queued;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.jooq.Configuration;
 import org.jooq.ForeignKey;
 import org.jooq.TableRecord;
 import org.jooq.UpdatableRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes that are checked together, against the state they would leave, before any is sent. It
@@ -27,7 +30,7 @@ import org.jooq.UpdatableRecord;
  * it keeps its place and takes the new action.
  */
 public final class UnitOfWork {
-  /** What a queued record is to have done to it. */
+  /** What a queued record is to have done to it. A later release may add to these. */
   public enum Action {
     /** An insert or an update, as {@code store()} would choose. */
     STORE,
@@ -42,8 +45,7 @@ public final class UnitOfWork {
   /** A queued record with its action. */
   public static final class Entry {
     private final TableRecord<?> record;
-    private Action action;
-    private boolean cancelled;
+    private final Action action;
 
     private Entry(TableRecord<?> record, Action action) {
       this.record = record;
@@ -68,8 +70,8 @@ public final class UnitOfWork {
 
   private final Installation installation;
   private final Configuration configuration;
-  private final List<Entry> entries = new ArrayList<>();
-  private final IdentityHashMap<TableRecord<?>, Entry> byRecord = new IdentityHashMap<>();
+  private final List<@Nullable Entry> entries = new ArrayList<>();
+  private final IdentityHashMap<TableRecord<?>, Integer> places = new IdentityHashMap<>();
   private final Links links = new Links();
   private boolean running;
 
@@ -95,16 +97,15 @@ public final class UnitOfWork {
 
   /** Queues a delete. A new record that was only queued to be inserted is taken off the queue. */
   public void delete(UpdatableRecord<?> record) {
-    Entry earlier = byRecord.get(record);
+    Entry earlier = entryOf(record);
     boolean neverStored =
         earlier != null
             && (earlier.action == Action.INSERT || earlier.action == Action.STORE)
             && requireNonNull(record.getTable().getPrimaryKey()).getFields().stream()
                 .allMatch(key -> record.original(key) == null);
-    if (earlier != null && neverStored) {
+    if (neverStored) {
       requireIdle();
-      earlier.cancelled = true;
-      byRecord.remove(record);
+      entries.set(requireNonNull(places.remove(record)), null);
       links.children().remove(record);
     } else {
       queue(record, Action.DELETE);
@@ -124,15 +125,18 @@ public final class UnitOfWork {
         requireNonNull(parent, "parent"));
   }
 
-  /** What is queued, in order. */
+  /** What is queued now, in order. */
   public List<Entry> getQueued() {
-    return entries.stream().filter(entry -> !entry.cancelled).toList();
+    return entries.stream().filter(Objects::nonNull).toList();
   }
 
-  /** Empties the queue, and puts each of its records back as it was fetched. */
+  /** Empties the queue, and puts each fetched record back as it was. A new one keeps its values. */
   public void discard() {
     requireIdle();
-    getQueued().forEach(entry -> entry.record.reset());
+    getQueued().stream()
+        .map(Entry::getRecord)
+        .filter(UnitOfWork::hasOriginals)
+        .forEach(TableRecord::reset);
     clear();
   }
 
@@ -163,7 +167,7 @@ public final class UnitOfWork {
   private ValidationResult run(Function<Flush, Outcome> step) {
     requireIdle();
     for (TableRecord<?> child : links.children()) {
-      if (!byRecord.containsKey(child)) {
+      if (!places.containsKey(child)) {
         throw new IllegalStateException(
             "A record of " + child.getTable().getName() + " is linked but not queued");
       }
@@ -189,20 +193,28 @@ public final class UnitOfWork {
 
   private void queue(TableRecord<?> record, Action action) {
     requireIdle();
-    Entry entry = byRecord.get(requireNonNull(record, "record"));
-    if (entry == null) {
-      entry = new Entry(record, action);
-      byRecord.put(record, entry);
-      entries.add(entry);
-    } else if (action != Action.UPDATE || entry.action == Action.DELETE) {
+    Entry earlier = entryOf(requireNonNull(record, "record"));
+    if (earlier == null) {
+      places.put(record, entries.size());
+      entries.add(new Entry(record, action));
+    } else if (action != Action.UPDATE || earlier.action == Action.DELETE) {
       // An update of a record that is yet to be inserted is already part of that insert.
-      entry.action = action;
+      entries.set(requireNonNull(places.get(record)), new Entry(record, action));
     }
+  }
+
+  private @Nullable Entry entryOf(TableRecord<?> record) {
+    Integer place = places.get(record);
+    return place == null ? null : entries.get(place);
+  }
+
+  private static boolean hasOriginals(TableRecord<?> record) {
+    return IntStream.range(0, record.size()).anyMatch(i -> record.original(i) != null);
   }
 
   private void clear() {
     entries.clear();
-    byRecord.clear();
+    places.clear();
     links.clear();
   }
 

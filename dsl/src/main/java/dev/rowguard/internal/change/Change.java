@@ -221,7 +221,9 @@ public final class Change {
       if (earlier.resembles(finding)) {
         boolean twins =
             earlier.fault().fromSchema() != finding.fault().fromSchema()
-                && Objects.equals(earlier.supplied().get("index"), finding.supplied().get("index"))
+                && Objects.equals(
+                    earlier.supplied().get(Finding.ELEMENT_INDEX),
+                    finding.supplied().get(Finding.ELEMENT_INDEX))
                 && !finding.fault().code().equals(SchemaCodes.CHECK_VIOLATED);
         if (twins && earlier.fault().fromSchema() && !isTighter(earlier.fault(), finding.fault())) {
           findings.set(i, finding);

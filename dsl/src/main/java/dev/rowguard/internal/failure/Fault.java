@@ -50,9 +50,14 @@ public record Fault(
     return edit(draft -> draft.code = checked(newCode));
   }
 
+  /** Whether this is its code, or the built-in one that it had before it was given another. */
+  public boolean answersTo(String wanted) {
+    return code.equals(wanted) || builtIn.equals(wanted) || builtIn.startsWith(wanted + "#");
+  }
+
   /** Picks one of the code's several built-in messages. */
   public Fault variant(String name) {
-    return edit(draft -> draft.builtIn = code + "." + name);
+    return edit(draft -> draft.builtIn = code + "#" + name);
   }
 
   public Fault argument(String name, Object value) {

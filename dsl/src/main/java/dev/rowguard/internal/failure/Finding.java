@@ -18,6 +18,8 @@ public record Finding(
     Fault fault,
     @Nullable Object value,
     Map<String, Object> supplied) {
+  /** The argument that tells which element of an array is at fault. */
+  public static final String ELEMENT_INDEX = "elementIndex";
 
   public Map<String, Object> arguments() {
     Map<String, Object> all = new LinkedHashMap<>(fault.arguments());
@@ -44,11 +46,11 @@ public record Finding(
         && fault.arguments().equals(that.fault.arguments())
         && Objects.equals(fault.message(), that.fault.message())
         && Objects.equals(fault.payload(), that.fault.payload())
-        && Objects.equals(supplied.get("index"), that.supplied.get("index"));
+        && Objects.equals(supplied.get(ELEMENT_INDEX), that.supplied.get(ELEMENT_INDEX));
   }
 
   @Override
   public int hashCode() {
-    return Objects.hash(System.identityHashCode(record), fault.code(), supplied.get("index"));
+    return Objects.hash(System.identityHashCode(record), fault.code(), supplied.get(ELEMENT_INDEX));
   }
 }

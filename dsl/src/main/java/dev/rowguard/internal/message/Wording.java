@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 public record Wording(List<BiFunction<String, Locale, @Nullable String>> sources) {
   public static final Wording BUILT_IN = new Wording(List.of());
 
+  /** Keeps the label of a field apart from the description of a code with the same name. */
+  private static final String LABEL = "label.";
+
   /** Adds a source, which is asked before the earlier ones. */
   public Wording with(BiFunction<String, Locale, @Nullable String> source) {
     return new Wording(Stream.concat(Stream.of(source), sources.stream()).toList());
@@ -53,7 +56,7 @@ public record Wording(List<BiFunction<String, Locale, @Nullable String>> sources
   public String label(Finding finding, Locale locale) {
     Table<?> table = finding.record().getTable();
     if (finding.fault().fields().isEmpty()) {
-      return Objects.toString(find(key(table), locale), words(table));
+      return Objects.toString(find(LABEL + key(table), locale), words(table));
     }
     return finding.fault().fields().stream()
         .map(field -> label(table, field, locale))
@@ -61,7 +64,7 @@ public record Wording(List<BiFunction<String, Locale, @Nullable String>> sources
   }
 
   private String label(Table<?> table, Field<?> field, Locale locale) {
-    return Objects.toString(find(key(table) + "." + key(field), locale), words(field));
+    return Objects.toString(find(LABEL + key(table) + "." + key(field), locale), words(field));
   }
 
   private String render(Template template, Finding finding, Locale asked, Locale spoken) {

@@ -3,6 +3,7 @@ package dev.rowguard.internal.plan;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.Finding;
 import dev.rowguard.internal.failure.SchemaCodes;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
@@ -86,7 +87,7 @@ public final class ColumnRule {
     }
     Fault fault = column.limit.broken(bound);
     if (fault != null) {
-      report(change, fault, bound, element < 0 ? Map.of() : Map.of("index", element));
+      report(change, fault, bound, element < 0 ? Map.of() : Map.of(Finding.ELEMENT_INDEX, element));
     }
   }
 

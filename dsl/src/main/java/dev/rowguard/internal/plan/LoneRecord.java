@@ -28,6 +28,7 @@ public final class LoneRecord {
     if (plan.rowRules.isNothingDue(suspects)) {
       return List.of();
     }
+    // A record that probably fails allocates anyway, and a new Change is quicker than the spare.
     if (suspects != 0) {
       Change change = plan.change(record, chosen);
       plan.rowRules.judge(change, suspects, (rule, unsure) -> {});

@@ -35,9 +35,7 @@ final class Overrides {
   }
 
   boolean isRemoved(Fault fault) {
-    // A constraint that was given a code of the user's still answers to its built-in one.
-    return removed != null
-        && (removed.test(fault) || removed.test(fault.code(fault.builtIn().split("\\.", 2)[0])));
+    return removed != null && removed.test(fault);
   }
 
   /**

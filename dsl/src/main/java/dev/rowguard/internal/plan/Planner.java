@@ -75,6 +75,12 @@ public record Planner(Plans plans, FactsSource catalogue) {
     return remembered(plans.families, member, this::findFamilies);
   }
 
+  /** Whether a rule that takes locks judges the table's rows. */
+  public boolean locksRowsOf(TablePlan plan) {
+    return !families(plan).isEmpty()
+        || plan.acrossRows.stream().anyMatch(rule -> rule.rule() instanceof Rule.Exclusive);
+  }
+
   private List<Referrer> findReferrers(TablePlan parent) {
     List<Referrer> found = new ArrayList<>();
     for (UniqueKey<?> unique : parent.model.table.getKeys()) {

@@ -49,7 +49,7 @@ public final class Inspection {
 
   public static Inspection of(Planner planner, StoredRows rows, Mode mode, List<Change> changes) {
     Inspection inspection = new Inspection(planner, rows, mode, changes);
-    Refetch.lock(planner, inspection.pending, rows);
+    RowLocks.take(planner, inspection.pending, rows);
     inspection.judgeRecords();
     inspection.judgeAcrossRows(changes);
     return inspection;

@@ -5,16 +5,12 @@ import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.change.Views;
-import dev.rowguard.internal.plan.Family;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
-import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.LambdaRule;
-import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.internal.value.Order;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -26,43 +22,6 @@ import org.jooq.TableRecord;
 /** Reads the stored rows of those updates and deletes whose records do not tell enough. */
 final class Refetch {
   private Refetch() {}
-
-  /**
-   * Locks the stored rows whose changes a locking rule will judge. Otherwise two transactions could
-   * each change one column of a row, and neither would see what the two make together.
-   */
-  static void lock(Planner planner, Pending pending, StoredRows rows) {
-    List<Claim> claims = new ArrayList<>();
-    for (TableModel model : pending.tables()) {
-      TablePlan plan = planner.of(model.table);
-      List<Family> families = planner.families(plan);
-      Set<Tuple> keys = new LinkedHashSet<>();
-      boolean locking = !families.isEmpty();
-      for (Declaration declaration : plan.acrossRows) {
-        if (declaration.rule() instanceof Rule.Exclusive rule) {
-          locking = true;
-          keys.addAll(
-              pending.replaced(
-                  model,
-                  change ->
-                      change.operation == Operation.UPDATE
-                          && (declaration.when().condition() != null
-                              || rule.columns().anyMatch(change::isWritten))));
-        }
-      }
-      if (!families.isEmpty()) {
-        keys.addAll(pending.replaced(model, change -> change.operation != Operation.AUDIT));
-      }
-      // Where a lock covers a table, all tables are locked now, to keep to one order.
-      families.forEach(family -> claims.add(new Claim(family.childKey(), false, Set.of())));
-      if (locking) {
-        claims.add(new Claim(ColumnSet.primaryKey(model), false, keys));
-      }
-    }
-    if (claims.stream().anyMatch(claim -> !claim.keys().isEmpty())) {
-      rows.lock(claims);
-    }
-  }
 
   static void complete(
       Planner planner, TableModel model, Pending pending, StoredRows rows, Inspection.Mode mode) {
@@ -84,9 +43,7 @@ final class Refetch {
       return;
     }
     // Under a lock, MariaDB must read past its snapshot.
-    boolean locked =
-        !planner.families(plan).isEmpty()
-            || plan.acrossRows.stream().anyMatch(d -> d.rule() instanceof Rule.Exclusive);
+    boolean locked = planner.locksRowsOf(plan);
     Related stored =
         Related.stored(
             rows,
@@ -94,17 +51,12 @@ final class Refetch {
             primaryKey,
             wanted.values(),
             Set.of());
-    Set<Tuple> disputed = new LinkedHashSet<>();
-    wanted.forEach(
-        (change, key) -> {
-          if (model.vendor == Vendor.MARIADB
-              && !locked
-              && !change.upsert
-              && !agrees(change, stored.of(key))) {
-            disputed.add(key);
-          }
-        });
-    Related current = Related.stored(rows, Lookup.Purpose.REREAD, primaryKey, disputed, Set.of());
+    Set<Tuple> disputed =
+        model.vendor == Vendor.MARIADB && !locked ? disputed(wanted, stored) : Set.of();
+    Related current =
+        disputed.isEmpty()
+            ? stored
+            : Related.stored(rows, Lookup.Purpose.REREAD, primaryKey, disputed, Set.of());
     wanted.forEach(
         (change, key) -> {
           List<TableRecord<?>> found = (disputed.contains(key) ? current : stored).of(key);
@@ -119,6 +71,17 @@ final class Refetch {
   }
 
   /** MariaDB reads a snapshot, which is older than a record that was fetched for update since. */
+  private static Set<Tuple> disputed(Map<Change, Tuple> wanted, Related stored) {
+    Set<Tuple> keys = new LinkedHashSet<>();
+    wanted.forEach(
+        (change, key) -> {
+          if (!change.upsert && !agrees(change, stored.of(key))) {
+            keys.add(key);
+          }
+        });
+    return keys;
+  }
+
   private static boolean agrees(Change change, List<TableRecord<?>> found) {
     TableRecord<?> record = change.view();
     return !found.isEmpty()

@@ -3,6 +3,7 @@ package dev.rowguard.internal.rule;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.Finding;
 import dev.rowguard.internal.value.Bounds;
 import java.util.Map;
 import java.util.function.Predicate;
@@ -45,7 +46,7 @@ public record FieldRule(
         }
       }
     } else if (value == null ? required : !required && (depth == 0 || !test.test(value))) {
-      change.report(fault, value, index < 0 ? Map.of() : Map.of("index", index));
+      change.report(fault, value, index < 0 ? Map.of() : Map.of(Finding.ELEMENT_INDEX, index));
     }
   }
 

@@ -1,8 +1,10 @@
 package dev.rowguard.internal.rule;
 
 import dev.rowguard.internal.message.Wording;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -20,12 +22,7 @@ public record RuleBook(
   public RuleBook and(RuleBook other) {
     Map<Table<?>, List<Declaration>> all = new HashMap<>(declarations);
     other.declarations.forEach(
-        (table, more) ->
-            all.put(
-                table,
-                Stream.concat(all.getOrDefault(table, List.of()).stream(), more.stream())
-                    .distinct()
-                    .toList()));
+        (table, more) -> all.put(table, once(all.getOrDefault(table, List.of()), more)));
     Set<String> bothGroups = new HashSet<>(groups);
     bothGroups.addAll(other.groups);
     return new RuleBook(
@@ -34,6 +31,12 @@ public record RuleBook(
         failFast || other.failFast,
         new Wording(
             Stream.concat(other.wording.sources().stream(), wording.sources().stream()).toList()));
+  }
+
+  /** By identity, since an equal rule that is declared again may follow the first one's removal. */
+  private static List<Declaration> once(List<Declaration> first, List<Declaration> more) {
+    Set<Declaration> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+    return Stream.concat(first.stream(), more.stream()).filter(seen::add).toList();
   }
 
   public RuleBook withGroups(Set<String> chosen) {

@@ -5,7 +5,6 @@ import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.transaction.ForeignTransactions;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.stream.Stream;
 import org.jooq.Configuration;
 import org.jooq.DSLContext;
 import org.springframework.aop.Advisor;
@@ -73,8 +72,7 @@ final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingle
   }
 
   private void addListeners(Configuration configuration) {
-    if (Stream.of(configuration.executeListenerProviders())
-        .noneMatch(Installation.Own.class::isInstance)) {
+    if (!Installation.isOn(configuration)) {
       Configuration guarded = guard.getObject().install(configuration);
       configuration
           .set(guarded.recordListenerProviders())

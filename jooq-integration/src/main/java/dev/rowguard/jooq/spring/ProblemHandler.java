@@ -6,7 +6,7 @@ import dev.rowguard.ValidationResult;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
-import org.jooq.Field;
+import org.jooq.Named;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
@@ -37,14 +37,19 @@ final class ProblemHandler {
 
   private static Map<String, Object> error(ValidationFailure failure, Locale locale) {
     Map<String, Object> error = new LinkedHashMap<>();
-    error.put("table", failure.getRecord().getTable().getName());
+    error.put("table", name(failure.getRecord().getTable()));
     if (failure.getIndex() >= 0) {
       error.put("index", failure.getIndex());
     }
-    error.put("fields", failure.getFields().stream().map(Field::getName).toList());
+    error.put("fields", failure.getFields().stream().map(ProblemHandler::name).toList());
     error.put("code", failure.getCode());
     error.put("label", failure.getLabel(locale));
     error.put("message", failure.getDescription(locale));
     return error;
+  }
+
+  /** In lower case, so that clients need not know how the database folds names. */
+  private static String name(Named named) {
+    return named.getName().toLowerCase(Locale.ROOT);
   }
 }

@@ -47,7 +47,7 @@ public final class RowGuardAutoConfiguration {
             .reduce(
                 Rules.of().withMessages((key, locale) -> find(messages, key, locale)), Rules::and)
             .and(tables.orderedStream().toArray(TableRules<?>[]::new));
-    rules = isOn.test("fail-fast") ? rules.withFailFast() : rules;
+    rules = isOn.test("fail-fast") ? rules.withFailFast(true) : rules;
     rules = properties.bind("rowguard.groups", String[].class).map(rules::withGroups).orElse(rules);
     return RowGuard.of(rules)
         .withLookAhead(properties.bind("rowguard.look-ahead", Boolean.class).orElse(true))

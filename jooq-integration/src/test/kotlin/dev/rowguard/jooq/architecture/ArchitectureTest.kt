@@ -7,12 +7,16 @@ import com.tngtech.archunit.core.importer.ClassFileImporter
 import com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses
 import com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices
 import dev.rowguard.Rules
+import dev.rowguard.ValueRules
 import dev.rowguard.jooq.RowGuard
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
+import io.kotest.matchers.collections.shouldContain
 import io.kotest.matchers.collections.shouldNotBeEmpty
 import io.kotest.matchers.shouldBe
 import org.jooq.Record
+import org.jooq.impl.DSL
+import java.lang.reflect.Modifier
 import java.sql.Connection
 
 class ArchitectureTest :
@@ -79,5 +83,13 @@ class ArchitectureTest :
                 .filter { it.name == "changed" && it.targetOwner.isAssignableTo(Record::class.java) }
                 .map { it.originOwner.name }
                 .distinct() shouldBe listOf("dev.rowguard.internal.record.Dirty")
+        }
+
+        test("ValueRules and jOOQ's DSL can both be imported with a star") {
+            fun calls(type: Class<*>) = type.declaredMethods.filter { Modifier.isPublic(it.modifiers) }
+                .map { "${it.name}/${it.parameterCount}" }.toSet()
+
+            calls(DSL::class.java) shouldContain "uuid/0"
+            (calls(ValueRules::class.java) intersect calls(DSL::class.java)).shouldBeEmpty()
         }
     })

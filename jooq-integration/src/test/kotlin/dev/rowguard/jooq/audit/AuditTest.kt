@@ -91,10 +91,9 @@ class AuditTest :
 
         test("filters add up, and a row that meets them is judged against those that do not") {
             rooms(10, 1, 3, 5, 9)
-            val all = guard.audit(db, ROOM)
 
-            all.where(ROOM.ID.le(3)).where(ROOM.ID.ne(3)).run().ids() shouldBe listOf(1)
-            all.run().ids() shouldBe listOf(3, 5, 9)
+            guard.audit(db, ROOM).where(ROOM.ID.le(3)).where(ROOM.ID.ne(3)).run().ids() shouldBe listOf(1)
+            guard.audit(db, ROOM).run().ids() shouldBe listOf(3, 5, 9)
         }
 
         test("a row for which the filter is unknown still counts as a rival") {

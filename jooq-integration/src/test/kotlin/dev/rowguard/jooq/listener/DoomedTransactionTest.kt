@@ -177,7 +177,8 @@ class DoomedTransactionTest :
                     namesGuard.failuresSoFar(this).throwIfFailed()
                     customer(" ").store()
                     namesGuard.failuresSoFar(this).summary shouldBe listOf(BLANK_NAME)
-                    namesGuard.failuresSoFar(db).summary.shouldBeEmpty()
+                    shouldThrow<IllegalStateException> { namesGuard.failuresSoFar(db) }.message shouldBe
+                        "This context is in no guarded transaction. Pass the transaction's own, such as tx.dsl()."
                     namesGuard.failuresSoFar(this).throwIfFailed()
                     room().store()
                 }

@@ -20,6 +20,7 @@ import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
+import org.jooq.ExecuteListener
 import org.jooq.RecordListener
 import org.jooq.TransactionListener
 import org.jooq.conf.InvocationOrder
@@ -155,5 +156,17 @@ class OtherListenersTest :
             listOf(ROOM, BOOKING).map(bench::count) shouldBe listOf(2, 1)
             refusal { db.batchStore(db.room(3).with(ROOM.NAME, "Room 1")).execute() }.summary shouldBe
                 listOf("room.name NOT_UNIQUE")
+        }
+
+        test("a write is refused if a later listener has replaced the guard's, and checked if it was appended") {
+            val guarded = bench.guarded(namesGuard).configuration()
+            val listener = ExecuteListener.onStart {}
+
+            shouldThrow<IllegalStateException> { guarded.derive(listener).dsl().customer(" ").store() }.message shouldBe
+                "The guard's ExecuteListener was replaced, so this write cannot be checked." +
+                " Add listeners before install, or with deriveAppending."
+            refusal { guarded.deriveAppending(listener).dsl().customer(" ").store() }.summary shouldBe
+                listOf(BLANK_NAME)
+            bench.writes.shouldBeEmpty()
         }
     })

@@ -167,7 +167,7 @@ class TransactionScopeTest :
                 fail() shouldBe listOf(BLANK_NAME)
 
                 record.isCollected() shouldBe true
-                namesGuard.failuresSoFar(kept).summary.shouldBeEmpty()
+                shouldThrow<IllegalStateException> { namesGuard.failuresSoFar(kept) }
             }
         }
 

@@ -200,7 +200,7 @@ class AutoConfigurationTest :
                 addMessage("BLANK", Locale.FRENCH, "n'a pas de texte")
                 addMessage("INVALID_EMAIL", Locale.FRENCH, "trop général")
                 addMessage("customer.email.INVALID_EMAIL", Locale.FRENCH, "{value} n'est pas une adresse")
-                addMessage("customer.name", Locale.FRENCH, "Nom")
+                addMessage("label.customer.name", Locale.FRENCH, "Nom")
             }
 
             val failures = bench.boot { add("messageSource") { messages } }.use { app ->

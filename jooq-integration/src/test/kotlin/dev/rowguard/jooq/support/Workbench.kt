@@ -27,9 +27,7 @@ class Workbench(create: () -> TestDatabase) {
     fun configuration(): Configuration = database.configuration().deriveAppending(
         // A withheld statement runs on a connection that leads nowhere.
         ExecuteListener.onExecuteStart {
-            if (it.connection().metaData.url !=
-                null
-            ) {
+            if (it.connection().metaData.url != null) {
                 sent += it.sql().orEmpty().lowercase()
             }
         },

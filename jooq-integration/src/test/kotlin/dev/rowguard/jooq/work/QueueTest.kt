@@ -179,7 +179,7 @@ class QueueTest :
 
         test("the block form writes nothing if its block throws") {
             shouldThrow<ArithmeticException> {
-                guard.unitOfWork<Unit>(db) {
+                guard.unitOfWork(db) {
                     store(db.room())
                     throw ArithmeticException()
                 }
@@ -196,5 +196,29 @@ class QueueTest :
             shouldThrow<IllegalStateException> { work.flush() }.message shouldBe
                 "A listener or rule cannot change the unit of work that runs it"
             bench.count(ROOM) shouldBe 0
+        }
+
+        test("discarding leaves a new record its values") {
+            val room = db.room()
+            val before = room.state
+
+            guard.queue(db) { store(room) }.discard()
+
+            room.state shouldBe before
+        }
+
+        test("a listing of the queue stays as it was") {
+            val room = db.room().stored()
+            val work = guard.queue(db) { store(room) }
+            val listed = work.queued
+
+            work.delete(room)
+
+            (listed + work.queued).map { "$it" } shouldBe listOf("STORE room", "DELETE room")
+        }
+
+        test("the block form returns the warnings") {
+            guard.unitOfWork(db) { store(db.customer { age = 100 }) }.warnings.map { it.code } shouldBe
+                listOf("TOO_LARGE")
         }
     })

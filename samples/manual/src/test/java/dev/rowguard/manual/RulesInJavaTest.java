@@ -112,7 +112,7 @@ class RulesInJavaTest {
                 .group("import", imported -> imported.field(CUSTOMER.COUNTRY, required()))
                 .build());
 
-    Rules forImports = rules.withGroups("import").withFailFast();
+    Rules forImports = rules.withGroups("import").withFailFast(true);
     // end
 
     assertValid(rules.validate(new CustomerRecord()));

@@ -101,7 +101,7 @@ class RulesInKotlinTest :
                     }
                 }
 
-            val forImports = rules.withGroups("import").withFailFast()
+            val forImports = rules.withGroups("import").withFailFast(true)
             // end
 
             rules.validate(CustomerRecord()).shouldBeValid()

@@ -113,9 +113,7 @@ class WritesInKotlinTest :
                         noOverlap(BOOKING.STARTS, BOOKING.ENDS, per = BOOKING.ROOM_ID)
                         onlyIf({ it.ends == null }) { uniqueIgnoringCase(BOOKING.LABEL) }
                         withParent(Keys.BOOKING_CUSTOMER) { _, customer, failures ->
-                            if (customer.status ==
-                                "closed"
-                            ) {
+                            if (customer.status == "closed") {
                                 failures.add(BOOKING.CUSTOMER_ID, "CLOSED", "has closed the account")
                             }
                         }

@@ -1,26 +1,19 @@
 package dev.rowguard.jooq.internal.error;
 
 import dev.rowguard.internal.change.Change;
-import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.condition.RowCondition;
 import dev.rowguard.internal.failure.Fault;
 import dev.rowguard.internal.failure.Finding;
 import dev.rowguard.internal.failure.SchemaCodes;
 import dev.rowguard.internal.plan.ConditionRule;
 import dev.rowguard.internal.plan.Planner;
-import dev.rowguard.internal.plan.ReferenceRule;
-import dev.rowguard.internal.plan.Referrer;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.plan.UniqueRule;
 import dev.rowguard.internal.record.Tables;
-import dev.rowguard.internal.rows.Lookup;
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
-import dev.rowguard.internal.schema.TableFacts;
-import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import java.sql.BatchUpdateException;
@@ -33,10 +26,8 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the rule that a database's error stands for. It reads no catalogue: it may be too late. */
@@ -138,7 +129,7 @@ public final class Blame {
     }
     for (Change change : changes) {
       Blame blame = new Blame(planner, planner.of(change.model.table), violation, List.of(change));
-      Fault fault = blame.brokenReference(change, rows);
+      Fault fault = blame.references().probe(change, rows);
       if (fault != null) {
         return blame.finding(fault);
       }
@@ -174,7 +165,7 @@ public final class Blame {
 
   private @Nullable Fault fault() {
     if (violation.kind() == Violation.Kind.REFERENCE) {
-      return violation.isUnnamedReference() ? unnamedReference() : reference();
+      return references().fault();
     }
     if (!violation.mayBeIn(plan.model.table)) {
       return null;
@@ -225,7 +216,9 @@ public final class Blame {
     int[] named =
         columns.length == 0 && violation.constraint().isEmpty() ? plan.model.primaryKey : columns;
     return plan.uniques.stream()
-        .filter(rule -> named.length > 0 ? rule.key().hasSameColumns(named) : isNamed(rule.name()))
+        .filter(
+            rule ->
+                named.length > 0 ? rule.key().hasSameColumns(named) : violation.names(rule.name()))
         .map(UniqueRule::fault)
         .findFirst()
         .orElse(null);
@@ -234,7 +227,7 @@ public final class Blame {
   private @Nullable Fault check() {
     // The columns of one domain share its check's name.
     return plan.conditions.stream()
-        .filter(rule -> rule.fault().fromSchema() && isNamed(rule.declaration().name()))
+        .filter(rule -> rule.fault().fromSchema() && violation.names(rule.declaration().name()))
         .min(
             Comparator.comparing(
                 rule -> change != null && rule.sql().judge(change) == RowCondition.Verdict.PASSES))
@@ -242,80 +235,7 @@ public final class Blame {
         .orElse(null);
   }
 
-  private @Nullable Fault reference() {
-    for (ReferenceRule rule : plan.references) {
-      boolean childSide =
-          operation != Operation.DELETE
-              && (change == null
-                  || operation == Operation.INSERT
-                  || change.writesAny(rule.key().columns));
-      if (childSide && isNamed(rule.facts().name()) && violation.mayBeIn(plan.model.table)) {
-        return rule.fault();
-      }
-    }
-    return blockers()
-        .filter(rule -> isNamed(rule.reference().facts().name()))
-        .map(this::onOwnKey)
-        .findFirst()
-        .orElse(null);
-  }
-
-  /** All that can be said when no bound value shows which foreign key it was. */
-  private @Nullable Fault unnamedReference() {
-    if (operation == Operation.DELETE) {
-      return Fault.ofSchema(
-          SchemaCodes.STILL_REFERENCED, plan.model.fieldsAt(plan.model.primaryKey));
-    }
-    if (operation != Operation.INSERT || plan.references.isEmpty()) {
-      return null;
-    }
-    return plan.references.size() == 1
-        ? plan.references.get(0).fault()
-        : Fault.ofSchema(SchemaCodes.PARENT_MISSING, List.of());
-  }
-
-  private @Nullable Fault brokenReference(Change change, Supplier<StoredRows> rows) {
-    for (ReferenceRule rule : plan.references) {
-      Tuple key = rule.key().isMovedBy(change) ? rule.key().after(change) : null;
-      if (key != null
-          && key.isKnown()
-          && !exists(rows, planner.parentKey(rule.foreignKey()), key)) {
-        return rule.fault();
-      }
-    }
-    for (Referrer rule :
-        operation == Operation.INSERT ? List.<Referrer>of() : planner.referrers(plan)) {
-      Tuple key =
-          rule.actionOn(change) == TableFacts.Action.REFUSE ? rule.key().before(change) : null;
-      if (key != null && key.isKnown() && exists(rows, rule.reference().key(), key)) {
-        return rule.fault();
-      }
-    }
-    return null;
-  }
-
-  private static boolean exists(Supplier<StoredRows> rows, ColumnSet columns, Tuple key) {
-    Lookup lookup = new Lookup(Lookup.Purpose.EXPECT_SOME, columns, Set.of(key), Set.of());
-    return !rows.get().present(List.of(lookup)).get(0).isEmpty();
-  }
-
-  /** The foreign keys that can stop this write, also from the far end of a cascade. */
-  private Stream<Referrer> blockers() {
-    if (operation == null || operation == Operation.INSERT) {
-      return Stream.of();
-    }
-    Set<TableModel> swept = operation == Operation.DELETE ? planner.sweptBy(plan.model) : Set.of();
-    return Stream.concat(Stream.of(plan.model), swept.stream())
-        .flatMap(model -> planner.referrers(planner.of(model.table)).stream());
-  }
-
-  private Fault onOwnKey(Referrer rule) {
-    return rule.key().model == plan.model
-        ? rule.fault()
-        : rule.fault().on(plan.model.fieldsAt(plan.model.primaryKey));
-  }
-
-  private boolean isNamed(String name) {
-    return name.equalsIgnoreCase(violation.constraint());
+  private ReferenceBlame references() {
+    return new ReferenceBlame(planner, plan, violation, operation, change);
   }
 }

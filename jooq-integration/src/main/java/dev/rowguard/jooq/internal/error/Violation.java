@@ -22,6 +22,10 @@ record Violation(Kind kind, String table, String constraint, List<String> column
     return new Violation(kind, table, constraint, List.of());
   }
 
+  boolean names(String name) {
+    return name.equalsIgnoreCase(constraint);
+  }
+
   boolean isUnnamedReference() {
     return kind == Kind.REFERENCE && constraint.isEmpty();
   }

@@ -38,6 +38,16 @@ public final class Installation {
     return new Installation(guard);
   }
 
+  /** Whether a guard sees this configuration's statements. */
+  public static boolean isOn(Configuration configuration) {
+    for (ExecuteListenerProvider provider : configuration.executeListenerProviders()) {
+      if (provider instanceof Own) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /** The configuration without the listeners of any guard. */
   public static Configuration unguarded(Configuration configuration) {
     return configuration

@@ -90,12 +90,6 @@ public final class Verdict {
     return inspection == null ? new Pending(changes) : inspection.pending;
   }
 
-  public void warn() {
-    for (int i = 0; i < changes.size(); i++) {
-      session.guard.warn(changes.get(i).findings());
-    }
-  }
-
   /**
    * Hands the transaction the rules over children. A generated key is known only after the write.
    */

@@ -34,6 +34,11 @@ final class RecordEvents extends WriteEvents {
     if (Guard.isOff()) {
       return;
     }
+    if (!Installation.isOn(configuration)) {
+      throw new IllegalStateException(
+          "The guard's ExecuteListener was replaced, so this write cannot be checked."
+              + " Add listeners before install, or with deriveAppending.");
+    }
     Session session = new Session(installation, configuration, frame);
     session.beforeWriting(record.getTable());
     Write write = new Write(record, configuration, session, before, index);

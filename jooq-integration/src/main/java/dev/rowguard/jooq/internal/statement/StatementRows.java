@@ -35,7 +35,6 @@ import org.jooq.QueryPart;
 import org.jooq.Row;
 import org.jooq.Select;
 import org.jooq.Table;
-import org.jooq.TableField;
 import org.jooq.TableRecord;
 import org.jooq.impl.QOM;
 import org.jspecify.annotations.Nullable;
@@ -218,13 +217,8 @@ public final class StatementRows {
   private Change existing(TablePlan plan, Operation operation, @Nullable Condition where) {
     TableRecord<?> row = Tables.newRecord(plan.model.table);
     Change change = plan.change(row, operation);
-    Map<Integer, Object> key = new HashMap<>();
-    boolean byKey =
-        where != null
-            && readKey(plan.model, where, key)
-            && ColumnSet.primaryKey(plan.model)
-                .hasSameColumns(key.keySet().stream().mapToInt(i -> i).toArray());
-    if (byKey) {
+    Map<Integer, Object> key = where == null ? null : WhereKey.of(plan.model, where);
+    if (key != null) {
       key.forEach((column, value) -> Dirty.load(row, column, value));
     } else {
       change.rowless = true;
@@ -244,30 +238,6 @@ public final class StatementRows {
   private static boolean judgesValueAlone(Declaration rule) {
     return rule.rule() instanceof Rule.Preparation
         || (rule.rule() instanceof FieldRule && !rule.when().inBlock());
-  }
-
-  private static boolean readKey(TableModel model, Condition where, Map<Integer, Object> key) {
-    if (where instanceof QOM.And both) {
-      return key.size() < model.primaryKey.length
-          && readKey(model, both.$arg2(), key)
-          && readKey(model, both.$arg1(), key);
-    }
-    if (where instanceof QOM.Eq<?> equal) {
-      return readKey(model, equal.$arg1(), equal.$arg2(), key)
-          || readKey(model, equal.$arg2(), equal.$arg1(), key);
-    }
-    return where instanceof QOM.InList<?> in
-        && in.$arg2().size() == 1
-        && readKey(model, in.$arg1(), in.$arg2().get(0), key);
-  }
-
-  private static boolean readKey(
-      TableModel model, Field<?> field, Field<?> value, Map<Integer, Object> key) {
-    int column = field instanceof TableField<?, ?> ? model.indexOf(field.getName()) : -1;
-    return column >= 0
-        && value instanceof Param<?> param
-        && model.columns[column].field.getType().isInstance(param.getValue())
-        && key.put(column, requireNonNull(param.getValue())) == null;
   }
 
   private void set(Change change, Map<? extends QueryPart, ? extends QueryPart> assignments) {

@@ -186,7 +186,7 @@ public final class Flush {
       Pending pending = new Pending(changes);
       if (!Guard.isOff()) {
         Verdict verdict = new Verdict(session, changes, () -> rows, true, false);
-        verdict.warn();
+        changes.forEach(change -> session.guard.warn(change.findings()));
         outcome = verdict.outcome();
         if (verdict.hasFailed() || verdict.isDependent()) {
           throw session.exception(

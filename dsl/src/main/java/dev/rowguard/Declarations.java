@@ -1,0 +1,89 @@
+package dev.rowguard;
+
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.plan.Listing;
+import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.rule.HistoryRule;
+import dev.rowguard.internal.rule.Rule;
+import dev.rowguard.internal.rule.When;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+
+/** What a builder has been told so far, the block it is in, and which calls make sense there. */
+final class Declarations {
+  private final List<Declaration> all = new ArrayList<>();
+  private When when = When.ALWAYS;
+  private boolean lastCanBeAltered;
+
+  List<Declaration> toList() {
+    return List.copyOf(all);
+  }
+
+  void builtIn(Rule rule, Fault fault) {
+    boolean needsUpdate = rule instanceof HistoryRule && !when.covers(Operation.UPDATE);
+    if (needsUpdate || (rule instanceof Rule.Exclusive && when.covers(Operation.DELETE))) {
+      throw new IllegalArgumentException(
+          Listing.nameOf(fault) + " can never fail in a block for " + when.operations());
+    }
+    add(Listing.nameOf(fault), rule, fault, true);
+  }
+
+  void onValue(Rule rule, Fault fault) {
+    add(Listing.nameOf(fault), rule, fault, false);
+  }
+
+  void lambda(Object lambda, Rule rule) {
+    add(Lambdas.nameOf(lambda), rule, Declaration.NONE, false);
+  }
+
+  void removal(Predicate<Fault> matches) {
+    requireOutsideBlocks("without");
+    add("without", new Rule.Removal(matches), Declaration.NONE, false);
+  }
+
+  void naming(Rule.Naming naming) {
+    requireOutsideBlocks("constraint");
+    add(naming.name(), naming, Declaration.NONE.supplying("constraint"), true);
+  }
+
+  void block(UnaryOperator<When> narrow, Runnable declare) {
+    When outer = when;
+    when = narrow.apply(outer);
+    lastCanBeAltered = false;
+    try {
+      declare.run();
+    } finally {
+      when = outer;
+      lastCanBeAltered = false;
+    }
+  }
+
+  void alterLast(String method, UnaryOperator<Fault> change) {
+    if (!lastCanBeAltered) {
+      throw new IllegalStateException(
+          method
+              + " must come right after a built-in rule on the record, or a constraint."
+              + " For a value or in a lambda, call it on that rule or failure.");
+    }
+    Declaration last = all.get(all.size() - 1);
+    Fault changed = change.apply(last.fault());
+    if (changed.warning() && last.rule() instanceof Rule.Naming) {
+      throw new IllegalStateException("A constraint of the database cannot be a mere warning");
+    }
+    all.set(all.size() - 1, last.with(changed));
+  }
+
+  private void add(String name, Rule rule, Fault fault, boolean canBeAltered) {
+    all.add(new Declaration(name, when, rule, fault));
+    lastCanBeAltered = canBeAltered;
+  }
+
+  private void requireOutsideBlocks(String method) {
+    if (when.condition() != null || !when.covers(Operation.AUDIT)) {
+      throw new IllegalStateException(method + " cannot depend on the row or the operation");
+    }
+  }
+}
