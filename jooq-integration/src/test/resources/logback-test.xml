@@ -5,6 +5,8 @@
       <pattern>%level %logger: %message%n</pattern>
     </encoder>
   </appender>
+  <!-- Spring logs the exceptions that the tests provoke on purpose. -->
+  <logger name="org.springframework" level="OFF"/>
   <root level="WARN">
     <appender-ref ref="console"/>
   </root>

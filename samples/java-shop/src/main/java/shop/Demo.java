@@ -1,12 +1,15 @@
 package shop;
 
+import static shop.ShopRules.CUSTOMERS;
 import static shop.db.Tables.CUSTOMER;
 
+import dev.rowguard.Rules;
 import dev.rowguard.ValidationException;
 import dev.rowguard.jooq.RowGuard;
 import java.util.List;
 import javax.sql.DataSource;
 import org.flywaydb.core.Flyway;
+import org.jooq.Configuration;
 import org.jooq.DSLContext;
 import org.jooq.SQLDialect;
 import org.jooq.impl.DSL;
@@ -17,8 +20,8 @@ public final class Demo {
   private Demo() {}
 
   public static void main(String[] args) {
-    DSLContext plain = DSL.using(migratedDatabase(), SQLDialect.H2);
-    DSLContext db = RowGuard.of(ShopRules.ALL).install(plain.configuration()).dsl();
+    Configuration configuration = DSL.using(migratedDatabase(), SQLDialect.H2).configuration();
+    DSLContext db = RowGuard.of(Rules.of(CUSTOMERS)).install(configuration).dsl();
 
     var ada = customer("Ada", "ada@example.com", 36);
     var bob = customer("Bob", "bob.example.com", 17);

@@ -3,6 +3,7 @@ package dev.rowguard.jooq.spring;
 import static org.springframework.context.support.AbstractApplicationContext.MESSAGE_SOURCE_BEAN_NAME;
 
 import dev.rowguard.Rules;
+import dev.rowguard.RulesBuilder;
 import dev.rowguard.TableRules;
 import dev.rowguard.jooq.RowGuard;
 import java.util.Locale;
@@ -37,6 +38,13 @@ public final class RowGuardAutoConfiguration {
       ObjectProvider<Rules> sets,
       ObjectProvider<TableRules<?>> tables,
       ApplicationContext context) {
+    String[] unbuilt = context.getBeanNamesForType(RulesBuilder.class);
+    if (unbuilt.length > 0) {
+      throw new IllegalStateException(
+          "The bean "
+              + unbuilt[0]
+              + " is a RulesBuilder, whose rules would not run. Call build().");
+    }
     Binder properties = Binder.get(context.getEnvironment());
     Predicate<String> isOn =
         name -> properties.bind("rowguard." + name, Boolean.class).orElse(false);

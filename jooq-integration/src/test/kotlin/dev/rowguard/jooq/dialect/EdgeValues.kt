@@ -85,9 +85,9 @@ fun typeEdges(field: Field<*>): List<Any> = when (val type = field.type) {
 
     BigInteger::class.java -> NUMBERS.map { it.toBigInteger() }
 
-    Byte::class.javaObjectType -> listOf(0, Byte.MIN_VALUE, Byte.MAX_VALUE).map { it.toByte() }
+    Byte::class.javaObjectType -> listOf<Byte>(0, Byte.MIN_VALUE, Byte.MAX_VALUE)
 
-    Short::class.javaObjectType -> listOf(0, Short.MIN_VALUE, Short.MAX_VALUE).map { it.toShort() }
+    Short::class.javaObjectType -> listOf<Short>(0, Short.MIN_VALUE, Short.MAX_VALUE)
 
     Int::class.javaObjectType -> listOf(0, -8_388_609, -8_388_608, 8_388_607, 8_388_608, Int.MIN_VALUE, Int.MAX_VALUE)
 

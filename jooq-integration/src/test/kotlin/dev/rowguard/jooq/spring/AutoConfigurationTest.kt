@@ -11,6 +11,7 @@ import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.fixtures.TestDatabase
 import dev.rowguard.fixtures.tables.records.CustomerRecord
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.listener.BLANK_NAME
 import dev.rowguard.jooq.support.Workbench
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.refusal
@@ -241,6 +242,13 @@ class AutoConfigurationTest :
                         thread.contextClassLoader = before
                     }
                 }
+        }
+
+        test("a bean that lacks its build() stops the start") {
+            val thrown = shouldThrow<RuntimeException> { bench.boot { add("unbuilt") { Rules.on(CUSTOMER) } }.close() }
+
+            generateSequence<Throwable>(thrown) { it.cause }.last().message shouldBe
+                "The bean unbuilt is a RulesBuilder, whose rules would not run. Call build()."
         }
     })
 
