@@ -173,4 +173,14 @@ class LocksTest :
                 bench.count(CUSTOMER) shouldBe 1
             }
         }
+
+        test("a query that keeps its statement runs each time on the connection that holds its lock") {
+            val db = bench.guarded(rules { on(ROOM) { unique(ROOM.NAME) } })
+
+            db.insertInto(ROOM).values(0, "").keepStatement(true).use { insert ->
+                listOf("a", "b").forEachIndexed { id, name -> insert.bind(1, id).bind(2, name).execute() }
+            }
+
+            bench.plain.fetchValues(ROOM.NAME).sorted() shouldBe listOf("a", "b")
+        }
     })

@@ -5,6 +5,8 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.sql.Statement;
 import org.jooq.ConnectionProvider;
 import org.jooq.impl.DefaultConnectionProvider;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +32,15 @@ public final class InertJdbc implements InvocationHandler {
     return new InertJdbc(0).proxy(PreparedStatement.class);
   }
 
+  /** Whether the statement, behind whatever wrappers, sends nothing. */
+  public static boolean isInert(Statement statement) {
+    try {
+      return statement.isWrapperFor(InertJdbc.class);
+    } catch (SQLException notOurs) {
+      return false;
+    }
+  }
+
   private <T> T proxy(Class<T> type) {
     return type.cast(Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, this));
   }
@@ -48,6 +59,7 @@ public final class InertJdbc implements InvocationHandler {
         yield counts;
       }
       case "getUpdateCount", "executeUpdate" -> rows;
+      case "isWrapperFor" -> first == InertJdbc.class;
       case "unwrap" ->
           first instanceof Class<?> wanted && wanted.isInterface() ? proxy(wanted) : null;
       case "setBinaryStream" -> java.io.OutputStream.nullOutputStream();

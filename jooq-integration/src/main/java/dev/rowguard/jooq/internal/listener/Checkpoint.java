@@ -11,6 +11,7 @@ import dev.rowguard.jooq.internal.transaction.Frame;
 import java.sql.Connection;
 import java.util.List;
 import java.util.function.Function;
+import org.jooq.CloseableQuery;
 import org.jooq.ExecuteContext;
 import org.jooq.impl.DefaultConnectionProvider;
 import org.jspecify.annotations.Nullable;
@@ -98,11 +99,23 @@ final class Checkpoint {
 
   /** Points the statement at the connection that it must use, if that is not its own. */
   void route(ExecuteContext context) {
+    dropKeptStatement(context);
     Connection locked = session.lockedConnection();
     if (withheld) {
       context.connectionProvider(InertJdbc.provider(0));
     } else if (locked != null) {
       context.connectionProvider(new DefaultConnectionProvider(locked));
+    }
+  }
+
+  /**
+   * A query with {@code keepStatement(true)} stays on the connection that it was prepared on. It
+   * must be prepared anew both to take another and to come back, or a later write would be lost.
+   */
+  void dropKeptStatement(ExecuteContext context) {
+    if ((withheld || session.lockedConnection() != null)
+        && context.query() instanceof CloseableQuery query) {
+      query.close();
     }
   }
 

@@ -11,6 +11,7 @@ import dev.rowguard.jooq.internal.jdbc.InertJdbc;
 import dev.rowguard.jooq.internal.statement.StatementRows;
 import dev.rowguard.jooq.internal.transaction.Frame;
 import dev.rowguard.jooq.internal.transaction.Frames;
+import java.sql.PreparedStatement;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -121,9 +122,18 @@ final class StatementEvents implements ExecuteListener {
     checkpoint.route(context);
   }
 
-  /** Another listener, such as the loader's, may have supplied a statement that is already open. */
+  /** The loader uses a statement again, even one that stood in for a withheld row's. */
   @Override
   public void prepareStart(ExecuteContext context) {
+    PreparedStatement supplied = context.statement();
+    if (supplied != null && InertJdbc.isInert(supplied)) {
+      context.statement(null);
+    }
+  }
+
+  /** Another listener, such as the loader's, may have supplied a statement that is already open. */
+  @Override
+  public void prepareEnd(ExecuteContext context) {
     Checkpoint checkpoint = checkpoint(context);
     if (checkpoint != null
         && checkpoint.isWithheld()
@@ -173,6 +183,7 @@ final class StatementEvents implements ExecuteListener {
       try {
         context.exception(context.sqlException() == null ? error : checkpoint.translate(error));
       } finally {
+        checkpoint.dropKeptStatement(context);
         checkpoint.abort(error);
       }
     }
@@ -182,6 +193,7 @@ final class StatementEvents implements ExecuteListener {
   public void end(ExecuteContext context) {
     Checkpoint checkpoint = checkpoint(context);
     if (checkpoint != null) {
+      checkpoint.dropKeptStatement(context);
       checkpoint.commit();
     }
   }
