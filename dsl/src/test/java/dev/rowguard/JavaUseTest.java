@@ -107,7 +107,9 @@ class JavaUseTest {
         Rules.of(
             Rules.on(CUSTOMER)
                 .field(CUSTOMER.CREATED_AT, past(Clock.systemUTC()), atLeast(NOON))
-                .field(CUSTOMER.NAME, ValueRule.of("SHORT", (String name) -> name.length() > 3).warning())
+                .field(
+                    CUSTOMER.NAME,
+                    ValueRule.of("SHORT", (String name) -> name.length() > 3).warning())
                 .onlyIf(
                     customer -> customer.getCreatedAt() != null,
                     block ->

@@ -3,6 +3,7 @@ package dev.rowguard.jooq.listener
 import dev.rowguard.Rules
 import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.CUSTOMER
+import dev.rowguard.fixtures.Tables.INVOICE
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.fixtures.tables.records.CustomerRecord
 import dev.rowguard.fixtures.tables.records.RoomRecord
@@ -10,11 +11,13 @@ import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
+import dev.rowguard.jooq.support.invoice
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.room
 import dev.rowguard.jooq.support.stored
 import dev.rowguard.jooq.support.summary
 import dev.rowguard.jooq.support.workbench
+import dev.rowguard.jooq.work.blamed
 import dev.rowguard.kotlin.rules
 import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.core.spec.style.FunSpec
@@ -24,6 +27,7 @@ import org.jooq.ExecuteListener
 import org.jooq.RecordListener
 import org.jooq.TransactionListener
 import org.jooq.conf.InvocationOrder
+import java.lang.ref.WeakReference
 
 /** The guard among the user's listeners, and its record listener alone. */
 class OtherListenersTest :
@@ -168,5 +172,31 @@ class OtherListenersTest :
             refusal { guarded.deriveAppending(listener).dsl().customer(" ").store() }.summary shouldBe
                 listOf(BLANK_NAME)
             bench.writes.shouldBeEmpty()
+        }
+
+        test("behind a later listener, a failure still names the very record") {
+            bench.plain.invoice(bench.plain.customer().stored().id).store()
+            val db = bench.guarded(namesGuard).configuration().deriveAppending(RecordListener.onStoreEnd {}).dsl()
+            val records = listOf(db.customer(" "), db.fetchSingle(INVOICE).with(INVOICE.CUSTOMER_ID, -1))
+
+            refusal { db.inTransaction { records.onEach { attach(it) }.forEach { it.store() } } }
+                .blamed(records) shouldBe listOf(0, 1)
+        }
+
+        listOf("commits", "is rolled back").forEach { end ->
+            test("a record whose write a later listener stopped is let go when its transaction $end") {
+                val veto = RecordListener.onInsertStart { error("veto") }
+                lateinit var record: WeakReference<RoomRecord>
+
+                fun attempt() = runCatching {
+                    bench.guarded(namesGuard).configuration().deriveAppending(veto).dsl().inTransaction {
+                        shouldThrow<IllegalStateException> { room().also { record = WeakReference(it) }.insert() }
+                        check(end == "commits")
+                    }
+                }.isSuccess
+
+                attempt() shouldBe (end == "commits")
+                record.isCollected() shouldBe true
+            }
         }
     })

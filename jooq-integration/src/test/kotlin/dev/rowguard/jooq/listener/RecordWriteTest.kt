@@ -1,14 +1,18 @@
 package dev.rowguard.jooq.listener
 
 import dev.rowguard.fixtures.Tables.CUSTOMER
+import dev.rowguard.fixtures.Tables.INVOICE
 import dev.rowguard.fixtures.Tables.LOG_ENTRY
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.fixtures.tables.daos.RoomDao
 import dev.rowguard.fixtures.tables.pojos.Customer
 import dev.rowguard.fixtures.tables.pojos.Room
+import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.support.at
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
+import dev.rowguard.jooq.support.invoice
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.room
 import dev.rowguard.jooq.support.stored
@@ -23,6 +27,7 @@ import org.jooq.conf.Settings
 import org.jooq.impl.DSL
 import org.jooq.tools.jdbc.MockConnection
 import org.jooq.tools.jdbc.MockResult
+import java.math.BigDecimal
 
 /** A single record's writes, outside and inside a transaction. */
 class RecordWriteTest :
@@ -184,5 +189,25 @@ class RecordWriteTest :
             refusal { mocked.inTransaction { customer(" ").store() } }.summary shouldBe listOf(BLANK_NAME)
             mocked.room().store() shouldBe 1
             seen shouldBe listOf("insert")
+        }
+
+        test("a write of some fields is judged on those alone") {
+            val ada = db.customer().stored().with(CUSTOMER.NAME, " ").with(CUSTOMER.AGE, 30)
+            val invoice = db.invoice(ada.id).stored().with(INVOICE.CUSTOMER_ID, -1).with(INVOICE.TOTAL, BigDecimal.ONE)
+
+            ada.store(CUSTOMER.AGE) shouldBe 1
+            invoice.store(INVOICE.TOTAL) shouldBe 1
+            refusal { ada.with(CUSTOMER.AGE, 17).store(CUSTOMER.NAME) }.summary shouldBe listOf(BLANK_NAME)
+            refusal { db.room().insert(ROOM.ID) }.summary shouldBe listOf("room.name NULL_NOT_ALLOWED")
+        }
+
+        test("a record that jOOQ would not write is not prepared into one that it would") {
+            val filling = RowGuard.of(rules { on(CUSTOMER) { prepare { it.name = "Filled" } } })
+            val db = bench.withSettings(filling) { isInsertUnchangedRecords = false }
+            bench.plain.customer().store()
+
+            db.fetchSingle(CUSTOMER).update() + db.newRecord(CUSTOMER).insert() shouldBe 0
+
+            bench.names() shouldBe listOf("Ada")
         }
     })

@@ -5,6 +5,7 @@ import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.INVOICE
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.invoice
@@ -14,6 +15,7 @@ import dev.rowguard.jooq.support.room
 import dev.rowguard.jooq.support.stored
 import dev.rowguard.jooq.support.summary
 import dev.rowguard.jooq.support.workbench
+import dev.rowguard.kotlin.rules
 import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
@@ -216,5 +218,35 @@ class RestoreTest :
             db.rollBack(ada) { ada.store() }
 
             ada.state() shouldBe committed
+        }
+
+        test("a delete that the database refuses leaves the record as it was") {
+            val db = bench.guarded(namesGuard.withLookAhead(false))
+            val room = db.room().stored()
+            val before = room.state()
+            db.booking().store()
+
+            refusal { room.delete() }.summary shouldBe listOf("room.id STILL_REFERENCED")
+
+            room.state() shouldBe before
+        }
+
+        test("what a prepare step did before it threw is undone") {
+            val db = bench.guarded(rules { on(ROOM) { prepare { it.with(ROOM.NAME, "half").also { error("stop") } } } })
+            val room = db.room()
+
+            shouldThrow<IllegalStateException> { room.store() }
+
+            room.state() shouldBe db.room().state()
+        }
+
+        test("a record whose delete was rolled back is locked optimistically again") {
+            val db = bench.withSettings { isExecuteWithOptimisticLocking = true }
+            val room = db.room().stored()
+
+            db.rollBack(room) { room.delete() }
+            bench.database.execute("update room set name = 'theirs'")
+
+            shouldThrow<DataChangedException> { room.with(ROOM.NAME, "mine").store() }
         }
     })

@@ -3,6 +3,7 @@ package dev.rowguard.jooq.work
 import dev.rowguard.Rules
 import dev.rowguard.ValidationException
 import dev.rowguard.fixtures.Code
+import dev.rowguard.fixtures.Engine
 import dev.rowguard.fixtures.State
 import dev.rowguard.fixtures.Tables.ARTICLE
 import dev.rowguard.fixtures.Tables.CUSTOMER
@@ -13,6 +14,7 @@ import dev.rowguard.fixtures.Tables.SEAT
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.UnitOfWork
 import dev.rowguard.jooq.kotlin.unitOfWork
+import dev.rowguard.jooq.listener.state
 import dev.rowguard.jooq.support.at
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.invoice
@@ -33,6 +35,7 @@ import org.jooq.Table
 import org.jooq.UpdatableRecord
 import org.jooq.conf.InvocationOrder
 import org.jooq.conf.Settings
+import org.jooq.conf.UpdateUnchangedRecords
 import org.jooq.exception.DataChangedException
 import java.math.BigDecimal
 
@@ -266,5 +269,31 @@ class FlushLikeStoreTest :
 
             entries.map { it.split(" ")[1] } shouldBe listOf("insertStart", "exception")
             heard shouldBe listOf(thrown)
+        }
+
+        test("an unchanged record is updated when the settings say so") {
+            val db = using { withUpdateUnchangedRecords(UpdateUnchangedRecords.SET_PRIMARY_KEY_TO_ITSELF) }
+            val invoice = db.invoice(db.customer().stored().id).stored()
+
+            guard.unitOfWork(db) { store(invoice) }
+
+            bench.plain.fetchSingle(INVOICE).version shouldBe 2
+        }
+
+        test("a long run goes as one batch, with text keys and where the driver returns generated ones") {
+            val db = using()
+
+            guard.unitOfWork(db) { repeat(8) { store(db.seat("a", it)) } }
+            guard.unitOfWork(db) { repeat(8) { store(db.customer()) } }
+
+            bench.writes.size shouldBe if (only(Engine.H2, Engine.POSTGRES)) 2 else 9
+        }
+
+        test("what a listener throws on hearing of a failure is suppressed in that failure") {
+            val aside = ArithmeticException()
+            val db = bench.configuration().derive(RecordListener.onException { throw aside }).dsl()
+
+            shouldThrow<ValidationException> { guard.unitOfWork(db) { insert(db.customer(null)) } }
+                .suppressed.toList() shouldBe listOf(aside)
         }
     })

@@ -6,8 +6,10 @@ import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.INVOICE
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.fixtures.tables.records.CustomerRecord
+import dev.rowguard.fixtures.tables.records.RoomRecord
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.kotlin.unitOfWork
+import dev.rowguard.jooq.listener.state
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
@@ -25,6 +27,7 @@ import io.kotest.matchers.shouldBe
 import org.jooq.Configuration
 import org.jooq.ContextTransactionalRunnable
 import org.jooq.DSLContext
+import org.jooq.RecordListener
 import org.jooq.impl.ThreadLocalTransactionProvider
 
 class FlushTransactionTest :
@@ -239,5 +242,38 @@ class FlushTransactionTest :
             }
 
             names() shouldBe listOf("Ada")
+        }
+
+        test("a record is attached to the flush while it runs, and afterwards as it was before") {
+            val own = bench.configuration()
+            val seen = mutableListOf<Boolean>()
+            val listener = RecordListener.onInsertStart { seen += it.record().configuration() === it.configuration() }
+            val db = bench.configuration().deriveAppending(listener).dsl()
+            val records = listOf(own.dsl().customer(" "), CustomerRecord().with(CUSTOMER.NAME, "detached"))
+            val work = guard.queue(db) { storeAll(records) }
+
+            refusal { work.flush() }
+            records.map { it.configuration() } shouldBe listOf(own, null)
+            records[0].name = "a"
+            work.flush()
+
+            records.map { it.configuration() } shouldBe listOf(own, db.configuration())
+            seen shouldBe List(4) { true }
+        }
+
+        test("what a listener stores during a joined flush fails that flush, and is put back with it") {
+            val extras = listOf("good", " ").map { bench.plain.customer(it) }
+            val before = extras.map { it.state }
+            val listener = RecordListener.onInsertEnd { context ->
+                if (context.record() is RoomRecord) extras.onEach { context.dsl().attach(it) }.forEach { it.store() }
+            }
+
+            guard.install(bench.configuration().deriveAppending(listener)).dsl().inTransaction {
+                val room = room()
+                refusal { guard.unitOfWork(this) { store(room) } }.summary shouldBe listOf("customer.name BLANK")
+                extras.map { it.state } shouldBe before
+            }
+
+            listOf(ROOM, CUSTOMER).map(bench::count) shouldBe listOf(0, 0)
         }
     })

@@ -5,9 +5,11 @@ import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.LOG_ENTRY
 import dev.rowguard.fixtures.Tables.ROOM
+import dev.rowguard.fixtures.tables.records.RoomRecord
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.UnitOfWork
 import dev.rowguard.jooq.kotlin.unitOfWork
+import dev.rowguard.jooq.listener.state
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.refusal
@@ -188,13 +190,46 @@ class QueueTest :
             bench.sent.shouldBeEmpty()
         }
 
-        test("a listener cannot change the unit of work that runs it") {
-            lateinit var work: UnitOfWork
-            val meddler = RecordListener.onInsertStart { work.store(db.room(2)) }
-            work = guard.queue(bench.configuration().deriveAppending(meddler).dsl()) { store(db.room()) }
+        mapOf<String, UnitOfWork.() -> Any>(
+            "store" to { store(db.room(2)) },
+            "delete" to { delete(queued.single().record as RoomRecord) },
+            "link" to { link(db.booking(), Keys.BOOKING_ROOM, db.room()) },
+            "discard" to { discard() },
+            "validate" to { validate() },
+        ).forEach { (call, meddle) ->
+            test("a listener cannot call $call on the unit of work that runs it") {
+                lateinit var work: UnitOfWork
+                val meddler = RecordListener.onInsertStart { work.meddle() }
+                work = guard.queue(bench.configuration().deriveAppending(meddler).dsl()) { store(db.room()) }
 
-            shouldThrow<IllegalStateException> { work.flush() }.message shouldBe
-                "A listener or rule cannot change the unit of work that runs it"
+                shouldThrow<IllegalStateException> { work.flush() }.message shouldBe
+                    "A listener or rule cannot change the unit of work that runs it"
+                bench.count(ROOM) shouldBe 0
+            }
+        }
+
+        test("a flushed unit starts afresh, without its old links") {
+            val (first, second) = List(2) { db.room(it) }
+            val booking = db.booking(room = null)
+            val work = guard.queue(db) { storeAll(listOf(first, second, booking)) }
+            work.link(booking, Keys.BOOKING_ROOM, first)
+            work.flush()
+
+            work.store(booking.with(BOOKING.ROOM_ID, second.id))
+            work.flush()
+
+            bench.plain.fetchValues(BOOKING.ROOM_ID) shouldBe listOf(second.id)
+        }
+
+        test("a record that was built to update a row can delete it instead") {
+            db.room().store()
+            val room = db.room()
+
+            guard.unitOfWork(db) {
+                update(room)
+                delete(room)
+            }
+
             bench.count(ROOM) shouldBe 0
         }
 

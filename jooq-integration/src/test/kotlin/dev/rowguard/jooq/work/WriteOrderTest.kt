@@ -8,6 +8,7 @@ import dev.rowguard.fixtures.Tables.EMPLOYEE
 import dev.rowguard.fixtures.Tables.INVOICE_NOTE
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.UnitOfWork
 import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
@@ -22,6 +23,7 @@ import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
 import io.kotest.matchers.string.shouldContain
+import org.jooq.DSLContext
 
 private fun <T> List<T>.orders(): List<List<T>> =
     if (size < 2) listOf(this) else flatMap { first -> (this - first).orders().map { listOf(first) + it } }
@@ -37,6 +39,13 @@ class WriteOrderTest :
         fun emails() = bench.plain.fetch(CUSTOMER).associate { it.name to it.email }
 
         fun invoices(count: Int) = db.customer().stored().let { owner -> List(count) { db.invoice(owner.id).stored() } }
+
+        fun writesOf(context: DSLContext = db, queue: UnitOfWork.() -> Unit): List<String> {
+            val work = guard.queue(context, queue)
+            bench.sent.clear()
+            work.flush()
+            return bench.writes.map { Regex("insert|update|delete").find(it)!!.value }
+        }
 
         test("inserts and deletes of a self-referring chain work in every queue order") {
             listOf(1, 2, 3).orders().forEach { order ->
@@ -222,5 +231,65 @@ class WriteOrderTest :
             }
 
             bench.plain.fetch(ROOM).associate { it.id to it.name } shouldBe mapOf(2 to "Room 1", 3 to "Room 2")
+        }
+
+        test("all parents go before their children, and each table's rows in the order queued") {
+            guard.unitOfWork(db) {
+                (1..6).forEach { store(db.booking(room = it % 2)) }
+                listOf(1, 0).forEach { store(db.room(it)) }
+            }
+
+            bench.writes.map { "booking" in it } shouldBe List(2) { false } + List(6) { true }
+            bench.plain.fetch(BOOKING).sortedBy { it.id }.map { it.roomId } shouldBe (1..6).map { it % 2 }
+        }
+
+        test("an update of a row follows the insert that another record makes of it") {
+            writesOf {
+                insert(db.room())
+                update(db.room().with(ROOM.NAME, "Attic"))
+            } shouldBe listOf("insert", "update")
+
+            bench.plain.fetchValues(ROOM.NAME) shouldBe listOf("Attic")
+        }
+
+        test("a child is edited before its parent's delete alters it, so optimistic locking sees no conflict") {
+            val locking = bench.configuration().apply { settings().withExecuteWithOptimisticLocking(true) }.dsl()
+            val author = db.customer().stored()
+            listOf("x", "y").forEach { db.note(null, it, author.id).store() }
+
+            writesOf(locking) {
+                delete(locking.fetchSingle(CUSTOMER))
+                locking.fetch(INVOICE_NOTE).forEach { store(it.with(INVOICE_NOTE.TAG, it.tag + "2")) }
+                store(locking.room())
+            } shouldBe listOf("update", "update", "delete", "insert")
+        }
+
+        test("a child that the database sets to null may wait for its parent's replacement") {
+            val (old) = mailed("a")
+            val notes = listOf("x", "y").map { db.note(null, it, old.id).stored() }
+            val new = db.customer("new") { email = "a" }
+
+            writesOf {
+                storeAll(notes + new)
+                notes.forEach { link(it, Keys.INVOICE_NOTE_AUTHOR, new) }
+                delete(old)
+            } shouldBe listOf("delete", "insert", "update", "update")
+
+            bench.plain.fetchValues(INVOICE_NOTE.AUTHOR_ID) shouldBe listOf(new.id, new.id)
+        }
+
+        test("a child that blocks its parent's delete cannot wait for the replacement") {
+            val (old) = mailed("a")
+            val invoice = db.invoice(old.id).stored()
+            val new = db.customer("new") { email = "a" }
+
+            shouldThrow<IllegalStateException> {
+                writesOf {
+                    storeAll(listOf(invoice, new))
+                    link(invoice, Keys.INVOICE_CUSTOMER, new)
+                    delete(old)
+                }
+            }.message shouldContain "cycle"
+            bench.writes.shouldBeEmpty()
         }
     })
