@@ -17,6 +17,7 @@ import dev.rowguard.fixtures.Tables.TAG
 import dev.rowguard.fixtures.tables.pojos.Customer
 import dev.rowguard.fixtures.tables.records.ArticleRecord
 import dev.rowguard.fixtures.tables.records.CustomerRecord
+import dev.rowguard.fixtures.tables.records.RoomRecord
 import dev.rowguard.kotlin.rules
 import dev.rowguard.testing.ValidationAssertions.failure
 import dev.rowguard.testing.shouldBeValid
@@ -158,5 +159,10 @@ class DtoTest :
             refusal<ArithmeticException> {
                 rules.validate(CUSTOMER, Signup(" ")).throwIfFailed { ArithmeticException(it.only.code) }
             } shouldBe BLANK
+        }
+
+        test("a null leaves a primary key alone, though not another NOT NULL column") {
+            val room = RoomRecord(1, "a").fetched()
+            Rules.of().apply(Whole(null, null, null, null), room) shouldFailOnly (ROOM.NAME to NULL_NOT_ALLOWED)
         }
     })

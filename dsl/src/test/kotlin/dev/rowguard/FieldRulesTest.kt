@@ -131,4 +131,11 @@ class FieldRulesTest :
             rules { on(alias) { alias.NAME { digits() } } }.validate(customer()) shouldFailOnly
                 (CUSTOMER.NAME to NOT_DIGITS)
         }
+
+        test("of a user's length and the column's, the shorter is told, and the user's if they are equal") {
+            (4..6).map { max ->
+                customerRules { CUSTOMER.NICKNAME { maxLength(max) message "mine" } }
+                    .validate(customer { nickname = "1234567" }).only.description
+            } shouldBe listOf("mine", "mine", "must be at most 5 characters long")
+        }
     })

@@ -107,4 +107,8 @@ class LanguagesTest :
                 Locale.setDefault(before)
             }
         }
+
+        test("a number keeps all its decimals") {
+            shown(0.123456, "de") shouldBe "0,123456"
+        }
     })
