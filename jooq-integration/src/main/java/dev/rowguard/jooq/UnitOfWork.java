@@ -127,7 +127,7 @@ public final class UnitOfWork {
 
   /** What is queued now, in order. */
   public List<Entry> getQueued() {
-    return entries.stream().filter(Objects::nonNull).toList();
+    return entries.stream().filter(Objects::nonNull).<Entry>map(Objects::requireNonNull).toList();
   }
 
   /** Empties the queue, and puts each fetched record back as it was. A new one keeps its values. */

@@ -73,10 +73,7 @@ class DesignExampleTest :
                 listOf(
                     db.customer { nickname = "Émil" },
                     db.customer { nickname = "Bo" },
-                    db.customer {
-                        nickname =
-                            "bO"
-                    },
+                    db.customer { nickname = "bO" },
                 )
 
             refusal { db.batchStore(batch).execute() }.summary shouldBe listOf("customer.nickname NOT_UNIQUE")

@@ -52,6 +52,9 @@ public final class Change {
   /** Whether a later change of the same row has taken this one's place among the rows. */
   public boolean superseded;
 
+  /** The columns that earlier changes of the same row write, if there are any. */
+  @Nullable BitSet inherited;
+
   /** The delete that brings this change about by cascading, if it is not the user's own. */
   public @Nullable Change cause;
 
@@ -142,6 +145,11 @@ public final class Change {
 
   public boolean isWritten(int column) {
     return Dirty.isWritten(view(), column, modifiedOnly) || isUnseen(column);
+  }
+
+  /** Whether neither this change nor an earlier one of its row touches the stored value. */
+  public boolean keepsStored(int column) {
+    return !isWritten(column) && (inherited == null || !inherited.get(column));
   }
 
   public boolean writesAny(int[] columns) {

@@ -92,7 +92,27 @@ public final class Views {
     }
   }
 
-  /** Lays a change over an earlier one of the same row. */
+  /** Lets a change meet its row as an earlier update of that row leaves it. */
+  public static void follow(Change earlier, Change later) {
+    TableRecord<?> row = Tables.newRecord(later.model.table);
+    BitSet inherited = new BitSet();
+    boolean whole = true;
+    for (int i = 0; i < row.size(); i++) {
+      Dirty.load(row, i, earlier.view().get(i));
+      inherited.set(i, !earlier.keepsStored(i));
+      whole &= earlier.isWritten(i) || earlier.wasKnown(i);
+    }
+    writeOnto(row, later, later::isWritten);
+    later.see(row, whole);
+    later.inherited = inherited;
+    for (int i = 0; i < row.size(); i++) {
+      if (earlier.isWritten(i) && !earlier.isKnown(i) && !later.isWritten(i)) {
+        later.obscure(i);
+      }
+    }
+  }
+
+  /** Lets a change carry those of an earlier one of the same row as well. */
   public static void supersede(Change earlier, Change later) {
     TableRecord<?> row = Snapshot.copyOf(earlier.view());
     writeOnto(row, later, later::isWritten);

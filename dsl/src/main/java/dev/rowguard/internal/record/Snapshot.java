@@ -9,6 +9,7 @@ public final class Snapshot {
   private final @Nullable Object[] values;
   private final @Nullable Object[] originals;
   private final boolean[] touched;
+  private boolean noRow;
 
   public Snapshot(TableRecord<?> record) {
     TableRecordImpl<?> source = Tables.impl(record);
@@ -27,6 +28,22 @@ public final class Snapshot {
     values = other.values.clone();
     originals = other.originals;
     touched = other.touched.clone();
+    noRow = other.noRow;
+  }
+
+  /** Notes that the record is about to be inserted. With every column marked, it has no row. */
+  public void beforeInsert() {
+    noRow = true;
+    for (boolean marked : touched) {
+      noRow &= marked;
+    }
+  }
+
+  /**
+   * Whether the record had no row, whatever its originals say: jOOQ 3.19 keeps them on a delete.
+   */
+  public boolean hadNoRow() {
+    return noRow;
   }
 
   /** A detached record in the same state. */

@@ -39,6 +39,12 @@ public final class Tables {
     return newRecord(table).getTable();
   }
 
+  /** Whether a generated table stands for another in the database. An alias has no schema. */
+  public static boolean isRenamed(Table<?> table) {
+    return table.getSchema() != null
+        && !table.getQualifiedName().equals(canonical(table).getQualifiedName());
+  }
+
   /** Through the class, whose methods are final, a column is read without a virtual call. */
   public static TableRecordImpl<?> impl(TableRecord<?> record) {
     return (TableRecordImpl<?>) record;

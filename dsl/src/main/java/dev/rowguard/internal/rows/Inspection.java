@@ -110,6 +110,7 @@ public final class Inspection {
         };
     for (TableModel model : pending.tables()) {
       Refetch.complete(planner, model, pending, rows, mode);
+      pending.chainTwins(model);
       TablePlan plan = planner.of(model.table);
       pending.of(model).forEach(change -> plan.judge(change, note));
     }

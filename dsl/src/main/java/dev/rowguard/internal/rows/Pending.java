@@ -53,6 +53,20 @@ public final class Pending {
     return keys;
   }
 
+  /** Where several changes are of one row, shows each the row as the one before leaves it. */
+  void chainTwins(TableModel model) {
+    List<Change> changes = all(model);
+    Map<Tuple, Change> latest = new HashMap<>();
+    for (int i = 0; changes.size() > 1 && i < changes.size(); i++) {
+      Change change = changes.get(i);
+      Tuple key = change.rowless ? null : ColumnSet.identity(change);
+      Change earlier = key == null ? null : latest.put(key, change);
+      if (earlier != null && earlier.operation == Operation.UPDATE) {
+        Views.follow(earlier, change);
+      }
+    }
+  }
+
   /** Where two records stand for one row, lets the later carry the changes of both. */
   void mergeTwins() {
     for (List<Change> changes : byTable.values()) {

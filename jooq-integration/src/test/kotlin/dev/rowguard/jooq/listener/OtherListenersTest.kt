@@ -199,4 +199,29 @@ class OtherListenersTest :
                 record.isCollected() shouldBe true
             }
         }
+
+        fun locking(listener: ExecuteListener) = RowGuard.of(
+            rules {
+                on(ROOM) { unique(ROOM.NAME) }
+            },
+        ).withLookAhead(false)
+            .install(bench.configuration().deriveAppending(listener)).dsl()
+
+        test("a write that locks is committed and lets go, though a listener throws at its end") {
+            val db = locking(ExecuteListener.onEnd { check(!it.sql().orEmpty().startsWith("insert")) })
+
+            shouldThrow<IllegalStateException> { db.insertInto(ROOM).values(1, "a").execute() }
+
+            bench.rooms() shouldBe mapOf(1 to "a")
+            bench.openConnections shouldBe 0
+        }
+
+        test("a batch that locks lets go, though a listener throws in place of the database's error") {
+            val db = locking(ExecuteListener.onException { throw ArithmeticException() })
+            bench.plain.room().store()
+
+            shouldThrow<ArithmeticException> { db.batchStore(db.room().with(ROOM.NAME, "b"), db.customer()).execute() }
+
+            bench.openConnections shouldBe 0
+        }
     })

@@ -15,6 +15,7 @@ import dev.rowguard.jooq.support.room
 import dev.rowguard.jooq.support.summary
 import dev.rowguard.jooq.support.workbench
 import dev.rowguard.kotlin.rules
+import dev.rowguard.testing.ValidationAssertions.failure
 import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
@@ -22,6 +23,7 @@ import io.kotest.matchers.shouldBe
 import org.jooq.Batch
 import org.jooq.DSLContext
 import org.jooq.ExecuteListener
+import org.jooq.conf.ParamType
 import org.jooq.conf.StatementType
 
 class RecordBatchTest :
@@ -160,5 +162,26 @@ class RecordBatchTest :
 
             bench.openConnections shouldBe 0
             bench.names().shouldBeEmpty()
+        }
+
+        test("a batch that locks is committed when the settings inline values") {
+            val db = bench.withSettings(RowGuard.of(rules { on(ROOM) { unique(ROOM.NAME) } })) {
+                paramType =
+                    ParamType.INLINED
+            }
+
+            db.batchInsert(db.room(1), db.room(2)).execute()
+
+            bench.rooms().keys shouldBe setOf(1, 2)
+            bench.openConnections shouldBe 0
+        }
+
+        test("maxRows does not hide parents from the guard") {
+            val db = bench.withSettings { maxRows = 2 }
+            bench.plain.run { batchInsert(List(5) { room(it) }).execute() }
+
+            db.batchInsert(List(5) { db.booking(room = it) }).execute()
+
+            bench.count(BOOKING) shouldBe 5
         }
     })

@@ -249,4 +249,15 @@ class RestoreTest :
 
             shouldThrow<DataChangedException> { room.with(ROOM.NAME, "mine").store() }
         }
+
+        test("a deleted record whose new insert is refused or rolled back is inserted by the retry") {
+            val db = bench.withSettings { isUpdatablePrimaryKeys = true }
+            val room = db.room().stored().apply { delete() }
+
+            refusal { room.with(ROOM.NAME, " ").store() }
+            db.rollBack(room) { room.with(ROOM.NAME, "b").store() shouldBe 1 }
+
+            room.store() shouldBe 1
+            bench.rooms() shouldBe mapOf(1 to "b")
+        }
     })

@@ -5,6 +5,7 @@ import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.fixtures.tables.daos.CustomerDao
 import dev.rowguard.fixtures.tables.pojos.Customer
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.refusal
@@ -136,5 +137,17 @@ class RulesOnWritesTest :
             shouldThrow<IllegalStateException> { db.batchDelete(rooms).execute() }
 
             rooms.map { it.state() } shouldBe before
+        }
+
+        test("a record whose key was changed is judged against the row that jOOQ will update") {
+            val db = bench.guarded(history)
+            american()
+            val american = db.fetchSingle(CUSTOMER)
+            val other = bench.plain.customer { country = "FR" }.stored()
+
+            refusal { american.with(CUSTOMER.ID, other.id).update() }.summary shouldBe
+                listOf("customer.country IMMUTABLE")
+            refusal { RowGuard.of(history).unitOfWork(db) { update(american) } }.summary shouldBe
+                listOf("customer.country IMMUTABLE")
         }
     })

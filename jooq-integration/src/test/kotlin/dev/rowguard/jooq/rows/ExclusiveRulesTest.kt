@@ -19,6 +19,9 @@ import dev.rowguard.jooq.support.stored
 import dev.rowguard.jooq.support.workbench
 import dev.rowguard.jooq.work.Way
 import dev.rowguard.jooq.work.blamed
+import dev.rowguard.jooq.work.only
+import dev.rowguard.jooq.work.queue
+import dev.rowguard.jooq.work.storeAll
 import dev.rowguard.jooq.work.tag
 import dev.rowguard.jooq.work.ticket
 import dev.rowguard.kotlin.rules
@@ -167,5 +170,34 @@ class ExclusiveRulesTest :
             range(1, 5).store()
 
             Way.FLUSH.refused(range(5, 7), range(0, 2)) shouldBe listOf(1)
+        }
+
+        test("each of a flush's ranges meets the stored ones, however far apart they lie") {
+            val slots = RowGuard.of(
+                rules {
+                    on(BOOKING) { noOverlap(BOOKING.STARTS, BOOKING.ENDS, per = BOOKING.ROOM_ID) }
+                },
+            )
+            bench.plain.room(7).store()
+            listOf("08:00" to "09:00", "20:00" to "21:00").forEach { (from, to) ->
+                bench.plain.booking(from, to, 7).store()
+            }
+
+            listOf("20:30", null).forEach { lastEnd ->
+                val wanted = listOf("12:00" to "13:00", "08:30" to "09:30", "19:00" to lastEnd)
+                    .map { (from, to) -> bench.plain.booking(from, to, 7) }
+
+                slots.queue(bench.plain) { storeAll(wanted) }.validate().blamed(wanted) shouldBe listOf(1, 2)
+            }
+        }
+
+        test("an upsert that meets a row by a unique key is not that row's duplicate under a declared rule") {
+            val names = bench.guarded(rules { on(CUSTOMER) { unique(CUSTOMER.NAME) } })
+            fun upsert() = names.insertInto(CUSTOMER, CUSTOMER.NAME, CUSTOMER.EMAIL).values("Bo", "bo")
+                .onConflict(CUSTOMER.EMAIL).doUpdate().set(CUSTOMER.AGE, 30).execute()
+
+            repeat(2) { upsert() }
+
+            bench.plain.fetchValues(CUSTOMER.AGE) shouldBe listOf(30)
         }
     })

@@ -3,14 +3,18 @@ package dev.rowguard.jooq.statement
 import dev.rowguard.ValidationException
 import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.CUSTOMER
+import dev.rowguard.fixtures.Tables.EMPLOYEE
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.fixtures.Tables.SEAT
 import dev.rowguard.fixtures.Tables.TAG
 import dev.rowguard.fixtures.tables.daos.RoomDao
+import dev.rowguard.fixtures.tables.records.BookingRecord
 import dev.rowguard.fixtures.tables.records.RoomRecord
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.listener.openConnections
 import dev.rowguard.jooq.listener.rooms
+import dev.rowguard.jooq.support.at
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
@@ -19,6 +23,7 @@ import dev.rowguard.jooq.support.room
 import dev.rowguard.jooq.support.stored
 import dev.rowguard.jooq.support.summary
 import dev.rowguard.jooq.support.workbench
+import dev.rowguard.jooq.work.employee
 import dev.rowguard.kotlin.rules
 import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.assertions.throwables.shouldThrowExactly
@@ -29,8 +34,10 @@ import io.kotest.matchers.string.shouldContain
 import io.kotest.matchers.types.shouldBeInstanceOf
 import org.jooq.DSLContext
 import org.jooq.LoaderOptionsStep
+import org.jooq.TableField
 import org.jooq.exception.DataAccessException
 import org.jooq.impl.DSL
+import java.time.LocalDateTime
 
 /** Statements whose bound values can be seen. */
 class StatementTest :
@@ -267,5 +274,70 @@ class StatementTest :
             counting.inTransaction { room(6).store() }
 
             seen shouldBe listOf("Room 3", "updated", "Room 4", "Room 5", "Room 6")
+        }
+
+        test("an update that sets a row of values is checked on each") {
+            val update = db.update(ROOM).set(DSL.row(ROOM.ID, ROOM.NAME), DSL.row(2, " ")).where(ROOM.ID.eq(2))
+
+            refusal { update.execute() }.summary shouldBe listOf("room.name BLANK")
+        }
+
+        test("a column that an insert leaves to DEFAULT counts as left out") {
+            val insert = db.insertInto(CUSTOMER).set(CUSTOMER.NAME, DSL.defaultValue(CUSTOMER.NAME))
+
+            refusal { insert.execute() }.summary shouldBe listOf("customer.name NULL_NOT_ALLOWED")
+            bench.writes.shouldBeEmpty()
+        }
+
+        test("a column that is given as plain SQL may be any, so none is reported missing") {
+            db.insertInto(ROOM).set(ROOM.ID, 3).set(DSL.field("name ", String::class.java), "c").execute()
+
+            bench.rooms()[3] shouldBe "c"
+        }
+
+        test("the key of a joined row is not taken for the row's own") {
+            bench.plain.run {
+                batchInsert(employee("boss", 1), employee("aide", 2, boss = 1)).execute()
+            }
+            val boss = EMPLOYEE.employee()
+
+            db.deleteFrom(EMPLOYEE).where(boss.ID.eq(1)).execute() shouldBe 1
+        }
+
+        test("a renamed table is not judged by the rows of the original") {
+            bench.database.execute("create table room_archive (id int, name varchar(20))")
+            val archive = ROOM.rename("room_archive")
+
+            db.insertInto(archive).values(1, "Room 1").execute() shouldBe 1
+        }
+
+        mapOf<String, DSLContext.(List<Pair<TableField<BookingRecord, LocalDateTime?>, String>>) -> Any?>(
+            "statements" to { steps ->
+                val id = fetchSingle(BOOKING).id
+                batch(
+                    steps.map { (field, time) ->
+                        update(BOOKING).set(field, at(time)).where(BOOKING.ID.eq(id))
+                    },
+                ).execute()
+            },
+            "records" to
+                { steps ->
+                    batchUpdate(steps.map { (field, time) -> fetchSingle(BOOKING).with(field, at(time)) }).execute()
+                },
+            "a unit of work" to { steps ->
+                guard.unitOfWork(this) {
+                    steps.forEach { (field, time) -> store(fetchSingle(BOOKING).with(field, at(time))) }
+                }
+            },
+        ).forEach { (way, write) ->
+            test("of two updates of one row, as $way, the second meets what the first leaves") {
+                bench.plain.booking("12:00", "13:00").store()
+
+                db.write(listOf(BOOKING.ENDS to "19:00", BOOKING.STARTS to "18:00"))
+                refusal { db.write(listOf(BOOKING.ENDS to "18:20", BOOKING.STARTS to "18:40")) }.summary shouldBe
+                    listOf("booking.starts+ends CHECK_VIOLATED")
+
+                bench.plain.fetchSingle(BOOKING).starts shouldBe at("18:00")
+            }
         }
     })

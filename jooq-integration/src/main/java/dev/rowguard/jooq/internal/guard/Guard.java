@@ -29,10 +29,13 @@ public final class Guard implements Reporter {
 
   public final Rules rules;
   public final Options options;
-  private final Map<String, Database> databases = new ConcurrentHashMap<>();
+  private final Map<Place, Database> databases = new ConcurrentHashMap<>();
+
+  /** Where statements go. Each tenant that a mapping leads to has its own catalogue and locks. */
+  record Place(SQLDialect dialect, String url, List<String> tenant) {}
 
   /** A database, with the plans for it. One that is not {@code real} has no catalogue to read. */
-  record Database(SQLDialect dialect, Vendor vendor, boolean real, Plans plans) {}
+  record Database(Place place, Vendor vendor, boolean real, Plans plans) {}
 
   public Guard(Rules rules, Options options) {
     this.rules = rules;
@@ -62,8 +65,8 @@ public final class Guard implements Reporter {
     Vendor vendor = Vendor.of(dialect);
     String url = vendor == Vendor.UNKNOWN ? "" : Connections.with(configuration, Guard::url);
     return databases.computeIfAbsent(
-        dialect + " " + url,
-        key -> new Database(dialect, vendor, !url.isEmpty(), new Plans(book(), vendor)));
+        new Place(dialect, url, Tenants.keyOf(configuration.settings().getRenderMapping())),
+        place -> new Database(place, vendor, !url.isEmpty(), new Plans(book(), vendor)));
   }
 
   /** Empty for a mock connection. */

@@ -8,6 +8,7 @@ import org.jooq.ExecuteListenerProvider;
 import org.jooq.RecordListenerProvider;
 import org.jooq.SQLDialect;
 import org.jooq.TransactionListenerProvider;
+import org.jooq.conf.RenderMapping;
 import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DefaultExecuteListenerProvider;
 import org.jspecify.annotations.Nullable;
@@ -19,8 +20,11 @@ public final class Installation {
     Installation installation();
   }
 
+  /** The last database, with the mapping that led to it, which is quicker to compare than a key. */
+  private record Met(Guard.Database database, @Nullable RenderMapping mapping) {}
+
   public final Guard guard;
-  private volatile Guard.@Nullable Database database;
+  private volatile @Nullable Met met;
 
   private volatile boolean locksPrepared;
 
@@ -80,7 +84,7 @@ public final class Installation {
 
   /** Makes what H2 needs for locking, while there is still no transaction to be held up by it. */
   public void prepareLocks(Configuration configuration) {
-    if (!locksPrepared && configuration.family() == SQLDialect.H2 && guard.book().needsLocks()) {
+    if (!locksPrepared && configuration.family() == SQLDialect.H2 && needsLocks()) {
       locksPrepared = true;
       try {
         if (database(configuration).real()) {
@@ -92,16 +96,25 @@ public final class Installation {
     }
   }
 
+  public boolean needsLocks() {
+    return guard.book().needsLocks();
+  }
+
   public boolean hasMetDatabase() {
-    return database != null;
+    return met != null;
   }
 
   Guard.Database database(Configuration configuration) {
-    Guard.Database known = database;
-    if (known == null || known.dialect() != configuration.dialect()) {
-      known = guard.database(configuration);
-      database = known;
+    RenderMapping mapping = configuration.settings().getRenderMapping();
+    Met last = met;
+    if (last != null
+        && last.database.place().dialect() == configuration.dialect()
+        && (last.mapping == mapping
+            || last.database.place().tenant().equals(Tenants.keyOf(mapping)))) {
+      return last.database;
     }
-    return known;
+    Guard.Database found = guard.database(configuration);
+    met = new Met(found, mapping);
+    return found;
   }
 }

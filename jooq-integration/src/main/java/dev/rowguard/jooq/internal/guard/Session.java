@@ -24,6 +24,7 @@ import org.jooq.DSLContext;
 import org.jooq.ExecuteListenerProvider;
 import org.jooq.RecordListenerProvider;
 import org.jooq.Table;
+import org.jooq.conf.SettingsTools;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
@@ -66,7 +67,7 @@ public final class Session {
           Installation.others(
               configuration.executeListenerProviders(), ExecuteListenerProvider[]::new);
       queries =
-          configuration
+          unlimited()
               .derive(others)
               .derive(
                   Installation.others(
@@ -78,10 +79,18 @@ public final class Session {
 
   /** For the catalogue and for locks, which are none of the application's statements. */
   private DSLContext silent() {
-    return configuration
+    return unlimited()
         .derive(new ExecuteListenerProvider[0])
         .derive(new RecordListenerProvider[0])
         .dsl();
+  }
+
+  /** A row that {@code maxRows} cut off would pass for one that is not there. */
+  private Configuration unlimited() {
+    Integer limit = configuration.settings().getMaxRows();
+    return limit == null || limit == 0
+        ? configuration
+        : configuration.derive(SettingsTools.clone(configuration.settings()).withMaxRows(0));
   }
 
   /** The stored rows, for a check that no write follows. */

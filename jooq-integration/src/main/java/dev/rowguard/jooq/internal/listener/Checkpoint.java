@@ -112,7 +112,7 @@ final class Checkpoint {
    * A query with {@code keepStatement(true)} stays on the connection that it was prepared on. It
    * must be prepared anew both to take another and to come back, or a later write would be lost.
    */
-  void dropKeptStatement(ExecuteContext context) {
+  private void dropKeptStatement(ExecuteContext context) {
     if ((withheld || session.lockedConnection() != null)
         && context.query() instanceof CloseableQuery query) {
       query.close();
@@ -126,7 +126,7 @@ final class Checkpoint {
     return failure != null ? failure : error;
   }
 
-  void abort(Throwable cause) {
+  private void abort(Throwable cause) {
     try {
       session.close(false);
     } catch (RuntimeException alsoFailed) {
@@ -134,18 +134,24 @@ final class Checkpoint {
     }
   }
 
-  /**
-   * Commits what was begun to hold the locks. jOOQ may swallow the first failure, but asks again.
-   */
-  void commit() {
-    if (!last) {
-      return;
+  /** Ends what was begun to hold the locks. A commit that fails is kept for {@link #finish}. */
+  void settle(ExecuteContext context) {
+    dropKeptStatement(context);
+    RuntimeException error = context.exception();
+    if (error != null) {
+      abort(error);
+    } else if (last) {
+      try {
+        session.close(true);
+      } catch (RuntimeException e) {
+        commitFailure = translate(e);
+      }
     }
-    try {
-      session.close(true);
-    } catch (RuntimeException e) {
-      commitFailure = translate(e);
-    }
+  }
+
+  /** jOOQ may swallow the first failure, but asks again. */
+  void finish(ExecuteContext context) {
+    settle(context);
     if (commitFailure != null) {
       throw commitFailure;
     }

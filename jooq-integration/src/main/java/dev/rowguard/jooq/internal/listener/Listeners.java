@@ -39,6 +39,10 @@ public final class Listeners {
     Configuration plain = Installation.unguarded(configuration);
     installation.prepareLocks(plain);
     Settings settings = plain.settings();
+    ExecuteListenerProvider[] executing = plain.executeListenerProviders();
+    if (executing.length > 0 && installation.needsLocks()) {
+      executing = first(executing, new Statements(installation, StatementEvents.settlingFirst()));
+    }
     return plain
         .derive(
             last(
@@ -46,10 +50,7 @@ public final class Listeners {
                 new Records(installation, new RecordEvents(installation)),
                 settings.getRecordListenerStartInvocationOrder()))
         .derive(
-            last(
-                plain.executeListenerProviders(),
-                new Statements(installation, new StatementEvents(installation, plain)),
-                InvocationOrder.DEFAULT))
+            last(executing, new Statements(installation, new StatementEvents(installation, plain))))
         .derive(
             last(
                 plain.transactionListenerProviders(),
@@ -72,11 +73,18 @@ public final class Listeners {
   }
 
   private static <T> T[] last(T[] providers, T own, @Nullable InvocationOrder order) {
+    return order == InvocationOrder.REVERSE ? first(providers, own) : last(providers, own);
+  }
+
+  private static <T> T[] last(T[] providers, T own) {
     T[] all = Arrays.copyOf(providers, providers.length + 1);
     all[providers.length] = own;
-    if (order == InvocationOrder.REVERSE) {
-      Collections.rotate(Arrays.asList(all), 1);
-    }
+    return all;
+  }
+
+  private static <T> T[] first(T[] providers, T own) {
+    T[] all = last(providers, own);
+    Collections.rotate(Arrays.asList(all), 1);
     return all;
   }
 }

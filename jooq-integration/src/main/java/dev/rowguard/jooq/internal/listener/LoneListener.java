@@ -2,7 +2,6 @@ package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.rows.Inspection;
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.jooq.internal.guard.Guard;
@@ -35,7 +34,7 @@ final class LoneListener extends WriteEvents implements Installation.Own {
       return;
     }
     Session session = new Session(installation, configuration, null);
-    Write write = new Write(record, configuration, session, new Snapshot(record), 0);
+    Write write = new Write(record, configuration, session, snapshot(record, operation), 0);
     try {
       write.prepare(operation);
       Change change = write.change(operation);

@@ -13,6 +13,7 @@ import java.util.stream.IntStream;
 import org.jooq.Configuration;
 import org.jooq.ExecuteContext;
 import org.jooq.Query;
+import org.jooq.conf.ParamType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -92,9 +93,9 @@ final class RecordBatch {
   }
 
   private List<Change> groupOf(Query first) {
-    String text = first.getSQL();
+    String text = textOf(first);
     return IntStream.range(0, queries.size())
-        .filter(i -> queries.get(i).getSQL().equals(text))
+        .filter(i -> textOf(queries.get(i)).equals(text))
         .mapToObj(changes::get)
         .toList();
   }
@@ -104,8 +105,13 @@ final class RecordBatch {
     Set<String> texts = new HashSet<>();
     Query last = queries.get(0);
     for (Query query : queries) {
-      last = texts.add(query.getSQL()) ? query : last;
+      last = texts.add(textOf(query)) ? query : last;
     }
     return last;
+  }
+
+  /** A batch binds its values even where the settings would inline them. */
+  private static String textOf(Query query) {
+    return query.getSQL(ParamType.INDEXED);
   }
 }

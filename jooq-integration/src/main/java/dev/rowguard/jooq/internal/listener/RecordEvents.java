@@ -29,7 +29,7 @@ final class RecordEvents extends WriteEvents {
   @Override
   void start(Configuration configuration, TableRecord<?> record, @Nullable Operation operation) {
     Frame frame = Frames.current(configuration);
-    Snapshot before = new Snapshot(record);
+    Snapshot before = snapshot(record, operation);
     int index = frame != null ? frame.remember(record, before, operation == Operation.DELETE) : 0;
     if (Guard.isOff()) {
       return;

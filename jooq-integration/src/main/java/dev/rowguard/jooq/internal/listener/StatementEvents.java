@@ -16,10 +16,12 @@ import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jooq.Configuration;
+import org.jooq.DDLQuery;
 import org.jooq.ExecuteContext;
 import org.jooq.ExecuteListener;
 import org.jooq.Query;
 import org.jooq.exception.DataAccessException;
+import org.jooq.impl.QOM;
 import org.jspecify.annotations.Nullable;
 
 /** Judges each write just before it is sent, and translates the database's errors. */
@@ -41,6 +43,12 @@ final class StatementEvents implements ExecuteListener {
       RecordBatch batch = RecordBatch.of(context.batchQueries());
       if (batch != null) {
         route(context, batch.pass(context));
+      }
+    } else if (query instanceof QOM.Commit || query instanceof DDLQuery) {
+      // H2 and MariaDB commit before DDL.
+      Frame frame = Frames.current(requireNonNull(query.configuration()));
+      if (frame != null) {
+        frame.throwIfDoomed();
       }
     } else if (query != null && StatementRows.mayWrite(query) && !Guard.isOff()) {
       Write write = Writes.claim(query);
@@ -126,7 +134,9 @@ final class StatementEvents implements ExecuteListener {
   @Override
   public void prepareStart(ExecuteContext context) {
     PreparedStatement supplied = context.statement();
-    if (supplied != null && InertJdbc.isInert(supplied)) {
+    if (supplied != null
+        && context.batchMode() == ExecuteContext.BatchMode.NONE
+        && InertJdbc.isInert(supplied)) {
       context.statement(null);
     }
   }
@@ -166,7 +176,7 @@ final class StatementEvents implements ExecuteListener {
   public void executeEnd(ExecuteContext context) {
     Checkpoint checkpoint = checkpoint(context);
     if (checkpoint != null && isStatementBatch(context)) {
-      checkpoint.commit();
+      checkpoint.finish(context);
     }
   }
 
@@ -183,8 +193,7 @@ final class StatementEvents implements ExecuteListener {
       try {
         context.exception(context.sqlException() == null ? error : checkpoint.translate(error));
       } finally {
-        checkpoint.dropKeptStatement(context);
-        checkpoint.abort(error);
+        checkpoint.settle(context);
       }
     }
   }
@@ -193,9 +202,19 @@ final class StatementEvents implements ExecuteListener {
   public void end(ExecuteContext context) {
     Checkpoint checkpoint = checkpoint(context);
     if (checkpoint != null) {
-      checkpoint.dropKeptStatement(context);
-      checkpoint.commit();
+      checkpoint.finish(context);
     }
+  }
+
+  /** To come before the user's listeners, since one that throws keeps the rest from their End. */
+  static ExecuteListener settlingFirst() {
+    return ExecuteListener.onEnd(
+        context -> {
+          Checkpoint checkpoint = checkpoint(context);
+          if (checkpoint != null) {
+            checkpoint.settle(context);
+          }
+        });
   }
 
   private static boolean isStatementBatch(ExecuteContext context) {

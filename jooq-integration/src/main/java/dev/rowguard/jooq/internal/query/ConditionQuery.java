@@ -159,7 +159,7 @@ final class ConditionQuery {
       return Binds.cast(bound, column.facts.type());
     }
     if (column.vendor == Vendor.SQLITE && column.facts != null) {
-      return column.kind == Kind.TEMPORAL && stored != null && !change.isWritten(column.index)
+      return column.kind == Kind.TEMPORAL && stored != null && change.keepsStored(column.index)
           ? asStored(change, column)
           : withAffinity(bound, stored, column.facts.type());
     }

@@ -140,16 +140,19 @@ public final class StatementRows {
     if (query instanceof QOM.Insert<?> insert) {
       insert(plan, insert);
     } else if (query instanceof QOM.Update<?> update) {
-      boolean joined = !update.$from().isEmpty();
-      set(existing(plan, Operation.UPDATE, joined ? null : update.$where()), update.$set());
+      Condition where = update.$from().isEmpty() ? update.$where() : null;
+      set(
+          existing(plan, Operation.UPDATE, WhereKey.of(plan.model, update.$table(), where)),
+          update.$set());
     } else if (query instanceof QOM.Delete<?> delete) {
-      existing(plan, Operation.DELETE, delete.$using().isEmpty() ? delete.$where() : null);
+      Condition where = delete.$using().isEmpty() ? delete.$where() : null;
+      existing(plan, Operation.DELETE, WhereKey.of(plan.model, delete.$from(), where));
     }
   }
 
   private @Nullable TablePlan planOf(Query query, boolean strict) {
     Table<?> table = target(query);
-    if (table == null || !Tables.isGenerated(table)) {
+    if (table == null || !Tables.isGenerated(table) || Tables.isRenamed(table)) {
       // Rendering a statement just to recognise it is worth it only if the answer matters.
       if (table != null
           || query instanceof Merge<?>
@@ -213,11 +216,10 @@ public final class StatementRows {
         && Objects.deepEquals(row.get(column), param.getValue());
   }
 
-  /** A change of the row that the condition picks by its primary key, or else of no known row. */
-  private Change existing(TablePlan plan, Operation operation, @Nullable Condition where) {
+  /** A change of the row with this primary key, or else of no known row. */
+  private Change existing(TablePlan plan, Operation operation, @Nullable Map<Integer, Object> key) {
     TableRecord<?> row = Tables.newRecord(plan.model.table);
     Change change = plan.change(row, operation);
-    Map<Integer, Object> key = where == null ? null : WhereKey.of(plan.model, where);
     if (key != null) {
       key.forEach((column, value) -> Dirty.load(row, column, value));
     } else {

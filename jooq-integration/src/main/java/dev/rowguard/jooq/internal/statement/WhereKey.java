@@ -9,42 +9,55 @@ import java.util.Map;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.Param;
+import org.jooq.Table;
 import org.jooq.TableField;
 import org.jooq.impl.QOM;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the primary key from a WHERE clause that asks for nothing else. */
 final class WhereKey {
-  private WhereKey() {}
+  private final TableModel model;
+  private final Table<?> target;
+  private final Map<Integer, Object> key = new HashMap<>();
 
-  /** The key's values by column, or null if the condition may pick any other rows. */
-  static @Nullable Map<Integer, Object> of(TableModel model, Condition where) {
-    Map<Integer, Object> key = new HashMap<>();
-    boolean whole =
-        read(model, where, key)
-            && ColumnSet.primaryKey(model)
-                .hasSameColumns(key.keySet().stream().mapToInt(i -> i).toArray());
-    return whole ? key : null;
+  private WhereKey(TableModel model, Table<?> target) {
+    this.model = model;
+    this.target = target;
   }
 
-  private static boolean read(TableModel model, Condition where, Map<Integer, Object> key) {
+  /**
+   * The key's values by column, or null if the condition may pick any other rows.
+   *
+   * @param target the table as the statement names it; a path such as {@code boss()} is another
+   */
+  static @Nullable Map<Integer, Object> of(
+      TableModel model, Table<?> target, @Nullable Condition where) {
+    WhereKey reader = new WhereKey(model, target);
+    boolean whole =
+        where != null
+            && reader.read(where)
+            && ColumnSet.primaryKey(model)
+                .hasSameColumns(reader.key.keySet().stream().mapToInt(i -> i).toArray());
+    return whole ? reader.key : null;
+  }
+
+  private boolean read(Condition where) {
     if (where instanceof QOM.And both) {
-      return key.size() < model.primaryKey.length
-          && read(model, both.$arg2(), key)
-          && read(model, both.$arg1(), key);
+      return key.size() < model.primaryKey.length && read(both.$arg2()) && read(both.$arg1());
     }
     if (where instanceof QOM.Eq<?> equal) {
-      return read(model, equal.$arg1(), equal.$arg2(), key)
-          || read(model, equal.$arg2(), equal.$arg1(), key);
+      return read(equal.$arg1(), equal.$arg2()) || read(equal.$arg2(), equal.$arg1());
     }
     return where instanceof QOM.InList<?> in
         && in.$arg2().size() == 1
-        && read(model, in.$arg1(), in.$arg2().get(0), key);
+        && read(in.$arg1(), in.$arg2().get(0));
   }
 
-  private static boolean read(
-      TableModel model, Field<?> field, Field<?> value, Map<Integer, Object> key) {
-    int column = field instanceof TableField<?, ?> ? model.indexOf(field.getName()) : -1;
+  private boolean read(Field<?> field, Field<?> value) {
+    int column =
+        field instanceof TableField<?, ?> own && target.equals(own.getTable())
+            ? model.indexOf(field.getName())
+            : -1;
     return column >= 0
         && value instanceof Param<?> param
         && model.columns[column].field.getType().isInstance(param.getValue())

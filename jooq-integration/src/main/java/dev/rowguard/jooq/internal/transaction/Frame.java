@@ -1,5 +1,7 @@
 package dev.rowguard.jooq.internal.transaction;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.failure.Finding;
@@ -169,6 +171,19 @@ public final class Frame {
     shared.lastThrown = reported;
     shared.lastOutcome = outcome;
     return reported;
+  }
+
+  /** Throws what has doomed this transaction or one around it, if anything has. */
+  public synchronized void throwIfDoomed() {
+    if (broken != null) {
+      throw broken;
+    }
+    if (findings.hasErrors()) {
+      throw exception(new Findings().outcome(), null, requireNonNull(shared.reporter));
+    }
+    if (parent != null) {
+      parent.throwIfDoomed();
+    }
   }
 
   /** Throws if the transaction must not commit. It may be asked more than once. */

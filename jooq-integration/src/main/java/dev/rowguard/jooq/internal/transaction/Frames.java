@@ -16,11 +16,13 @@ public final class Frames {
   public static final class Handle {
     private final TransactionProvider provider;
     private final @Nullable Handle outer;
+    private Runnable forget;
     private volatile @Nullable Frame frame;
     private @Nullable Thread thread;
 
-    private Handle(TransactionProvider provider, @Nullable Handle outer, Frame frame) {
-      this.provider = provider;
+    private Handle(Configuration configuration, @Nullable Handle outer, Frame frame) {
+      provider = configuration.transactionProvider();
+      forget = OpenConnections.open(configuration, frame);
       this.outer = outer;
       this.frame = frame;
       // Only jOOQ's default provider keeps the connection in the configuration, for any thread.
@@ -29,6 +31,8 @@ public final class Frames {
 
     public void close() {
       frame = null;
+      forget.run();
+      forget = () -> {};
       thread = null;
       if (THREAD_BOUND.get() == this) {
         THREAD_BOUND.set(outer);
@@ -54,7 +58,10 @@ public final class Frames {
     Frame outer = own(configuration);
     TransactionProvider provider = configuration.transactionProvider();
     Frame.Nesting nesting = Frame.Nesting.SAVEPOINT;
-    if (provider instanceof DefaultTransactionProvider plain && !plain.nested()) {
+    if (outer == null) {
+      outer = OpenConnections.frameOn(configuration);
+      nesting = Frame.Nesting.SHARED;
+    } else if (provider instanceof DefaultTransactionProvider plain && !plain.nested()) {
       nesting = Frame.Nesting.JOINED;
     } else if (provider instanceof ThreadLocalTransactionProvider
         && inData(configuration) == null) {
@@ -69,7 +76,7 @@ public final class Frames {
     TransactionProvider provider = configuration.transactionProvider();
     boolean threadBound = provider instanceof ThreadLocalTransactionProvider;
     Handle outer = threadBound ? THREAD_BOUND.get() : inData(configuration);
-    Handle handle = new Handle(provider, outer, frame);
+    Handle handle = new Handle(configuration, outer, frame);
     configuration.data(Handle.class, handle);
     if (threadBound) {
       THREAD_BOUND.set(handle);

@@ -23,8 +23,9 @@ public final class Restorer {
         && configuration != null
         && readsFetchedFlag(configuration, record.getTable())) {
       boolean fetched =
-          requireNonNull(record.getTable().getPrimaryKey()).getFields().stream()
-              .allMatch(key -> record.original(key) != null);
+          !snapshot.hadNoRow()
+              && requireNonNull(record.getTable().getPrimaryKey()).getFields().stream()
+                  .allMatch(key -> record.original(key) != null);
       // An insert sets the flag and a delete clears it, also when neither reaches a database.
       Settings plain =
           new Settings().withReturnIdentityOnUpdatableRecord(false).withExecuteLogging(false);
