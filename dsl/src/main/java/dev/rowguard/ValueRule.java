@@ -6,6 +6,7 @@ import dev.rowguard.internal.failure.Fault;
 import dev.rowguard.internal.failure.Finding;
 import dev.rowguard.internal.rule.FieldRule;
 import dev.rowguard.internal.value.Bounds;
+import java.lang.invoke.MethodType;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jooq.Field;
@@ -116,6 +117,7 @@ public final class ValueRule<T> {
     for (int i = 0; i < depth && type.isArray(); i++) {
       type = type.getComponentType();
     }
+    type = MethodType.methodType(type).wrap().returnType();
     // Java widens oneOf(1) to a rule on any object, which then fits a field of any type.
     for (Object value : listed) {
       if (!type.isInstance(value)) {

@@ -114,8 +114,7 @@ public final class RowGuard {
    * What the transaction of {@code tx} would fail with if it ended now. Call {@code
    * throwIfFailed()} on it before doing something that cannot be undone.
    *
-   * @throws IllegalStateException if {@code tx} is in no guarded transaction, as is the context
-   *     that a transaction was begun on
+   * @throws IllegalStateException if {@code tx} is in no guarded transaction
    */
   public ValidationResult failuresSoFar(DSLContext tx) {
     Frame frame = Frames.current(tx.configuration());

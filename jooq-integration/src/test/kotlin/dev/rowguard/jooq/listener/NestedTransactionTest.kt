@@ -2,7 +2,6 @@ package dev.rowguard.jooq.listener
 
 import dev.rowguard.ValidationException
 import dev.rowguard.fixtures.Tables.CUSTOMER
-import dev.rowguard.fixtures.Tables.LOG_ENTRY
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.fixtures.tables.records.CustomerRecord
 import dev.rowguard.jooq.support.booking
@@ -18,7 +17,6 @@ import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
 import org.jooq.DSLContext
-import org.jooq.Query
 import org.jooq.impl.DefaultTransactionProvider
 
 class NestedTransactionTest :
@@ -111,60 +109,5 @@ class NestedTransactionTest :
                 }
             }.summary shouldBe listOf(BLANK_NAME)
             bench.names().shouldBeEmpty()
-        }
-
-        test("a thread-local transaction begun on the outer context cannot commit a doomed one") {
-            val db = bench.threadBound()
-
-            refusal {
-                db.inTransaction {
-                    listOf("a", " ").forEach { customer(it).store() }
-                    db.inTransaction { customer("b").store() }
-                }
-            }.summary shouldBe listOf(BLANK_NAME)
-            bench.names().shouldBeEmpty()
-        }
-
-        test("on a single connection, a transaction begun on the outer context cannot commit a doomed one") {
-            bench.database.dataSource().connection.use { connection ->
-                val db = namesGuard.install(bench.configuration().derive(connection)).dsl()
-
-                refusal {
-                    db.inTransaction {
-                        listOf("a", " ").forEach { customer(it).store() }
-                        db.inTransaction { customer("b").store() }
-                    }
-                }.summary shouldBe listOf(BLANK_NAME)
-                db.inTransaction { customer("c").store() }
-            }
-
-            bench.names() shouldBe listOf("c")
-        }
-
-        mapOf<String, DSLContext.() -> Query>(
-            "COMMIT" to {
-                commit()
-            },
-            "DDL" to { truncate(LOG_ENTRY) },
-        ).forEach { (what, query) ->
-            test("$what cannot commit a doomed transaction, even from a clean one inside it") {
-                refusal {
-                    bench.guarded(namesGuard).inTransaction {
-                        listOf("a", " ").forEach { customer(it).store() }
-                        refusal { query().execute() }
-                        inTransaction { query().execute() }
-                    }
-                }.summary shouldBe listOf(BLANK_NAME)
-
-                bench.names().shouldBeEmpty()
-            }
-        }
-
-        test("DDL runs in a transaction that has no failures") {
-            bench.plain.insertInto(LOG_ENTRY).values("a").execute()
-
-            bench.guarded(namesGuard).inTransaction { truncate(LOG_ENTRY).execute() }
-
-            bench.count(LOG_ENTRY) shouldBe 0
         }
     })

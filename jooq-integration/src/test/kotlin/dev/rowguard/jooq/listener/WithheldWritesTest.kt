@@ -4,7 +4,6 @@ import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.INVOICE
 import dev.rowguard.fixtures.Tables.ROOM
-import dev.rowguard.fixtures.tables.records.RoomRecord
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
@@ -20,6 +19,7 @@ import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.shouldBe
 import io.kotest.matchers.types.shouldBeSameInstanceAs
 import org.jooq.DSLContext
+import org.jooq.conf.InvocationOrder
 import org.jooq.impl.DSL
 import java.math.BigDecimal
 
@@ -172,13 +172,21 @@ class WithheldWritesTest :
         }
 
         listOf(listOf(" ", "a", "b"), listOf("a", " ", "b")).forEach { names ->
-            test("of the rows $names, the loader's open statement sends the good ones alone") {
-                doomed {
-                    loadInto(ROOM).loadArrays(names.mapIndexed { id, name -> arrayOf<Any>(id, name) })
-                        .fields(ROOM.ID, ROOM.NAME).execute()
+            InvocationOrder.entries.forEach { order ->
+                test("of the rows $names, the loader's open statement sends the good ones alone, in $order order") {
+                    val ordered = bench.withSettings {
+                        executeListenerStartInvocationOrder = order
+                        executeListenerEndInvocationOrder = order
+                    }
+                    refusal {
+                        ordered.inTransaction {
+                            loadInto(ROOM).loadArrays(names.mapIndexed { id, name -> arrayOf<Any>(id, name) })
+                                .fields(ROOM.ID, ROOM.NAME).execute()
 
-                    fetchValues(ROOM.NAME).sorted() shouldBe listOf("a", "b")
-                } shouldBe listOf(blankRoom)
+                            fetchValues(ROOM.NAME).sorted() shouldBe listOf("a", "b")
+                        }
+                    }.summary shouldBe listOf(blankRoom)
+                }
             }
         }
 

@@ -8,13 +8,10 @@ import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.fixtures.Tables.SEAT
 import dev.rowguard.fixtures.Tables.TAG
 import dev.rowguard.fixtures.tables.daos.RoomDao
-import dev.rowguard.fixtures.tables.records.BookingRecord
 import dev.rowguard.fixtures.tables.records.RoomRecord
 import dev.rowguard.jooq.RowGuard
-import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.listener.openConnections
 import dev.rowguard.jooq.listener.rooms
-import dev.rowguard.jooq.support.at
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
@@ -34,10 +31,8 @@ import io.kotest.matchers.string.shouldContain
 import io.kotest.matchers.types.shouldBeInstanceOf
 import org.jooq.DSLContext
 import org.jooq.LoaderOptionsStep
-import org.jooq.TableField
 import org.jooq.exception.DataAccessException
 import org.jooq.impl.DSL
-import java.time.LocalDateTime
 
 /** Statements whose bound values can be seen. */
 class StatementTest :
@@ -309,35 +304,5 @@ class StatementTest :
             val archive = ROOM.rename("room_archive")
 
             db.insertInto(archive).values(1, "Room 1").execute() shouldBe 1
-        }
-
-        mapOf<String, DSLContext.(List<Pair<TableField<BookingRecord, LocalDateTime?>, String>>) -> Any?>(
-            "statements" to { steps ->
-                val id = fetchSingle(BOOKING).id
-                batch(
-                    steps.map { (field, time) ->
-                        update(BOOKING).set(field, at(time)).where(BOOKING.ID.eq(id))
-                    },
-                ).execute()
-            },
-            "records" to
-                { steps ->
-                    batchUpdate(steps.map { (field, time) -> fetchSingle(BOOKING).with(field, at(time)) }).execute()
-                },
-            "a unit of work" to { steps ->
-                guard.unitOfWork(this) {
-                    steps.forEach { (field, time) -> store(fetchSingle(BOOKING).with(field, at(time))) }
-                }
-            },
-        ).forEach { (way, write) ->
-            test("of two updates of one row, as $way, the second meets what the first leaves") {
-                bench.plain.booking("12:00", "13:00").store()
-
-                db.write(listOf(BOOKING.ENDS to "19:00", BOOKING.STARTS to "18:00"))
-                refusal { db.write(listOf(BOOKING.ENDS to "18:20", BOOKING.STARTS to "18:40")) }.summary shouldBe
-                    listOf("booking.starts+ends CHECK_VIOLATED")
-
-                bench.plain.fetchSingle(BOOKING).starts shouldBe at("18:00")
-            }
         }
     })

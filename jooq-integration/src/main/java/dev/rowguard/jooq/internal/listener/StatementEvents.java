@@ -11,17 +11,15 @@ import dev.rowguard.jooq.internal.jdbc.InertJdbc;
 import dev.rowguard.jooq.internal.statement.StatementRows;
 import dev.rowguard.jooq.internal.transaction.Frame;
 import dev.rowguard.jooq.internal.transaction.Frames;
-import java.sql.PreparedStatement;
+import java.sql.SQLException;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jooq.Configuration;
-import org.jooq.DDLQuery;
 import org.jooq.ExecuteContext;
 import org.jooq.ExecuteListener;
 import org.jooq.Query;
 import org.jooq.exception.DataAccessException;
-import org.jooq.impl.QOM;
 import org.jspecify.annotations.Nullable;
 
 /** Judges each write just before it is sent, and translates the database's errors. */
@@ -43,13 +41,13 @@ final class StatementEvents implements ExecuteListener {
       RecordBatch batch = RecordBatch.of(context.batchQueries());
       if (batch != null) {
         route(context, batch.pass(context));
+      } else {
+        Stream.of(context.batchQueries())
+            .filter(Commits::mayCommit)
+            .forEach(each -> Commits.before(frameOfBatch(context.configuration()), each));
       }
-    } else if (query instanceof QOM.Commit || query instanceof DDLQuery) {
-      // H2 and MariaDB commit before DDL.
-      Frame frame = Frames.current(requireNonNull(query.configuration()));
-      if (frame != null) {
-        frame.throwIfDoomed();
-      }
+    } else if (query != null && Commits.mayCommit(query)) {
+      Commits.before(Frames.current(requireNonNull(query.configuration())), query);
     } else if (query != null && StatementRows.mayWrite(query) && !Guard.isOff()) {
       Write write = Writes.claim(query);
       if (write == null) {
@@ -130,25 +128,24 @@ final class StatementEvents implements ExecuteListener {
     checkpoint.route(context);
   }
 
-  /** The loader uses a statement again, even one that stood in for a withheld row's. */
-  @Override
-  public void prepareStart(ExecuteContext context) {
-    PreparedStatement supplied = context.statement();
-    if (supplied != null
-        && context.batchMode() == ExecuteContext.BatchMode.NONE
-        && InertJdbc.isInert(supplied)) {
-      context.statement(null);
-    }
-  }
-
-  /** Another listener, such as the loader's, may have supplied a statement that is already open. */
+  /**
+   * The loader supplies a statement that it keeps open: a real one for a withheld row, or for a
+   * good row the one that stood in for a withheld row's.
+   */
   @Override
   public void prepareEnd(ExecuteContext context) {
     Checkpoint checkpoint = checkpoint(context);
-    if (checkpoint != null
-        && checkpoint.isWithheld()
-        && context.batchMode() == ExecuteContext.BatchMode.NONE) {
-      context.statement(InertJdbc.statement());
+    if (checkpoint == null || context.batchMode() != ExecuteContext.BatchMode.NONE) {
+      return;
+    }
+    try {
+      if (checkpoint.isWithheld()) {
+        context.statement(InertJdbc.statement());
+      } else if (InertJdbc.isInert(requireNonNull(context.statement()))) {
+        context.statement(requireNonNull(context.connection()).prepareStatement(context.sql()));
+      }
+    } catch (SQLException e) {
+      throw new DataAccessException("Cannot prepare " + context.sql(), e);
     }
   }
 
@@ -178,6 +175,7 @@ final class StatementEvents implements ExecuteListener {
     if (checkpoint != null && isStatementBatch(context)) {
       checkpoint.finish(context);
     }
+    Commits.after(context.query());
   }
 
   @Override

@@ -30,7 +30,7 @@ public final class Frame {
     SAVEPOINT,
     /** Its rollback undoes nothing, so its failures doom the outer one. */
     JOINED,
-    /** Its commit commits the outer one too. */
+    /** Its commit or rollback is the outer one's too. */
     SHARED
   }
 
@@ -186,6 +186,16 @@ public final class Frame {
     }
   }
 
+  /** Throws unless a statement may commit all that has been written so far. */
+  public synchronized void verifyMidway() {
+    throwIfDoomed();
+    Findings due = new Findings();
+    due.addAll(soFar());
+    if (due.hasErrors()) {
+      throw exception(due.outcome(), null, requireNonNull(shared.reporter));
+    }
+  }
+
   /** Throws if the transaction must not commit. It may be asked more than once. */
   public synchronized void verify() {
     if (broken != null) {
@@ -198,6 +208,7 @@ public final class Frame {
       findings.addAll(late.outcome());
     } else if (nesting == Nesting.SHARED) {
       late.addAll(parent.soFar());
+      families.judgeInto(late);
     }
     Reporter reporter = shared.reporter;
     if (reporter != null && parent == null) {
@@ -217,19 +228,41 @@ public final class Frame {
   }
 
   public synchronized void committed() {
-    if (parent != null) {
-      parent.child = null;
-      parent.records.addAll(records);
-      parent.families.addAll(families);
-      parent.findings.addAll(findings.outcome());
+    if (parent == null) {
+      return;
     }
+    parent.child = null;
+    parent.families.addAll(families);
+    parent.findings.addAll(findings.outcome());
+    if (nesting == Nesting.SHARED) {
+      // They end with this frame, which keeps them only in case its commit fails.
+      records.addAll(takeRecords());
+    } else {
+      parent.records.addAll(records);
+    }
+  }
+
+  /** Leaves the records as they are at a later rollback, since their writes are committed. */
+  public synchronized void keepRecords() {
+    takeRecords();
+  }
+
+  /** Empties this frame and those around it of their records. */
+  private SeenRecords takeRecords() {
+    SeenRecords all = parent == null ? new SeenRecords() : parent.takeRecords();
+    all.addAll(records);
+    records.clear();
+    return all;
   }
 
   /** Restores the records. It may follow {@link #committed}, if the commit failed after all. */
   public synchronized void rolledBack() {
-    if (parent != null && nesting == Nesting.JOINED) {
+    if (parent != null && nesting != Nesting.SAVEPOINT) {
       committed();
       parent.broken = parent.broken == null ? broken : parent.broken;
+      if (nesting == Nesting.SHARED) {
+        records.restore();
+      }
       return;
     }
     if (parent != null) {

@@ -85,6 +85,10 @@ final class SeenRecords {
         Restorer.restore(record, entry.first);
       }
     }
+    clear();
+  }
+
+  void clear() {
     seen.clear();
   }
 }
