@@ -20,11 +20,15 @@ import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
 import org.jooq.DSLContext
+import org.jooq.Query
 
 /** What commits or rolls back the connection before its transaction has ended. */
 class EarlyCommitTest :
     FunSpec({
         val bench = workbench()
+
+        // By reflection, since the return type differs between jOOQ's versions.
+        fun DSLContext.runCommit() = (DSLContext::class.java.getMethod("commit").invoke(this) as Query).execute()
         val guard = RowGuard.of(
             namesGuard.rules.and(
                 rules {
@@ -102,7 +106,7 @@ class EarlyCommitTest :
         }
 
         mapOf<String, DSLContext.() -> Any>(
-            "COMMIT" to { commit().execute() },
+            "COMMIT" to { runCommit() },
             "DDL" to { truncate(LOG_ENTRY).execute() },
             "a batch with DDL" to { batch(truncate(LOG_ENTRY)).execute() },
         ).forEach { (what, run) ->
@@ -120,7 +124,7 @@ class EarlyCommitTest :
         }
 
         test("COMMIT runs the rules over children first") {
-            refusal { bench.guarded(guard).inTransaction { room().store() + commit().execute() } }.summary shouldBe
+            refusal { bench.guarded(guard).inTransaction { room().store() + runCommit() } }.summary shouldBe
                 listOf("room. IDLE")
 
             bench.count(ROOM) shouldBe 0
@@ -133,7 +137,7 @@ class EarlyCommitTest :
             refusal {
                 bench.guarded(guard).inTransaction {
                     ada = customer().stored()
-                    commit().execute()
+                    runCommit()
                     customer(" ").store()
                 }
             }

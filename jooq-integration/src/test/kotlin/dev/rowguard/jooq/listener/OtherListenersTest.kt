@@ -224,4 +224,26 @@ class OtherListenersTest :
 
             bench.openConnections shouldBe 0
         }
+
+        test("the listener alone prepares a record, tells its warnings, and puts a refused one back") {
+            val warned = mutableListOf<String>()
+            val tidy = rules {
+                on(ROOM) {
+                    prepare { it.name = it.name.trim() }
+                    ROOM.NAME {
+                        notEmpty()
+                        minLength(2).warning()
+                    }
+                }
+            }
+            val db = alone(RowGuard.of(tidy).withWarnings { warned += it.code })
+            val blank = db.room(2).with(ROOM.NAME, " ")
+
+            db.room().with(ROOM.NAME, " a ").store()
+            warned shouldBe listOf("MIN_LENGTH_NOT_REACHED")
+            refusal { blank.store() }
+
+            blank.name shouldBe " "
+            bench.rooms() shouldBe mapOf(1 to "a")
+        }
     })

@@ -141,13 +141,13 @@ class RulesOnWritesTest :
 
         test("a record whose key was changed is judged against the row that jOOQ will update") {
             val db = bench.guarded(history)
-            american()
-            val american = db.fetchSingle(CUSTOMER)
-            val other = bench.plain.customer { country = "FR" }.stored()
+            val (american, french) = american() to bench.plain.customer { country = "FR" }.stored()
+            fun aimedAtFrench() = db.fetchSingle(CUSTOMER, CUSTOMER.ID.eq(american.id))
+                .with(CUSTOMER.ID, french.id).with(CUSTOMER.COUNTRY, "FR").with(CUSTOMER.AGE, 30)
 
-            refusal { american.with(CUSTOMER.ID, other.id).update() }.summary shouldBe
-                listOf("customer.country IMMUTABLE")
-            refusal { RowGuard.of(history).unitOfWork(db) { update(american) } }.summary shouldBe
-                listOf("customer.country IMMUTABLE")
+            aimedAtFrench().update() shouldBe 1
+            RowGuard.of(history).unitOfWork(db) { update(aimedAtFrench().with(CUSTOMER.AGE, 40)) }
+
+            bench.plain.fetch(CUSTOMER).associate { it.country to it.age } shouldBe mapOf("US" to null, "FR" to 40)
         }
     })

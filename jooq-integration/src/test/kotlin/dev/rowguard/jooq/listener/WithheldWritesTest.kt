@@ -5,6 +5,7 @@ import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.INVOICE
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.dialect.omitsNulls
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
@@ -117,7 +118,7 @@ class WithheldWritesTest :
                 customer(" ").store()
 
                 booking().store() shouldBe 1
-                booking("14:00", "15:00") { customerId = null }.store() shouldBe 0
+                booking("14:00", "15:00") { customerId = null }.store() shouldBe if (omitsNulls) 1 else 0
                 newRecord(INVOICE).with(INVOICE.TOTAL, BigDecimal.ONE).store() shouldBe 0
             } shouldBe listOf(BLANK_NAME)
         }

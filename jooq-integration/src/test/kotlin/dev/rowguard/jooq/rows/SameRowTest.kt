@@ -67,7 +67,7 @@ class SameRowTest :
             fun steps(vararg states: String) =
                 db.batchUpdate(states.map { db.fetchSingle(CUSTOMER).with(CUSTOMER.STATUS, it) })
 
-            refusal { steps("paid", "new").execute() }.summary shouldBe listOf("customer.status INVALID_TRANSITION")
+            refusal { steps("paid", "lost").execute() }.summary shouldBe listOf("customer.status INVALID_TRANSITION")
             steps("paid", "closed").execute()
 
             bench.plain.fetchValues(CUSTOMER.STATUS) shouldBe listOf("closed")
