@@ -4,13 +4,18 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Views;
+import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.LambdaRule;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.RuleBook;
 import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.value.Order;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.jooq.TableRecord;
@@ -77,8 +82,23 @@ public final class TablePlan {
     return change;
   }
 
-  /** Runs the steps that alter a record before any rule sees it. */
+  /**
+   * Runs the steps that alter a record before any rule sees it. A column that they only set to what
+   * it was stays unwritten: its value may be stale, or a null that stands for "not fetched".
+   */
   public void prepare(TableRecord<?> record, Operation operation) {
+    if (preparations.length > 0) {
+      BitSet written = Dirty.touched(Tables.impl(record));
+      runPreparations(record, operation);
+      for (int i = written.nextClearBit(0); i < record.size(); i = written.nextClearBit(i + 1)) {
+        if (Objects.deepEquals(record.get(i), record.original(i))) {
+          Dirty.setTouched(record, i, false);
+        }
+      }
+    }
+  }
+
+  private void runPreparations(TableRecord<?> record, Operation operation) {
     for (Declaration step : preparations) {
       try {
         if (step.when().covers(operation) && step.when().holdsFor(record)) {
@@ -134,10 +154,23 @@ public final class TablePlan {
       return onRow.needsStoredRow(change, declaration);
     }
     if (rule instanceof Rule.Exclusive exclusive) {
-      // Even a column that was fetched may have been changed by another transaction since.
-      return exclusive.columns().anyMatch(change::isWritten)
-          && !exclusive.columns().allMatch(change::isWritten);
+      return mayBeStale(change, declaration, exclusive);
     }
     return !(rule instanceof Rule.Sql) && LambdaRule.hasDoubts(change);
+  }
+
+  /**
+   * Another transaction may have changed the row since it was fetched. The record can be believed
+   * only if it gives the whole key, and a new one, so that it is checked whatever the row holds.
+   */
+  private static boolean mayBeStale(Change change, Declaration declaration, Rule.Exclusive rule) {
+    if (change.operation != Operation.UPDATE) {
+      return false;
+    }
+    boolean newKey =
+        rule.columns().allMatch(change::isWritten)
+            && rule.columns().anyMatch(i -> !Order.same(change.get(i), change.view().original(i)));
+    return declaration.when().condition() != null
+        || (rule.columns().anyMatch(change::isWritten) && !newKey);
   }
 }

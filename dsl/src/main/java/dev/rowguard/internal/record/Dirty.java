@@ -3,6 +3,7 @@ package dev.rowguard.internal.record;
 import static java.util.Objects.requireNonNull;
 
 import java.lang.reflect.Method;
+import java.util.BitSet;
 import java.util.Objects;
 import java.util.stream.IntStream;
 import org.jooq.Configuration;
@@ -20,6 +21,14 @@ public final class Dirty {
 
   public static boolean isTouched(TableRecordImpl<?> record, int column) {
     return record.changed(column);
+  }
+
+  public static BitSet touched(TableRecordImpl<?> record) {
+    BitSet touched = new BitSet(record.size());
+    for (int i = 0; i < record.size(); i++) {
+      touched.set(i, record.changed(i));
+    }
+    return touched;
   }
 
   /** Clearing the flag also makes the value the original. */

@@ -3,6 +3,7 @@ package dev.rowguard.jooq.internal.work;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.failure.Findings;
@@ -15,6 +16,7 @@ import dev.rowguard.internal.rows.Inspection;
 import dev.rowguard.internal.rows.Links;
 import dev.rowguard.internal.rows.Pending;
 import dev.rowguard.internal.rows.StoredRows;
+import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
@@ -34,6 +36,7 @@ import java.util.stream.IntStream;
 import org.jooq.Configuration;
 import org.jooq.DSLContext;
 import org.jooq.TableRecord;
+import org.jooq.conf.UpdateUnchangedRecords;
 import org.jooq.impl.DSL;
 import org.jooq.impl.DefaultConnectionProvider;
 import org.jooq.impl.ThreadLocalTransactionProvider;
@@ -220,6 +223,9 @@ public final class Flush {
           && (operation != Operation.UPDATE || !settled || Dirty.writesAny(Tables.impl(record)))) {
         plan.prepare(record, operation);
       }
+      if (operation == Operation.UPDATE && settled) {
+        markIfResent(plan.model, record);
+      }
       Blame.prepare(session.planner, plan, operation);
       Change change = plan.change(record, operation);
       Views.followKey(change);
@@ -240,6 +246,17 @@ public final class Flush {
       (isIdle(change) ? idle : changes).add(change);
     }
     return changes;
+  }
+
+  /** Under this setting jOOQ sends all values of an unchanged record, so rules must see them. */
+  private void markIfResent(TableModel model, TableRecord<?> record) {
+    if (configuration.settings().getUpdateUnchangedRecords()
+            == UpdateUnchangedRecords.SET_NON_PRIMARY_KEY_TO_RECORD_VALUES
+        && !Dirty.writesAny(Tables.impl(record))) {
+      IntStream.range(0, record.size())
+          .filter(column -> !ColumnSet.primaryKey(model).includes(new int[] {column}))
+          .forEach(column -> Dirty.setTouched(record, column, true));
+    }
   }
 
   private boolean isIdle(Change change) {
