@@ -16,7 +16,7 @@
 
   <properties>
     <tables>${project.basedir}/../fixtures/target/jooq-${jooq.version}</tables>
-    <h2-only>**/spring/**, **/architecture/**</h2-only>
+    <h2-only>**/architecture/**</h2-only>
     <each-database.phase>test</each-database.phase>
     <one-database.phase>none</one-database.phase>
   </properties>
@@ -168,7 +168,8 @@
               <systemPropertyVariables>
                 <rowguard.database>sqlite</rowguard.database>
               </systemPropertyVariables>
-              <excludes><exclude>${h2-only}</exclude></excludes>
+              <!-- A REQUIRES_NEW method would wait for the one write lock, which its caller holds. -->
+              <excludes><exclude>${h2-only}, **/spring/**</exclude></excludes>
             </configuration>
           </execution>
         </executions>

@@ -9,10 +9,12 @@ import java.util.List;
 import java.util.function.Predicate;
 import javax.sql.DataSource;
 import org.jooq.Configuration;
+import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DataSourceConnectionProvider;
 import org.jspecify.annotations.Nullable;
 import org.springframework.jdbc.datasource.ConnectionHolder;
 import org.springframework.jdbc.datasource.TransactionAwareDataSourceProxy;
+import org.springframework.transaction.TransactionException;
 import org.springframework.transaction.TransactionExecution;
 import org.springframework.transaction.TransactionExecutionListener;
 import org.springframework.transaction.support.AbstractTransactionStatus;
@@ -142,7 +144,10 @@ final class SpringTransactions implements ForeignTransactions {
         open.frame.verify();
       } catch (RuntimeException failure) {
         if (!execution.isNested() || !(execution instanceof AbstractTransactionStatus status)) {
-          throw failure;
+          // Spring would take its own kind of exception for a failed commit, and not roll back.
+          throw failure instanceof TransactionException
+              ? new DataAccessException(failure.getMessage(), failure)
+              : failure;
         }
         // Thrown from here, it would mark the outer transaction for rollback too.
         status.rollbackToHeldSavepoint();

@@ -71,6 +71,9 @@ open class Methods {
     @Transactional(noRollbackFor = [RuntimeException::class])
     open fun <T> neverRollingBack(body: () -> T): T = body()
 
+    @Transactional(timeout = 1)
+    open fun <T> briefly(body: () -> T): T = body()
+
     @Transactional("secondManager")
     open fun <T> second(body: () -> T): T = body()
 }
@@ -90,6 +93,7 @@ fun Workbench.boot(
     .initializers(
         ApplicationContextInitializer<GenericApplicationContext> { context ->
             context.add("dataSource", primary = true) { unclosableDataSource() }
+            context.add("settings") { database.configuration().settings() }
             if (rules != null) context.add("rules") { rules }
             context.beans()
         },

@@ -256,7 +256,7 @@ class AutoConfigurationTest :
 class Isolated : Callable<List<String>> {
     override fun call(): List<String> {
         // DriverManager has looked for drivers in the first class loader only.
-        Class.forName("org.h2.Driver")
+        listOf("org.h2.Driver", "org.postgresql.Driver", "org.mariadb.jdbc.Driver").forEach { Class.forName(it) }
         val bench = Workbench(TestDatabase::create)
         return bench.database.use {
             bench.boot().use { app ->

@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.spring
 
 import dev.rowguard.ValidationException
+import dev.rowguard.fixtures.Engine
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.kotlin.unitOfWork
@@ -8,6 +9,7 @@ import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.room
 import dev.rowguard.jooq.support.summary
 import dev.rowguard.jooq.support.workbench
+import dev.rowguard.jooq.work.only
 import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.shouldBe
@@ -54,8 +56,12 @@ class ErrorTranslationTest :
 
         test("an error that is no constraint's stays Spring's") {
             shouldThrow<BadSqlGrammarException> { db.fetch("select * from nowhere") }
-            shouldThrow<DataIntegrityViolationException> {
-                db.insertInto(ROOM).set(ROOM.ID, DSL.one().div(DSL.zero())).set(ROOM.NAME, "A").execute()
+            val divide = { db.insertInto(ROOM).set(ROOM.ID, DSL.one().div(DSL.zero())).set(ROOM.NAME, "A").execute() }
+            // MariaDB's driver calls this a syntax error.
+            if (only(Engine.MARIADB)) {
+                shouldThrow<BadSqlGrammarException> { divide() }
+            } else {
+                shouldThrow<DataIntegrityViolationException> { divide() }
             }
         }
 

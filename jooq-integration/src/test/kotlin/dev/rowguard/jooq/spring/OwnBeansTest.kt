@@ -3,6 +3,7 @@ package dev.rowguard.jooq.spring
 import dev.rowguard.Codes
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.support.Workbench
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.summary
@@ -14,9 +15,6 @@ import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
 import org.jooq.DSLContext
 import org.jooq.RecordListener
-import org.jooq.SQLDialect
-import org.jooq.impl.DSL
-import org.jooq.impl.DefaultConfiguration
 import org.springframework.context.ApplicationContext
 import org.springframework.jdbc.datasource.ConnectionHolder
 import org.springframework.jdbc.datasource.DataSourceTransactionManager
@@ -44,8 +42,8 @@ class OwnBeansTest :
         val other = workbench()
         val both = listOf(BLANK_NAME, BAD_EMAIL)
 
-        fun joining(source: DataSource) =
-            DefaultConfiguration().set(TransactionAwareDataSourceProxy(source)).set(SQLDialect.H2)
+        fun joining(source: DataSource, on: Workbench = bench) =
+            on.database.configuration().set(TransactionAwareDataSourceProxy(source))
 
         fun DSLContext.storeTwoBad() = blank().store() + badEmail().store()
 
@@ -57,7 +55,7 @@ class OwnBeansTest :
             val second = other.unclosableDataSource()
             add("db", primary = true) { joining(bean()).dsl() }
             add("manager", primary = true) { DataSourceTransactionManager(bean<DataSource>()) }
-            add("secondDb") { joining(second).dsl() }
+            add("secondDb") { joining(second, other).dsl() }
             add("secondManager") { DataSourceTransactionManager(second) }
         }
 
@@ -96,7 +94,7 @@ class OwnBeansTest :
         }
 
         test("a DSLContext that does not join Spring's transactions withholds nothing") {
-            bench.boot { add("db") { DSL.using(bean<DataSource>(), SQLDialect.H2) } }.use { app ->
+            bench.boot { add("db") { bench.database.configuration().set(bean<DataSource>()).dsl() } }.use { app ->
                 val ada = app.db.customer()
 
                 failuresOf { app.methods.required { ada.store() + app.db.storeTwoBad() } } shouldBe listOf(BLANK_NAME)

@@ -8,6 +8,9 @@ import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.internal.value.Texts;
 import java.nio.charset.StandardCharsets;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
@@ -44,7 +47,7 @@ public final class Locks {
   private final Set<Long> advisory = new HashSet<>();
   private final Set<Long> sharedRules = new HashSet<>();
   private final Set<String> named = new LinkedHashSet<>();
-  private @Nullable DSLContext namedOn;
+  private @Nullable Connection namedOn;
   private boolean writing;
 
   public void take(DSLContext db, Vendor vendor, List<Claim> claims) {
@@ -74,9 +77,13 @@ public final class Locks {
   public void release() {
     try {
       for (String name : named) {
-        requireNonNull(namedOn).fetch("select release_lock(?)", name);
+        try (PreparedStatement release =
+            requireNonNull(namedOn).prepareStatement("do release_lock(?)")) {
+          release.setString(1, name);
+          release.execute();
+        }
       }
-    } catch (DataAccessException connectionLost) {
+    } catch (SQLException connectionLost) {
       // The server frees a session's locks when the session ends.
     } finally {
       named.clear();
@@ -151,7 +158,8 @@ public final class Locks {
             "Timed out waiting for another transaction that writes " + table);
       }
       named.add(name);
-      namedOn = db;
+      // Past Spring's proxy, which refuses every statement once its transaction has timed out.
+      namedOn = db.connectionResult(connection -> connection.getMetaData().getConnection());
     }
   }
 
