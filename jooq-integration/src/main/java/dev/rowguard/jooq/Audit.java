@@ -56,7 +56,7 @@ public final class Audit {
 
   /** Runs the audit, in the order of the primary key. Of two rows in conflict, the later fails. */
   public ValidationResult run() {
-    Session session = new Session(installation, configuration, null);
+    Session session = Session.reading(installation, configuration);
     return installation.guard.result(
         TableAudit.run(session, table, filter, this::report, onProgress));
   }

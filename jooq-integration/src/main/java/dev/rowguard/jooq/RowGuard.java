@@ -10,13 +10,14 @@ import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.api.Api;
 import dev.rowguard.internal.plan.Listing;
 import dev.rowguard.internal.record.Tables;
+import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.guard.Options;
 import dev.rowguard.jooq.internal.guard.Session;
 import dev.rowguard.jooq.internal.listener.Listeners;
-import dev.rowguard.jooq.internal.transaction.Frame;
-import dev.rowguard.jooq.internal.transaction.Frames;
+import dev.rowguard.jooq.internal.transaction.Lease;
+import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -117,12 +118,15 @@ public final class RowGuard {
    * @throws IllegalStateException if {@code tx} is in no guarded transaction
    */
   public ValidationResult failuresSoFar(DSLContext tx) {
-    Frame frame = Frames.current(tx.configuration());
-    if (frame == null) {
-      throw new IllegalStateException(
-          "This context is in no guarded transaction. Pass the transaction's own, such as tx.dsl().");
+    try (Lease lease = new Lease(tx.configuration().connectionProvider())) {
+      Transaction transaction = lease.transaction();
+      Gathering gathering = transaction == null ? null : transaction.gathering();
+      if (gathering == null) {
+        throw new IllegalStateException(
+            "This context is in no guarded transaction. Pass the transaction's own, such as tx.dsl().");
+      }
+      return guard.result(gathering.soFar());
     }
-    return guard.result(frame.soFar());
   }
 
   /**
@@ -141,7 +145,7 @@ public final class RowGuard {
 
   /** The table's rules on this database, each with where it is checked. */
   public List<RuleDescription> describe(DSLContext db, Table<?> table) {
-    Session session = new Session(installation(db), db.configuration(), null);
+    Session session = Session.reading(installation(db), db.configuration());
     return Api.bridge().describe(Listing.of(session.planner, table, session.looksAhead()));
   }
 

@@ -1,12 +1,11 @@
 package dev.rowguard.internal.change;
 
 import dev.rowguard.internal.record.Dirty;
-import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.record.Fetched;
 import dev.rowguard.internal.schema.TableModel;
 import org.jooq.Configuration;
 import org.jooq.TableRecord;
-import org.jooq.impl.TableRecordImpl;
-import org.jspecify.annotations.Nullable;
+import org.jooq.impl.UpdatableRecordImpl;
 
 /** What is being done to a row. */
 public enum Operation {
@@ -18,24 +17,20 @@ public enum Operation {
 
   /** What {@code store()} would do with the record. */
   public static Operation ofStore(TableModel model, TableRecord<?> record) {
-    TableRecordImpl<?> row = Tables.impl(record);
+    if (model.primaryKey.length == 0 || !(record instanceof UpdatableRecordImpl<?> row)) {
+      return INSERT;
+    }
     Configuration configuration = row.configuration();
-    boolean movableKeys = hasUpdatableKeys(configuration);
+    if (Fetched.hasUpdatableKeys(configuration)) {
+      return Fetched.isSet(row) ? UPDATE : INSERT;
+    }
     boolean modifiedOnly = Dirty.writesModifiedOnly(configuration);
     for (int column : model.primaryKey) {
-      boolean isNew =
-          movableKeys
-              ? row.original(column) == null
-              : Dirty.isWritten(row, column, modifiedOnly) || row.get(column) == null;
-      if (isNew) {
+      if (Dirty.isWritten(row, column, modifiedOnly)
+          || (row.get(column) == null && !model.columns[column].field.getDataType().nullable())) {
         return INSERT;
       }
     }
-    return model.primaryKey.length == 0 ? INSERT : UPDATE;
-  }
-
-  public static boolean hasUpdatableKeys(@Nullable Configuration configuration) {
-    return configuration != null
-        && Boolean.TRUE.equals(configuration.settings().isUpdatablePrimaryKeys());
+    return UPDATE;
   }
 }

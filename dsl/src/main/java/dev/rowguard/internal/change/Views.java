@@ -1,6 +1,7 @@
 package dev.rowguard.internal.change;
 
 import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Fetched;
 import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.value.Order;
@@ -28,7 +29,7 @@ public final class Views {
     }
     if (moved
         && change.operation != Operation.INSERT
-        && !Operation.hasUpdatableKeys(view.configuration())) {
+        && !Fetched.hasUpdatableKeys(view.configuration())) {
       TableRecord<?> row = Tables.newRecord(change.model.table);
       writeOnto(row, change, change::isWritten);
       for (int column : key) {

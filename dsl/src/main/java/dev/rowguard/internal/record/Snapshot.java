@@ -1,5 +1,6 @@
 package dev.rowguard.internal.record;
 
+import org.jooq.Configuration;
 import org.jooq.TableRecord;
 import org.jooq.impl.TableRecordImpl;
 import org.jspecify.annotations.Nullable;
@@ -9,7 +10,7 @@ public final class Snapshot {
   private final @Nullable Object[] values;
   private final @Nullable Object[] originals;
   private final boolean[] touched;
-  private boolean noRow;
+  private @Nullable Fetched fetched;
 
   public Snapshot(TableRecord<?> record) {
     TableRecordImpl<?> source = Tables.impl(record);
@@ -28,22 +29,16 @@ public final class Snapshot {
     values = other.values.clone();
     originals = other.originals;
     touched = other.touched.clone();
-    noRow = other.noRow;
+    fetched = other.fetched;
   }
 
-  /** Notes that the record is about to be inserted. With every column marked, it has no row. */
-  public void beforeInsert() {
-    noRow = true;
-    for (boolean marked : touched) {
-      noRow &= marked;
+  /** The record before a write on this configuration, with all that jOOQ may alter. */
+  public static Snapshot beforeWrite(TableRecord<?> record, Configuration configuration) {
+    Snapshot snapshot = new Snapshot(record);
+    if (Fetched.matters(configuration, record.getTable())) {
+      snapshot.fetched = new Fetched(record);
     }
-  }
-
-  /**
-   * Whether the record had no row, whatever its originals say: jOOQ 3.19 keeps them on a delete.
-   */
-  public boolean hadNoRow() {
-    return noRow;
+    return snapshot;
   }
 
   /** A detached record in the same state. */
@@ -68,6 +63,9 @@ public final class Snapshot {
   }
 
   public void restore(TableRecord<?> record) {
+    if (fetched != null) {
+      fetched.writeTo(record);
+    }
     for (int i = 0; i < values.length; i++) {
       Dirty.load(record, i, originals[i]);
       if (touched[i]) {

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param id tells the table from all others on its server, to name its locks
  * @param checks the CHECK constraints in force, those of the columns' domains included
+ * @param insertsInteract whether a trigger or default could tell a bulk insert from single ones
  * @param strict false where the database cuts a value to fit instead of refusing it
  * @param timestamps the first and last value of MariaDB's TIMESTAMP in the session's zone, if known
  */
@@ -21,7 +22,7 @@ public record TableFacts(
     List<UniqueFacts> uniques,
     List<ReferenceFacts> references,
     List<CheckFacts> checks,
-    boolean hasInsertTrigger,
+    boolean insertsInteract,
     boolean strict,
     List<LocalDateTime> timestamps) {
 

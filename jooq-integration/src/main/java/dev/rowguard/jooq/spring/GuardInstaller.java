@@ -1,8 +1,11 @@
 package dev.rowguard.jooq.spring;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.jooq.RowGuard;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.transaction.ForeignTransactions;
+import dev.rowguard.jooq.internal.listener.Upkeep;
+import dev.rowguard.jooq.internal.transaction.Lease;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jooq.Configuration;
@@ -26,13 +29,13 @@ import org.springframework.transaction.interceptor.TransactionInterceptor;
  */
 final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingleton {
   private final ObjectProvider<RowGuard> guard;
-  private final SpringTransactions transactions = new SpringTransactions();
 
   /** Configurations that a rule bean depends on, and that therefore exist before the guard. */
   private final Queue<Configuration> waiting = new ConcurrentLinkedQueue<>();
 
   GuardInstaller(ObjectProvider<RowGuard> guard) {
     this.guard = guard;
+    Lease.follow(new SpringTransactions());
   }
 
   @Override
@@ -43,7 +46,7 @@ final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingle
       install(db.configuration());
     } else if (bean instanceof PlatformTransactionManager
         && bean instanceof ConfigurableTransactionManager manager) {
-      manager.addListener(transactions.listenerFor(manager));
+      manager.addListener(new SpringTransactions.Listener(manager));
     } else if (bean instanceof Advised proxy && !proxy.isFrozen()) {
       adviseInsideTransaction(proxy);
     }
@@ -60,7 +63,6 @@ final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingle
   }
 
   private void install(Configuration configuration) {
-    configuration.data(ForeignTransactions.class, transactions);
     try {
       addListeners(configuration);
     } catch (BeanCreationException e) {
@@ -72,13 +74,12 @@ final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingle
   }
 
   private void addListeners(Configuration configuration) {
-    if (!Installation.isOn(configuration)) {
-      Configuration guarded = guard.getObject().install(configuration);
-      configuration
-          .set(guarded.recordListenerProviders())
-          .set(guarded.executeListenerProviders())
-          .set(guarded.transactionListenerProviders());
-    }
+    Installation own = Installation.on(configuration);
+    Upkeep.install(
+        configuration,
+        own != null
+            ? own
+            : requireNonNull(Installation.on(guard.getObject().install(configuration))));
   }
 
   /**
@@ -92,7 +93,7 @@ final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingle
         proxy.addAdvisor(
             i + 1,
             new DefaultPointcutAdvisor(
-                transactional.getPointcut(), new TransactionalMethod(transactions)));
+                transactional.getPointcut(), new TransactionalMethod()));
         return;
       }
     }

@@ -2,91 +2,64 @@ package dev.rowguard.jooq.spring;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.rowguard.jooq.internal.transaction.ForeignTransactions;
-import dev.rowguard.jooq.internal.transaction.Frame;
+import dev.rowguard.jooq.internal.transaction.Framework;
+import dev.rowguard.jooq.internal.transaction.Lease;
+import java.sql.Connection;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
-import javax.sql.DataSource;
-import org.jooq.Configuration;
-import org.jooq.exception.DataAccessException;
-import org.jooq.impl.DataSourceConnectionProvider;
 import org.jspecify.annotations.Nullable;
-import org.springframework.jdbc.datasource.ConnectionHolder;
-import org.springframework.jdbc.datasource.TransactionAwareDataSourceProxy;
-import org.springframework.transaction.TransactionException;
 import org.springframework.transaction.TransactionExecution;
 import org.springframework.transaction.TransactionExecutionListener;
-import org.springframework.transaction.support.AbstractTransactionStatus;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
-/** Keeps a frame for each transaction and savepoint that Spring begins on this thread. */
-final class SpringTransactions implements ForeignTransactions {
-  private static final class Open {
-    final Object manager;
-    final TransactionExecution execution;
-
-    /** For a savepoint, the transaction or savepoint around it. */
-    final @Nullable Open outer;
-
-    final Frame frame;
-
-    /** The connections that were on the thread before it began, and so are not its own. */
-    final List<?> boundBefore = boundConnections();
-
-    List<?> connections = List.of();
-    @Nullable RuntimeException failure;
-
-    Open(Object manager, TransactionExecution execution, @Nullable Open outer) {
-      this.manager = manager;
-      this.execution = execution;
-      this.outer = outer;
-      frame = new Frame(outer == null ? null : outer.frame, Frame.Nesting.SAVEPOINT);
-    }
-  }
-
+/** The transactions and savepoints that Spring has open on this thread. */
+final class SpringTransactions implements Framework {
   /** In the order begun. Those of different managers may end in any order. */
-  private static final ThreadLocal<@Nullable List<Open>> OPEN = new ThreadLocal<>();
+  private static final ThreadLocal<@Nullable List<SpringTransaction>> OPEN = new ThreadLocal<>();
 
-  /** A suspended transaction has no connection bound, and so is not found. */
-  @Override
-  public @Nullable Frame current(Configuration configuration) {
-    if (OPEN.get() != null
-        && configuration.connectionProvider() instanceof DataSourceConnectionProvider provider) {
-      DataSource source = provider.dataSource();
-      while (source instanceof TransactionAwareDataSourceProxy proxy) {
-        source = proxy.getTargetDataSource();
-        Object bound =
-            source == null ? null : TransactionSynchronizationManager.getResource(source);
-        if (bound != null) {
-          return frameOf(latest(open -> open.connections.contains(bound)));
-        }
-      }
+  /** Without those that have ended, some of which Spring reports to no listener. */
+  private static List<SpringTransaction> open() {
+    forget(SpringTransaction::isOver);
+    return requireNonNullElse(OPEN.get(), List.of());
+  }
+
+  private static void forget(Predicate<SpringTransaction> ended) {
+    List<SpringTransaction> all = OPEN.get();
+    if (all != null && all.removeIf(ended) && all.isEmpty()) {
+      OPEN.remove();
     }
-    return null;
   }
 
-  /** The frame that began with this status; none if it only took part in another's transaction. */
-  @Nullable Frame begunAs(TransactionExecution execution) {
-    return frameOf(latest(open -> open.execution == execution));
+  @Override
+  public boolean announce(Connection connection, Lease lease) {
+    boolean any = false;
+    for (SpringTransaction transaction : open()) {
+      any |= transaction.announce(connection, lease);
+    }
+    return any;
   }
 
-  TransactionExecutionListener listenerFor(Object manager) {
-    return new Listener(manager);
+  @Override
+  public @Nullable SpringTransaction latest() {
+    return latest(any -> true);
   }
 
-  private static @Nullable Frame frameOf(@Nullable Open open) {
-    return open == null ? null : open.frame;
+  @Override
+  public boolean keepsIdle(Connection connection) {
+    return TransactionSynchronizationManager.isSynchronizationActive()
+        && !TransactionSynchronizationManager.isActualTransactionActive()
+        && SpringTransaction.proxyIn(connection) != null;
   }
 
-  private static List<?> boundConnections() {
-    return TransactionSynchronizationManager.getResourceMap().values().stream()
-        .filter(ConnectionHolder.class::isInstance)
-        .toList();
+  /** The one that began with this status; none if it only took part in another's transaction. */
+  static @Nullable SpringTransaction begunAs(TransactionExecution execution) {
+    return latest(open -> open.execution == execution);
   }
 
-  private static @Nullable Open latest(Predicate<Open> wanted) {
-    List<Open> all = requireNonNullElse(OPEN.get(), List.of());
+  private static @Nullable SpringTransaction latest(Predicate<SpringTransaction> wanted) {
+    List<SpringTransaction> all = open();
     for (int i = all.size() - 1; i >= 0; i--) {
       if (wanted.test(all.get(i))) {
         return all.get(i);
@@ -95,103 +68,51 @@ final class SpringTransactions implements ForeignTransactions {
     return null;
   }
 
-  private static void forget(Open open) {
-    List<Open> all = OPEN.get();
-    if (all != null && all.remove(open) && all.isEmpty()) {
-      OPEN.remove();
+  private static void end(TransactionExecution execution, Consumer<SpringTransaction> step) {
+    SpringTransaction ending = begunAs(execution);
+    if (ending != null) {
+      forget(open -> open.isWithin(ending));
+      step.accept(ending);
     }
   }
 
-  /** What is about to end, with any savepoint that was left open in it made a part of it. */
-  private static @Nullable Open ending(TransactionExecution execution) {
-    Open ending = latest(open -> open.execution == execution);
-    Open inner = ending == null ? null : latest(open -> open.outer == ending);
-    if (inner != null) {
-      ending(inner.execution);
-      inner.frame.committed();
-      forget(inner);
-    }
-    return ending;
-  }
-
-  private record Listener(Object manager) implements TransactionExecutionListener {
+  /** Reports one manager's transactions. */
+  record Listener(Object manager) implements TransactionExecutionListener {
     @Override
     public void beforeBegin(TransactionExecution execution) {
-      Open outer = execution.isNested() ? latest(open -> open.manager == manager) : null;
-      List<Open> all = requireNonNullElse(OPEN.get(), new ArrayList<>());
-      all.add(new Open(manager, execution, outer));
+      SpringTransaction outer =
+          execution.isNested() ? latest(open -> open.manager == manager) : null;
+      List<SpringTransaction> all = new ArrayList<>(open());
+      all.add(new SpringTransaction(manager, execution, outer));
       OPEN.set(all);
     }
 
     @Override
     public void afterBegin(TransactionExecution execution, @Nullable Throwable failure) {
-      Open begun = latest(open -> open.execution == execution);
-      if (begun != null && failure != null) {
-        end(begun, false, null);
+      SpringTransaction begun = begunAs(execution);
+      if (failure != null) {
+        end(execution, never -> {});
       } else if (begun != null) {
-        begun.connections =
-            boundConnections().stream().filter(held -> !begun.boundBefore.contains(held)).toList();
+        begun.begun();
       }
     }
 
     @Override
     public void beforeCommit(TransactionExecution execution) {
-      Open open = ending(execution);
-      if (open == null) {
-        return;
-      }
-      try {
-        open.frame.verify();
-      } catch (RuntimeException failure) {
-        if (!execution.isNested() || !(execution instanceof AbstractTransactionStatus status)) {
-          // Spring would take its own kind of exception for a failed commit, and not roll back.
-          throw failure instanceof TransactionException
-              ? new DataAccessException(failure.getMessage(), failure)
-              : failure;
-        }
-        // Thrown from here, it would mark the outer transaction for rollback too.
-        status.rollbackToHeldSavepoint();
-        status.createAndHoldSavepoint();
-        open.failure = failure;
-      } finally {
-        open.frame.seal();
+      SpringTransaction ending = begunAs(execution);
+      if (ending != null) {
+        ending.committing();
       }
     }
 
     @Override
     public void afterCommit(TransactionExecution execution, @Nullable Throwable failure) {
-      Open open = ending(execution);
-      if (open != null) {
-        end(open, failure == null && open.failure == null, open.failure);
-      }
-    }
-
-    @Override
-    public void beforeRollback(TransactionExecution execution) {
-      Open open = ending(execution);
-      if (open != null) {
-        open.frame.seal();
-      }
+      end(execution, ending -> ending.committed(failure));
     }
 
     @Override
     public void afterRollback(TransactionExecution execution, @Nullable Throwable failure) {
-      Open open = ending(execution);
-      if (open != null) {
-        end(open, false, failure == null ? open.frame.replace(null) : null);
-      }
-    }
-
-    private static void end(Open open, boolean committed, @Nullable RuntimeException failure) {
-      forget(open);
-      if (committed) {
-        open.frame.committed();
-      } else {
-        open.frame.rolledBack();
-      }
-      if (failure != null) {
-        throw failure;
-      }
+      end(execution, ending -> ending.rolledBack(failure));
     }
   }
 }

@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.spring;
 
-import dev.rowguard.jooq.internal.transaction.Frame;
+import dev.rowguard.jooq.internal.transaction.Transaction;
+import java.util.concurrent.CancellationException;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -11,39 +12,45 @@ import org.springframework.transaction.interceptor.TransactionAspectSupport;
  * Runs just inside a {@code @Transactional} method's transaction, the only place from which its
  * exception can be seen and replaced.
  */
-record TransactionalMethod(SpringTransactions transactions) implements MethodInterceptor {
+final class TransactionalMethod implements MethodInterceptor {
   @Override
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
-    Frame frame = begunForThisMethod();
-    if (frame == null) {
+    SpringTransaction begun = begunForThisMethod();
+    if (begun == null) {
       return invocation.proceed();
     }
     Object result;
     try {
       result = invocation.proceed();
     } catch (Throwable thrown) {
-      RuntimeException failures = frame.replace(thrown);
-      if (failures == null) {
+      Transaction transaction = begun.get();
+      if (transaction == null || !transaction.isDoomed()) {
         throw thrown;
       }
-      // Under noRollbackFor Spring would try to commit, and drop this exception for the commit's.
-      TransactionAspectSupport.currentTransactionStatus().setRollbackOnly();
-      throw failures;
+      // Spring would try to commit under noRollbackFor, and drop this exception for the commit's.
+      RuntimeException failures = transaction.replace(thrown);
+      if (failures != null || thrown instanceof CancellationException) {
+        TransactionAspectSupport.currentTransactionStatus().setRollbackOnly();
+      }
+      throw failures != null ? failures : thrown;
     }
+    Transaction transaction = begun.get();
     // Otherwise the rules over children wait for the commit, which other hooks may yet precede.
-    if (frame.isDoomed() && !TransactionAspectSupport.currentTransactionStatus().isRollbackOnly()) {
-      frame.verify();
-    }
-    RuntimeException failures = frame.replace(null);
-    if (failures != null) {
-      throw failures;
+    if (transaction != null && transaction.isDoomed()) {
+      if (!TransactionAspectSupport.currentTransactionStatus().isRollbackOnly()) {
+        transaction.verify();
+      }
+      RuntimeException failures = transaction.replace(null);
+      if (failures != null) {
+        throw failures;
+      }
     }
     return result;
   }
 
-  private @Nullable Frame begunForThisMethod() {
+  private static @Nullable SpringTransaction begunForThisMethod() {
     try {
-      return transactions.begunAs(TransactionAspectSupport.currentTransactionStatus());
+      return SpringTransactions.begunAs(TransactionAspectSupport.currentTransactionStatus());
     } catch (NoTransactionException reactive) {
       return null;
     }

@@ -6,37 +6,42 @@ import dev.rowguard.internal.condition.SqlText;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.UnaryOperator;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Name;
-import org.jooq.Record;
 import org.jooq.Table;
 import org.jspecify.annotations.Nullable;
 
 /** The catalogue of one kind of database. */
 public abstract class Catalogue {
-  final DSLContext db;
+  final Jdbc db;
+
+  /** Only to spell names, as the user's statements do. */
+  final DSLContext names;
+
   final Table<?> table;
 
-  Catalogue(DSLContext db, Table<?> table) {
+  Catalogue(Jdbc db, DSLContext names, Table<?> table) {
     this.db = db;
+    this.names = names;
     this.table = table;
   }
 
   /** What the database says about the table; null if Rowguard cannot read its catalogue. */
-  public static @Nullable TableFacts read(DSLContext db, Vendor vendor, Table<?> table) {
+  public static @Nullable TableFacts read(Jdbc db, DSLContext names, Vendor vendor, Table<?> table) {
     return switch (vendor) {
-      case H2 -> new H2Catalogue(db, table).read();
-      case POSTGRES -> new PostgresCatalogue(db, table).read();
-      case MARIADB -> new MariaDbCatalogue(db, table).read();
-      case SQLITE -> new SqliteCatalogue(db, table).read();
+      case H2 -> new H2Catalogue(db, names, table).read();
+      case POSTGRES -> new PostgresCatalogue(db, names, table).read();
+      case MARIADB -> new MariaDbCatalogue(db, names, table).read();
+      case SQLITE -> new SqliteCatalogue(db, names, table).read();
       case UNKNOWN -> null;
     };
   }
@@ -45,7 +50,7 @@ public abstract class Catalogue {
 
   /** The table's name as statements have it, which schema mapping may have changed. */
   final Name renderedName() {
-    return requireNonNull(db.parser().parseName(db.render(table)));
+    return requireNonNull(names.parser().parseName(names.render(table)));
   }
 
   static @Nullable String schemaOf(Name name) {
@@ -53,23 +58,15 @@ public abstract class Catalogue {
     return qualifier == null ? null : qualifier.last();
   }
 
-  static String text(Record row, int column) {
-    return Objects.toString(row.get(column, String.class), "");
-  }
-
-  static boolean flag(Record row, int column) {
-    return Boolean.TRUE.equals(row.get(column, Boolean.class));
-  }
-
-  static List<String> texts(List<Record> rows, int column) {
-    return rows.stream().map(row -> text(row, column)).toList();
+  static List<String> texts(List<Row> rows, int column) {
+    return rows.stream().map(row -> row.text(column)).toList();
   }
 
   /** The rows of a query, grouped by its first column. */
-  final Collection<List<Record>> groups(String sql, @Nullable Object... values) {
-    Map<String, List<Record>> groups = new LinkedHashMap<>();
-    for (Record row : db.fetch(sql, values)) {
-      groups.computeIfAbsent(text(row, 0), key -> new ArrayList<>()).add(row);
+  final Collection<List<Row>> groups(String sql, @Nullable Object... values) {
+    Map<String, List<Row>> groups = new LinkedHashMap<>();
+    for (Row row : db.execute(sql, values)) {
+      groups.computeIfAbsent(row.text(0), key -> new ArrayList<>()).add(row);
     }
     return groups.values();
   }
@@ -77,26 +74,27 @@ public abstract class Catalogue {
   /** Reads rows of name, condition, and the column if the check is its domain's. */
   final List<TableFacts.CheckFacts> checks(
       UnaryOperator<String> respelling, String sql, @Nullable Object... values) {
-    return db.fetch(sql, values)
+    return db.execute(sql, values).stream()
         .map(
             row -> {
-              String condition = respelling.apply(text(row, 1));
-              String column = text(row, 2);
+              String condition = respelling.apply(row.text(1));
+              String column = row.text(2);
               return new TableFacts.CheckFacts(
-                  text(row, 0),
+                  row.text(0),
                   column.isEmpty() ? condition : SqlText.forColumn(condition, column));
-            });
+            })
+        .toList();
   }
 
   /** Reads rows of name, column, parent, delete rule and update rule. */
-  static TableFacts.ReferenceFacts reference(List<Record> rows, TableFacts.Timing timing) {
-    Record first = rows.get(0);
+  static TableFacts.ReferenceFacts reference(List<Row> rows, TableFacts.Timing timing) {
+    Row first = rows.get(0);
     return new TableFacts.ReferenceFacts(
-        text(first, 0),
+        first.text(0),
         texts(rows, 1),
-        text(first, 2),
-        TableFacts.Action.parse(text(first, 3)),
-        TableFacts.Action.parse(text(first, 4)),
+        first.text(2),
+        TableFacts.Action.parse(first.text(3)),
+        TableFacts.Action.parse(first.text(4)),
         timing);
   }
 

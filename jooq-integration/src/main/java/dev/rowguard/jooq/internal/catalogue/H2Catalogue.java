@@ -2,13 +2,14 @@ package dev.rowguard.jooq.internal.catalogue;
 
 import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
 import org.jooq.DSLContext;
 import org.jooq.Name;
-import org.jooq.Record;
 import org.jooq.Table;
 
 /** H2's information schema. */
@@ -81,8 +82,8 @@ final class H2Catalogue extends Catalogue {
       order by 1, 3
       """;
 
-  H2Catalogue(DSLContext db, Table<?> table) {
-    super(db, table);
+  H2Catalogue(Jdbc db, DSLContext names, Table<?> table) {
+    super(db, names, table);
   }
 
   @Override
@@ -91,18 +92,18 @@ final class H2Catalogue extends Catalogue {
     Map<String, ColumnFacts> columns = new HashMap<>();
     String schema = "";
     boolean trigger = false;
-    for (Record row : db.fetch(COLUMNS, schemaOf(name), name.last())) {
-      String type = text(row, 1);
+    for (Row row : db.execute(COLUMNS, schemaOf(name), name.last())) {
+      String type = row.text(1);
       if (type.startsWith("time")) {
-        type = type.replaceFirst("^\\w+", "$0(" + text(row, 2) + ")");
+        type = type.replaceFirst("^\\w+", "$0(" + row.text(2) + ")");
       }
       ColumnFacts.Fill fill =
-          ColumnFacts.Fill.of(flag(row, 4), flag(row, 5), flag(row, 6)).orOnUpdate(flag(row, 11));
-      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(flag(row, 3) && !flag(row, 10), flag(row, 10));
-      boolean exact = flag(row, 7) && !type.contains("ignorecase");
-      columns.put(text(row, 0), new ColumnFacts(type, nulls, fill, exact, ""));
-      schema = text(row, 8);
-      trigger = flag(row, 9);
+          ColumnFacts.Fill.of(row.flag(4), row.flag(5), row.flag(6)).orOnUpdate(row.flag(11));
+      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(row.flag(3) && !row.flag(10), row.flag(10));
+      boolean exact = row.flag(7) && !type.contains("ignorecase");
+      columns.put(row.text(0), new ColumnFacts(type, nulls, fill, exact, ""));
+      schema = row.text(8);
+      trigger = row.flag(9);
     }
     return new TableFacts(
         schema + "." + name.last(),
@@ -111,7 +112,7 @@ final class H2Catalogue extends Catalogue {
             .map(
                 rows ->
                     new TableFacts.UniqueFacts(
-                        text(rows.get(0), 0), texts(rows, 1), TableFacts.Shape.TOTAL))
+                        rows.get(0).text(0), texts(rows, 1), TableFacts.Shape.TOTAL))
             .toList(),
         groups(REFERENCES, schema, name.last()).stream()
             .map(rows -> reference(rows, TableFacts.Timing.IMMEDIATE))

@@ -2,14 +2,15 @@ package dev.rowguard.jooq.internal.catalogue;
 
 import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.time.LocalDateTime;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jooq.DSLContext;
 import org.jooq.Name;
-import org.jooq.Record;
 import org.jooq.Table;
 
 /** MariaDB's information schema, and the session's settings that decide what it enforces. */
@@ -51,27 +52,27 @@ final class MariaDbCatalogue extends Catalogue {
       """;
   private static final Pattern ESCAPE = Pattern.compile("\\\\.");
 
-  MariaDbCatalogue(DSLContext db, Table<?> table) {
-    super(db, table);
+  MariaDbCatalogue(Jdbc db, DSLContext names, Table<?> table) {
+    super(db, names, table);
   }
 
   @Override
   TableFacts read() {
     Name rendered = renderedName();
     String name = rendered.last();
-    Record session = db.fetchSingle(SESSION, schemaOf(rendered), schemaOf(rendered), name);
-    String schema = text(session, 0);
+    Row session = db.execute(SESSION, schemaOf(rendered), schemaOf(rendered), name).get(0);
+    String schema = session.text(0);
     Map<String, ColumnFacts> columns = new HashMap<>();
-    for (Record row : db.fetch(COLUMNS, schema, name)) {
+    for (Row row : db.execute(COLUMNS, schema, name)) {
       ColumnFacts.Fill fill =
-          ColumnFacts.Fill.of(flag(row, 3), flag(row, 4), flag(row, 5)).orOnUpdate(flag(row, 8));
+          ColumnFacts.Fill.of(row.flag(3), row.flag(4), row.flag(5)).orOnUpdate(row.flag(8));
       // Without a strict mode, NULL and a missing value become the type's zero.
-      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(flag(row, 2), !flag(session, 1));
+      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(row.flag(2), !session.flag(1));
       columns.put(
-          text(row, 0), new ColumnFacts(text(row, 1), nulls, fill, flag(row, 6), text(row, 7)));
+          row.text(0), new ColumnFacts(row.text(1), nulls, fill, row.flag(6), row.text(7)));
     }
     TableFacts.Timing timing =
-        flag(session, 2) ? TableFacts.Timing.IMMEDIATE : TableFacts.Timing.LATER;
+        session.flag(2) ? TableFacts.Timing.IMMEDIATE : TableFacts.Timing.LATER;
     return new TableFacts(
         schema + "." + name,
         columns,
@@ -79,15 +80,15 @@ final class MariaDbCatalogue extends Catalogue {
             .map(
                 rows ->
                     new TableFacts.UniqueFacts(
-                        text(rows.get(0), 0), texts(rows, 1), TableFacts.Shape.TOTAL))
+                        rows.get(0).text(0), texts(rows, 1), TableFacts.Shape.TOTAL))
             .toList(),
         groups(REFERENCES, schema, name, schema, name).stream()
             .map(rows -> reference(rows, timing))
             .toList(),
         checks(MariaDbCatalogue::withStandardQuotes, CHECKS, schema, name),
-        flag(session, 5),
-        flag(session, 1),
-        List.of(session.get(3, LocalDateTime.class), session.get(4, LocalDateTime.class)));
+        session.flag(5),
+        session.flag(1),
+        Stream.of(3, 4).map(i -> LocalDateTime.parse(session.text(i).replace(' ', 'T'))).toList());
   }
 
   /** A quote after a backslash would seem to end its literal, and hide the columns after it. */

@@ -2,6 +2,8 @@ package dev.rowguard.jooq.internal.catalogue;
 
 import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -9,7 +11,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jooq.DSLContext;
-import org.jooq.Record;
 import org.jooq.Table;
 
 /** PostgreSQL's system catalogues, which unlike its information schema hide nothing from a role. */
@@ -29,13 +30,30 @@ final class PostgresCatalogue extends Catalogue {
         a.attidentity <> '',
         a.atthasdef or t.typdefault is not null,
         coalesce(c.collisdeterministic, true),
-        a.attrelid::text,
-        exists (select 1 from pg_trigger g where g.tgrelid = a.attrelid and not g.tgisinternal
-          and g.tgtype & 4 = 4 and g.tgtype & 66 <> 0)
+        a.attrelid::text
       from pg_attribute a
       join pg_type t on t.oid = a.atttypid
       left join pg_collation c on c.oid = a.attcollation
       where a.attrelid = to_regclass(?) and a.attnum > 0 and not a.attisdropped
+      """;
+
+  // Rows of one statement share a snapshot, and their AFTER triggers wait for the last of them.
+  private static final String INSERTS_INTERACT =
+      """
+      with own (id) as (select to_regclass(?)),
+        parts (id) as (select id from own union select relid from own, pg_partition_tree(own.id))
+      select exists (select 1 from pg_trigger g join parts on parts.id = g.tgrelid
+          where not g.tgisinternal and g.tgtype & 4 = 4)
+        or exists (select 1 from pg_class c join own on own.id = c.oid where c.relhasrules)
+        or exists (select 1 from pg_attribute a
+          join own on own.id = a.attrelid
+          join pg_type t on t.oid = a.atttypid
+          left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
+          cross join coalesce(pg_get_expr(d.adbin, d.adrelid), t.typdefault) e (sql)
+          where a.attgenerated = '' and not a.attisdropped
+            and e.sql ~ '[\\w"]\\(' and e.sql !~ '^(now|gen_random_uuid|uuid_generate_v4|uuidv[47])\\(\\)$'
+            and e.sql is distinct from format('nextval(%L::regclass)',
+              to_regclass(pg_get_serial_sequence(a.attrelid::regclass::text, a.attname))))
       """;
 
   // A query cannot stand in for a key if the role may not read, or if it would see heirs' rows too.
@@ -88,24 +106,22 @@ final class PostgresCatalogue extends Catalogue {
       """;
   private static final Pattern QUOTED_OR_MARK = Pattern.compile("'[^']*+'|\"[^\"]*+\"|\\?");
 
-  PostgresCatalogue(DSLContext db, Table<?> table) {
-    super(db, table);
+  PostgresCatalogue(Jdbc db, DSLContext names, Table<?> table) {
+    super(db, names, table);
   }
 
   @Override
   TableFacts read() {
-    String name = db.render(table);
+    String name = names.render(table);
     Map<String, ColumnFacts> columns = new HashMap<>();
     String id = name;
-    boolean trigger = false;
-    for (Record row : db.fetch(COLUMNS, name)) {
-      String type = text(row, 1);
-      ColumnFacts.Fill fill = ColumnFacts.Fill.of(flag(row, 3), flag(row, 4), flag(row, 5));
-      boolean exact = flag(row, 6) && (type.equals("text") || type.startsWith("character"));
-      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(flag(row, 2), false);
-      columns.put(text(row, 0), new ColumnFacts(type, nulls, fill, exact, ""));
-      id = text(row, 7);
-      trigger = flag(row, 8);
+    for (Row row : db.execute(COLUMNS, name)) {
+      String type = row.text(1);
+      ColumnFacts.Fill fill = ColumnFacts.Fill.of(row.flag(3), row.flag(4), row.flag(5));
+      boolean exact = row.flag(6) && (type.equals("text") || type.startsWith("character"));
+      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(row.flag(2), false);
+      columns.put(row.text(0), new ColumnFacts(type, nulls, fill, exact, ""));
+      id = row.text(7);
     }
     return new TableFacts(
         id,
@@ -116,12 +132,12 @@ final class PostgresCatalogue extends Catalogue {
                 rows ->
                     reference(
                         rows,
-                        flag(rows.get(0), 5)
+                        rows.get(0).flag(5)
                             ? TableFacts.Timing.LATER
                             : TableFacts.Timing.IMMEDIATE))
             .toList(),
         checks(PostgresCatalogue::withDoubledMarks, CHECKS, name, name),
-        trigger,
+        db.execute(INSERTS_INTERACT, name).get(0).flag(0),
         true,
         List.of());
   }
@@ -131,15 +147,15 @@ final class PostgresCatalogue extends Catalogue {
     return QUOTED_OR_MARK.matcher(sql).replaceAll(token -> token.group().equals("?") ? "??" : "$0");
   }
 
-  private TableFacts.UniqueFacts unique(List<Record> rows) {
-    Record first = rows.get(0);
+  private TableFacts.UniqueFacts unique(List<Row> rows) {
+    Row first = rows.get(0);
     Set<String> columns = new LinkedHashSet<>(texts(rows, 1));
     columns.remove("");
-    columns.addAll(columnsIn(text(first, 4)));
+    columns.addAll(columnsIn(first.text(4)));
     TableFacts.Shape shape =
-        flag(first, 2)
+        first.flag(2)
             ? TableFacts.Shape.EXCLUSION
-            : flag(first, 3) ? TableFacts.Shape.TOTAL : TableFacts.Shape.OPAQUE;
-    return new TableFacts.UniqueFacts(text(first, 0), List.copyOf(columns), shape);
+            : first.flag(3) ? TableFacts.Shape.TOTAL : TableFacts.Shape.OPAQUE;
+    return new TableFacts.UniqueFacts(first.text(0), List.copyOf(columns), shape);
   }
 }

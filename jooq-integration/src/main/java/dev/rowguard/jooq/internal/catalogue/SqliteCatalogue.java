@@ -4,13 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jooq.DSLContext;
-import org.jooq.Record;
 import org.jooq.Table;
 
 /** SQLite's pragmas, and the table's own DDL for what they leave out. */
@@ -40,46 +41,46 @@ final class SqliteCatalogue extends Catalogue {
       select id, "from", "table", on_delete, on_update from pragma_foreign_key_list(?) order by id desc, seq
       """;
 
-  SqliteCatalogue(DSLContext db, Table<?> table) {
-    super(db, table);
+  SqliteCatalogue(Jdbc db, DSLContext names, Table<?> table) {
+    super(db, names, table);
   }
 
   @Override
   TableFacts read() {
     String name = requireNonNull(renderedName().last());
-    Record about = db.fetchSingle(TABLE, name, name);
-    SqliteDdl ddl = new SqliteDdl(text(about, 0));
+    Row about = db.execute(TABLE, name, name).get(0);
+    SqliteDdl ddl = new SqliteDdl(about.text(0));
     // ON CONFLICT makes a constraint replace or skip a row instead of refusing it.
     boolean lenient = ddl.says("on conflict");
-    Collection<List<Record>> indexes = groups(UNIQUES, name);
-    boolean keyIsRowId = indexes.stream().noneMatch(rows -> flag(rows.get(0), 3));
+    Collection<List<Row>> indexes = groups(UNIQUES, name);
+    boolean keyIsRowId = indexes.stream().noneMatch(rows -> rows.get(0).flag(3));
     Map<String, ColumnFacts> columns = new HashMap<>();
     List<TableFacts.UniqueFacts> uniques = new ArrayList<>();
-    for (Record row : db.fetch(COLUMNS, name)) {
-      boolean rowId = keyIsRowId && flag(row, 4);
-      ColumnFacts.Fill fill = ColumnFacts.Fill.of(flag(row, 3), rowId, flag(row, 5));
-      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(flag(row, 2), lenient);
+    for (Row row : db.execute(COLUMNS, name)) {
+      boolean rowId = keyIsRowId && row.flag(4);
+      ColumnFacts.Fill fill = ColumnFacts.Fill.of(row.flag(3), rowId, row.flag(5));
+      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(row.flag(2), lenient);
       columns.put(
-          text(row, 0), new ColumnFacts(text(row, 1), nulls, fill, !ddl.says("collate"), ""));
+          row.text(0), new ColumnFacts(row.text(1), nulls, fill, !ddl.says("collate"), ""));
       if (rowId) {
         uniques.add(
-            new TableFacts.UniqueFacts("sqlite_autoindex", List.of(text(row, 0)), shape(!lenient)));
+            new TableFacts.UniqueFacts("sqlite_autoindex", List.of(row.text(0)), shape(!lenient)));
       }
     }
     indexes.forEach(rows -> uniques.add(unique(rows, lenient, ddl)));
     TableFacts.Timing timing =
-        flag(about, 1) && !ddl.says("initially deferred")
+        about.flag(1) && !ddl.says("initially deferred")
             ? TableFacts.Timing.IMMEDIATE
             : TableFacts.Timing.LATER;
     List<TableFacts.ReferenceFacts> references =
         groups(REFERENCES, name).stream().map(rows -> reference(rows, timing).named("")).toList();
     return new TableFacts(
-        name, columns, uniques, references, ddl.checks, flag(about, 2), true, List.of());
+        name, columns, uniques, references, ddl.checks, about.flag(2), true, List.of());
   }
 
-  private TableFacts.UniqueFacts unique(List<Record> rows, boolean lenient, SqliteDdl ddl) {
-    Record first = rows.get(0);
-    String sql = text(first, 4);
+  private TableFacts.UniqueFacts unique(List<Row> rows, boolean lenient, SqliteDdl ddl) {
+    Row first = rows.get(0);
+    String sql = first.text(4);
     List<String> columns = texts(rows, 1);
     boolean onExpression = columns.contains("");
     // An index may tell apart what its column's collation does not.
@@ -88,9 +89,9 @@ final class SqliteCatalogue extends Catalogue {
             ? ddl.says("collate binary")
             : ddl.says("collate") && new SqliteDdl(sql).says("collate");
     return new TableFacts.UniqueFacts(
-        text(first, 0),
+        first.text(0),
         onExpression ? columnsIn(sql.substring(sql.indexOf('('))) : columns,
-        shape(!lenient && !flag(first, 2) && !onExpression && !ownCollation));
+        shape(!lenient && !first.flag(2) && !onExpression && !ownCollation));
   }
 
   private static TableFacts.Shape shape(boolean total) {

@@ -1,9 +1,12 @@
 package dev.rowguard.jooq.internal.guard;
 
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.lock.Locks;
+import dev.rowguard.jooq.internal.transaction.Lease;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.jooq.Configuration;
+import org.jooq.ConnectionProvider;
 import org.jooq.ExecuteListenerProvider;
 import org.jooq.RecordListenerProvider;
 import org.jooq.SQLDialect;
@@ -34,30 +37,26 @@ public final class Installation {
 
   /** The guard's installation on this configuration, or else a new one for the occasion. */
   public static Installation of(Guard guard, Configuration configuration) {
+    Installation there = on(configuration);
+    return there != null && there.guard == guard ? there : new Installation(guard);
+  }
+
+  /** The installation that sees this configuration's statements, if any. */
+  public static @Nullable Installation on(Configuration configuration) {
     for (ExecuteListenerProvider provider : configuration.executeListenerProviders()) {
-      if (provider instanceof Own own && own.installation().guard == guard) {
+      if (provider instanceof Own own) {
         return own.installation();
       }
     }
-    return new Installation(guard);
-  }
-
-  /** Whether a guard sees this configuration's statements. */
-  public static boolean isOn(Configuration configuration) {
-    for (ExecuteListenerProvider provider : configuration.executeListenerProviders()) {
-      if (provider instanceof Own) {
-        return true;
-      }
-    }
-    return false;
+    return null;
   }
 
   /** The configuration without the listeners of any guard. */
   public static Configuration unguarded(Configuration configuration) {
     return configuration
         .derive(others(configuration.recordListenerProviders(), RecordListenerProvider[]::new))
-        .derive(others(configuration.executeListenerProviders(), ExecuteListenerProvider[]::new))
-        .derive(
+        .set(others(configuration.executeListenerProviders(), ExecuteListenerProvider[]::new))
+        .set(
             others(
                 configuration.transactionListenerProviders(), TransactionListenerProvider[]::new));
   }
@@ -87,8 +86,11 @@ public final class Installation {
     if (!locksPrepared && configuration.family() == SQLDialect.H2 && needsLocks()) {
       locksPrepared = true;
       try {
-        if (database(configuration).real()) {
-          Locks.createH2Table(configuration.derive(new ExecuteListenerProvider[0]).dsl());
+        ConnectionProvider connections = configuration.connectionProvider();
+        if (database(configuration, connections).real()) {
+          try (Lease lease = new Lease(connections)) {
+            Locks.createH2Table(new Jdbc(lease.connection(), 0));
+          }
         }
       } catch (DataAccessException notYet) {
         // The first write that needs the table tries again, and reports what is wrong.
@@ -104,7 +106,7 @@ public final class Installation {
     return met != null;
   }
 
-  Guard.Database database(Configuration configuration) {
+  Guard.Database database(Configuration configuration, ConnectionProvider connections) {
     RenderMapping mapping = configuration.settings().getRenderMapping();
     Met last = met;
     if (last != null
@@ -113,7 +115,7 @@ public final class Installation {
             || last.database.place().tenant().equals(Tenants.keyOf(mapping)))) {
       return last.database;
     }
-    Guard.Database found = guard.database(configuration);
+    Guard.Database found = guard.database(configuration, connections);
     met = new Met(found, mapping);
     return found;
   }

@@ -11,15 +11,18 @@ import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.jooq.internal.catalogue.Catalogue;
 import dev.rowguard.jooq.internal.error.Blame;
+import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.jdbc.Connections;
-import dev.rowguard.jooq.internal.jdbc.ShortTransaction;
-import dev.rowguard.jooq.internal.lock.Locks;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.query.DatabaseRows;
-import dev.rowguard.jooq.internal.transaction.Frame;
+import dev.rowguard.jooq.internal.transaction.Lease;
+import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.sql.Connection;
 import java.util.List;
+import java.util.function.Function;
 import org.jooq.Condition;
 import org.jooq.Configuration;
+import org.jooq.ConnectionProvider;
 import org.jooq.DSLContext;
 import org.jooq.ExecuteListenerProvider;
 import org.jooq.RecordListenerProvider;
@@ -32,23 +35,54 @@ import org.jspecify.annotations.Nullable;
 public final class Session {
   public final Guard guard;
   public final Planner planner;
-  public final @Nullable Frame frame;
-  private final Guard.Database database;
-  private Configuration configuration;
-  private @Nullable DSLContext queries;
-  private @Nullable Locks ownLocks;
-  private @Nullable ShortTransaction transaction;
+  public final Lease lease;
 
-  public Session(Installation installation, Configuration configuration, @Nullable Frame frame) {
-    guard = installation.guard;
+  /** The transaction that the write is in, if the guard knows of one. */
+  public final @Nullable Transaction transaction;
+
+  private final Installation installation;
+  private final Guard.Database database;
+  private final Configuration configuration;
+  private final ConnectionProvider connections;
+  private @Nullable DSLContext queries;
+
+  private Session(
+      Installation installation,
+      Configuration configuration,
+      Lease lease,
+      @Nullable Transaction transaction) {
+    this.installation = installation;
     this.configuration = configuration;
-    this.frame = frame;
-    database = installation.database(configuration);
+    this.lease = lease;
+    this.transaction = transaction;
+    guard = installation.guard;
+    connections = lease.or(configuration.connectionProvider());
+    database = installation.database(configuration, connections);
     planner = new Planner(database.plans(), this::readCatalogue);
   }
 
+  /** For a check in whatever transaction is open on the lease's connection. */
+  public static Session on(Lease lease, Installation installation, Configuration configuration) {
+    return new Session(installation, configuration, lease, lease.transaction());
+  }
+
+  /** For a check that takes no locks, and borrows a connection for each query. */
+  public static Session reading(Installation installation, Configuration configuration) {
+    Lease unused = new Lease(configuration.connectionProvider());
+    return new Session(installation, configuration, unused, null);
+  }
+
+  /** Where failures wait for the end of the transaction; null if they must be thrown at once. */
+  public @Nullable Gathering gathering() {
+    return transaction == null ? null : transaction.gathering();
+  }
+
   private @Nullable TableFacts readCatalogue(Table<?> table) {
-    return database.real() ? Catalogue.read(silent(), database.vendor(), table) : null;
+    return database.real()
+        ? Connections.with(
+            connections,
+            connection -> Catalogue.read(jdbc(connection), queries(), database.vendor(), table))
+        : null;
   }
 
   /** Whether the schema's constraints can be looked ahead at, whatever the options say. */
@@ -60,94 +94,77 @@ public final class Session {
     return canLookAhead() && guard.options.lookAhead();
   }
 
-  /** For rules' queries: seen by the user's listeners, but by no guard and no batch. */
+  /** For the guard's look-ups: seen by the user's listeners, but by no guard and no batch. */
   public DSLContext queries() {
     if (queries == null) {
-      ExecuteListenerProvider[] others =
-          Installation.others(
-              configuration.executeListenerProviders(), ExecuteListenerProvider[]::new);
-      queries =
-          unlimited()
-              .derive(others)
-              .derive(
-                  Installation.others(
-                      configuration.recordListenerProviders(), RecordListenerProvider[]::new))
-              .dsl();
+      queries = unguarded().set(OwnSettings.from(configuration.settings())).dsl();
     }
     return queries;
   }
 
-  /** For the catalogue and for locks, which are none of the application's statements. */
-  private DSLContext silent() {
-    return unlimited()
-        .derive(new ExecuteListenerProvider[0])
-        .derive(new RecordListenerProvider[0])
-        .dsl();
+  /** The same for a rule's own queries. A row that {@code maxRows} cut off would seem absent. */
+  private DSLContext queriesOfRules() {
+    Configuration own = unguarded();
+    own.settings().setMaxRows(0);
+    return own.dsl();
   }
 
-  /** A row that {@code maxRows} cut off would pass for one that is not there. */
-  private Configuration unlimited() {
-    Integer limit = configuration.settings().getMaxRows();
-    return limit == null || limit == 0
-        ? configuration
-        : configuration.derive(SettingsTools.clone(configuration.settings()).withMaxRows(0));
+  private Configuration unguarded() {
+    return Connections.on(configuration, connections)
+        .set(
+            Installation.others(
+                configuration.executeListenerProviders(), ExecuteListenerProvider[]::new))
+        .set(
+            Installation.others(
+                configuration.recordListenerProviders(), RecordListenerProvider[]::new));
+  }
+
+  private Jdbc jdbc(Connection connection) {
+    return new Jdbc(connection, SettingsTools.getQueryTimeout(0, configuration.settings()));
   }
 
   /** The stored rows, for a check that no write follows. */
   public DatabaseRows rowsToRead(Condition rivals) {
-    return new DatabaseRows(this::queries, null, rivals);
+    return new DatabaseRows(this::queries, this::queriesOfRules, null, rivals);
   }
 
   /** The stored rows, for a check whose verdict must hold until the commit. */
   public DatabaseRows rowsToWrite() {
-    return new DatabaseRows(this::queries, this::lock, DSL.noCondition());
+    return new DatabaseRows(this::queries, this::queriesOfRules, this::lock, DSL.noCondition());
   }
 
   /** Must come before a transaction's first read, even that of the catalogue. */
   public void beforeWriting(Table<?> table) {
-    if (frame != null && database.real() && database.vendor() == Vendor.SQLITE) {
-      frame.locks().startWriting(this::silent, table);
+    if (gathering() != null && database.real() && database.vendor() == Vendor.SQLITE) {
+      lease.locks().startWriting(() -> jdbc(lease.connection()), () -> queries().render(table));
     }
   }
 
   private void lock(List<Claim> claims) {
-    if (!database.real()) {
-      return;
+    if (database.real()
+        && !lease
+            .locks()
+            .take(jdbc(lease.connection()), database.vendor(), claims, queries()::render)) {
+      guard.fallsShort(
+          "The rules unique, noOverlap and withChildren can race at this isolation level, which"
+              + " hides what other transactions have just committed. Use READ COMMITTED.");
     }
-    if (frame != null && frame.isOpen()) {
-      frame.locks().take(silent(), database.vendor(), claims);
-      return;
-    }
-    if (transaction == null) {
-      transaction = new ShortTransaction(configuration.connectionProvider());
-      configuration = Connections.on(configuration, transaction.connection);
-      queries = null;
-      ownLocks = new Locks();
-    }
-    requireNonNull(ownLocks).take(silent(), database.vendor(), claims);
   }
 
-  /** The connection on which the write must run, if locks were taken on it for this write alone. */
-  public @Nullable Connection lockedConnection() {
-    return transaction == null ? null : transaction.connection;
-  }
-
-  /** Ends what was begun to hold this write's locks, if anything was. */
-  public void close(boolean commit) {
-    ShortTransaction open = transaction;
-    transaction = null;
-    if (open != null) {
-      try {
-        requireNonNull(ownLocks).release();
-      } finally {
-        open.end(commit);
-      }
+  /** Runs a later check of the same transaction, when this one's lease has long ended. */
+  public <T> T later(Function<Session, T> check) {
+    try (Lease again = Lease.of(requireNonNull(transaction).connection())) {
+      again.connection();
+      return check.apply(new Session(installation, configuration, again, transaction));
     }
   }
 
   /** An exception with the outcome, and with what the transaction has gathered so far. */
   public RuntimeException exception(Outcome outcome, @Nullable Throwable cause) {
-    return frame == null ? guard.exception(outcome, cause) : frame.exception(outcome, cause, guard);
+    Gathering gathering = gathering();
+    return gathering == null
+        ? guard.exception(outcome, cause)
+        : gathering.exception(outcome, cause, guard);
   }
 
   /** The failure that a database's error stands for, as an exception; null if it is not known. */
@@ -156,8 +173,8 @@ public final class Session {
     if (finding == null) {
       return null;
     }
-    if (frame != null && frame.isDoomed()) {
-      frame.add(List.of(finding), guard);
+    if (transaction != null) {
+      transaction.refused(finding, guard);
     }
     return exception(new Outcome(List.of(finding), 0), error);
   }

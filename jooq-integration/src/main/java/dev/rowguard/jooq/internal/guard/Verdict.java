@@ -1,5 +1,7 @@
 package dev.rowguard.jooq.internal.guard;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.failure.Outcome;
@@ -10,9 +12,9 @@ import dev.rowguard.internal.rows.Inspection;
 import dev.rowguard.internal.rows.Likeness;
 import dev.rowguard.internal.rows.Pending;
 import dev.rowguard.internal.rows.StoredRows;
-import dev.rowguard.jooq.internal.transaction.Frame;
-import dev.rowguard.jooq.internal.transaction.Withheld;
-import dev.rowguard.jooq.internal.transaction.WithheldRows;
+import dev.rowguard.jooq.internal.gathering.Gathering;
+import dev.rowguard.jooq.internal.gathering.Withheld;
+import dev.rowguard.jooq.internal.gathering.WithheldRows;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -38,9 +40,11 @@ public final class Verdict {
     this.session = session;
     this.changes = changes;
     Planner planner = session.planner;
-    Frame frame = session.frame;
+    Gathering gathering = session.gathering();
     Withheld withheld =
-        frame != null && frame.isDoomed() && !frame.withheld().isEmpty() ? frame.withheld() : null;
+        gathering != null && gathering.isDoomed() && !gathering.withheld().isEmpty()
+            ? gathering.withheld()
+            : null;
     if (withheld == null) {
       Change first = changes.get(0);
       boolean alone =
@@ -94,17 +98,24 @@ public final class Verdict {
    * Hands the transaction the rules over children. A generated key is known only after the write.
    */
   public void deferFamilies() {
-    Frame frame = session.frame;
-    if (inspection == null || frame == null || inspection.deferred.isEmpty()) {
-      return;
+    Gathering gathering = session.gathering();
+    if (inspection != null && gathering != null && !inspection.deferred.isEmpty()) {
+      List<FamilyCheck> deferred = inspection.deferred;
+      requireNonNull(session.transaction).run(() -> defer(session, gathering, deferred));
     }
+  }
 
-    Withheld withheld = frame.withheld();
-    Frame.FamilyJudge judge =
+  private static void defer(Session session, Gathering gathering, List<FamilyCheck> checks) {
+    Gathering.FamilyJudge judge =
         (family, keys) ->
-            FamilyCheck.judgeStored(
-                session.planner, family, keys, new WithheldRows(session.rowsToWrite(), withheld));
-    for (FamilyCheck check : inspection.deferred) {
+            session.later(
+                now ->
+                    FamilyCheck.judgeStored(
+                        now.planner,
+                        family,
+                        keys,
+                        new WithheldRows(now.rowsToWrite(), gathering.withheld())));
+    for (FamilyCheck check : checks) {
       check
           .touched()
           .forEach(
@@ -118,7 +129,7 @@ public final class Verdict {
                   known = Likeness.standIn(trigger);
                 }
                 if (known != null && known.isKnown()) {
-                  frame.defer(check.family, known, trigger, judge, session.guard);
+                  gathering.defer(check.family, known, trigger, judge, session.guard);
                 }
               });
     }

@@ -1,20 +1,27 @@
 package dev.rowguard.jooq.internal.jdbc;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.sql.Connection;
+import java.sql.DatabaseMetaData;
 import java.sql.SQLException;
+import java.sql.SQLFeatureNotSupportedException;
 import java.util.function.Function;
 import org.jooq.Configuration;
 import org.jooq.ConnectionProvider;
+import org.jooq.exception.DataAccessException;
 import org.jooq.exception.DetachedException;
+import org.jooq.impl.NoTransactionProvider;
 import org.jspecify.annotations.Nullable;
 
-/** Lends a configuration's connection, and binds a configuration to one. */
+/** What can be seen of a connection, and of the provider that lends it. */
 public final class Connections {
+  private static final int MAX_WRAPPERS = 8;
+
   private Connections() {}
 
   /** Unlike {@code connectionResult}, passes on what the step throws as it is. */
-  public static <T> T with(Configuration configuration, Function<Connection, T> step) {
-    ConnectionProvider provider = configuration.connectionProvider();
+  public static <T> T with(ConnectionProvider provider, Function<Connection, T> step) {
     Connection connection = acquire(provider);
     try {
       return step.apply(connection);
@@ -23,7 +30,7 @@ public final class Connections {
     }
   }
 
-  static Connection acquire(ConnectionProvider provider) {
+  public static Connection acquire(ConnectionProvider provider) {
     Connection connection = provider.acquire();
     if (connection == null) {
       throw new DetachedException("The configuration has no JDBC connection");
@@ -31,9 +38,80 @@ public final class Connections {
     return connection;
   }
 
-  public static Configuration on(Configuration configuration, Connection connection) {
+  /** A copy of the configuration that takes its connections from the provider. */
+  public static Configuration on(Configuration configuration, ConnectionProvider provider) {
     // A thread-local transaction provider would put its own connections back.
-    return configuration.derive(new org.jooq.impl.NoTransactionProvider()).derive(connection);
+    return configuration.derive(new NoTransactionProvider()).set(provider);
+  }
+
+  /** The driver's connection behind all wrappers, or the last that can be reached. */
+  public static Connection physical(Connection connection) {
+    return Jdbc.call(
+        () -> {
+          Connection outer = connection;
+          for (int depth = 0; depth < MAX_WRAPPERS; depth++) {
+            Connection unwrapped =
+                outer.isWrapperFor(Connection.class) ? outer.unwrap(Connection.class) : outer;
+            // JDBC lets a wrapper answer with itself, as Spring's do.
+            Connection inner = unwrapped == outer ? namedByMetaData(outer) : unwrapped;
+            if (inner == outer) {
+              break;
+            }
+            outer = inner;
+          }
+          return outer;
+        });
+  }
+
+  /** A pool's handle if there is one, since pools wrap the metadata and frameworks do not. */
+  private static Connection namedByMetaData(Connection connection) throws SQLException {
+    DatabaseMetaData about = metaData(connection);
+    return about == null ? connection : requireNonNullElse(about.getConnection(), connection);
+  }
+
+  /** Null for a mock connection. */
+  public static @Nullable DatabaseMetaData metaData(Connection connection) throws SQLException {
+    try {
+      return connection.getMetaData();
+    } catch (SQLFeatureNotSupportedException mock) {
+      return null;
+    }
+  }
+
+  /**
+   * Whether the provider's connection stays with somebody between uses, so that a transaction can
+   * be open on it. A pool's does not: it is closed when given back, or lent to one user at a time.
+   */
+  public static boolean isKept(ConnectionProvider provider) {
+    record Seen(Connection handle, Connection physical) {}
+    Seen first = with(provider, c -> new Seen(Jdbc.call(() -> namedByMetaData(c)), physical(c)));
+    Function<Connection, Boolean> isSame = connection -> physical(connection) == first.physical;
+    return !Jdbc.call(first.handle::isClosed)
+        && with(provider, held -> isSame.apply(held) && isLentTwice(provider, isSame));
+  }
+
+  private static boolean isLentTwice(
+      ConnectionProvider provider, Function<Connection, Boolean> isSame) {
+    try {
+      return with(provider, isSame);
+    } catch (RuntimeException e) {
+      throw new DataAccessException(
+          "Rowguard cannot tell whether a transaction is open: auto-commit is off, and the"
+              + " ConnectionProvider gave no second connection to compare with. Flush inside"
+              + " db.transaction, or switch auto-commit on.",
+          e);
+    }
+  }
+
+  /** Whether statements on the connection wait for a commit. */
+  public static boolean isInTransaction(Connection connection) {
+    return !Jdbc.call(connection::getAutoCommit) || DriverStatus.of(physical(connection)).isOpen();
+  }
+
+  /** Sends what {@code db.batched} has buffered, so that its error is not taken for a query's. */
+  public static void drain(Connection connection) {
+    // jOOQ's BatchedConnection sends its batch before it answers.
+    Jdbc.call(connection::getAutoCommit);
   }
 
   /** The first {@link SQLException} among the causes. */

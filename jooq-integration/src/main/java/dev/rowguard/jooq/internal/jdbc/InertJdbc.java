@@ -7,8 +7,6 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
-import org.jooq.ConnectionProvider;
-import org.jooq.impl.DefaultConnectionProvider;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,20 +14,16 @@ import org.jspecify.annotations.Nullable;
  * a binding asks of them, such as a large object.
  */
 public final class InertJdbc implements InvocationHandler {
-  private final int rows;
   private int batched;
 
-  private InertJdbc(int rows) {
-    this.rows = rows;
-  }
+  private InertJdbc() {}
 
-  /** A provider whose statements claim to have changed so many rows. */
-  public static ConnectionProvider provider(int rows) {
-    return new DefaultConnectionProvider(new InertJdbc(rows).proxy(Connection.class));
+  public static Connection connection() {
+    return new InertJdbc().proxy(Connection.class);
   }
 
   public static PreparedStatement statement() {
-    return new InertJdbc(0).proxy(PreparedStatement.class);
+    return new InertJdbc().proxy(PreparedStatement.class);
   }
 
   /** Whether the statement, behind whatever wrappers, sends nothing. */
@@ -58,7 +52,6 @@ public final class InertJdbc implements InvocationHandler {
         batched = 0;
         yield counts;
       }
-      case "getUpdateCount", "executeUpdate" -> rows;
       case "isWrapperFor" -> first == InertJdbc.class;
       case "unwrap" ->
           first instanceof Class<?> wanted && wanted.isInterface() ? proxy(wanted) : null;

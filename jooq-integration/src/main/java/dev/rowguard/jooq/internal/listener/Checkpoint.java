@@ -1,19 +1,19 @@
 package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.plan.LoneRecord;
 import dev.rowguard.internal.rows.Inspection;
 import dev.rowguard.internal.rule.BrokenRule;
+import dev.rowguard.jooq.internal.gathering.Gathering;
+import dev.rowguard.jooq.internal.gathering.Repeats;
 import dev.rowguard.jooq.internal.guard.Session;
 import dev.rowguard.jooq.internal.guard.Verdict;
-import dev.rowguard.jooq.internal.jdbc.InertJdbc;
-import dev.rowguard.jooq.internal.transaction.Frame;
-import java.sql.Connection;
+import dev.rowguard.jooq.internal.statement.StatementRows;
 import java.util.List;
 import java.util.function.Function;
-import org.jooq.CloseableQuery;
-import org.jooq.ExecuteContext;
-import org.jooq.impl.DefaultConnectionProvider;
+import org.jooq.Query;
+import org.jooq.impl.QOM;
 import org.jspecify.annotations.Nullable;
 
 /** Decides the fate of one statement or batch: sent, withheld or refused. */
@@ -22,9 +22,6 @@ final class Checkpoint {
   private final Function<RuntimeException, List<Change>> suspects;
   private @Nullable Verdict verdict;
   private boolean withheld;
-  private boolean rejected;
-  private boolean last = true;
-  private @Nullable RuntimeException commitFailure;
 
   Checkpoint(Session session, List<Change> changes) {
     this(session, error -> changes);
@@ -40,121 +37,107 @@ final class Checkpoint {
     return withheld;
   }
 
-  /** Whether the database refused the statement for a known constraint. */
-  boolean isRejected() {
-    return rejected;
-  }
-
-  /** Notes that more statements will need the locks after this one. */
-  void keepLocks() {
-    last = false;
+  /** Judges the changes of records, and throws unless they can be sent or withheld. */
+  void judgeRecords(List<Change> changes) {
+    if (isStopped(changes, changes.size())) {
+      withhold(changes, Repeats.targetOf(changes.get(0)), false);
+    }
   }
 
   /**
-   * Judges the changes, and throws unless they can be sent or withheld.
+   * The same for the rows of statements.
    *
-   * @param judged those of the statement's rows that there is anything to judge about
-   * @param tracked how many of them, from the first, can be compared with the stored rows
+   * @param alone the statement, unless it is one of a batch, which cannot be withheld
    */
-  void judge(List<Change> judged, int tracked, boolean mayWithhold) {
-    Frame frame = session.frame != null && session.frame.isOpen() ? session.frame : null;
+  void judgeRows(StatementRows rows, @Nullable Query alone) {
+    if (!isStopped(rows.changes, rows.tracked())) {
+      return;
+    }
+    if (alone == null) {
+      throw session.exception(Inspection.outcome(rows.changes), null);
+    }
+    Change first = rows.changes.get(0);
+    Object target =
+        alone instanceof QOM.Update<?> update
+            ? List.of(first.model.table, String.valueOf(update.$where()))
+            : first.upsert || first.operation == Operation.DELETE
+                ? alone.toString()
+                : Repeats.targetOf(first);
+    withhold(rows.changes, target, true);
+  }
+
+  /**
+   * Runs the rules.
+   *
+   * @param tracked how many changes, from the first, can be compared with the stored rows
+   */
+  private boolean isStopped(List<Change> changes, int tracked) {
+    Gathering gathering = session.gathering();
+    if (session.guard.hasDeclaredRules()) {
+      session.lease.rest();
+    }
     try {
-      if (frame != null) {
-        frame.pruneDeferred();
+      if (gathering != null) {
+        gathering.pruneDeferred();
       }
       if (tracked > 0) {
-        List<Change> first = judged.subList(0, tracked);
-        verdict = new Verdict(session, first, session::rowsToWrite, tracked > 1, frame != null);
+        List<Change> first = changes.subList(0, tracked);
+        verdict = new Verdict(session, first, session::rowsToWrite, tracked > 1, gathering != null);
       }
       boolean stopped = verdict != null && verdict.isDependent();
-      for (int i = 0; i < judged.size(); i++) {
-        Change change = judged.get(i);
+      for (int i = 0; i < changes.size(); i++) {
+        Change change = changes.get(i);
         if (i >= tracked) {
           LoneRecord.judge(session.planner.of(change.record()), change);
         }
         session.guard.warn(change.findings());
         stopped |= change.hasFailed();
       }
-      if (stopped && (frame == null || !mayWithhold || session.guard.options.throwAtOnce())) {
-        throw session.exception(Inspection.outcome(judged), null);
+      if (!stopped) {
+        gather(changes);
       }
-      for (int i = 0; frame != null && i < judged.size(); i++) {
-        Change change = judged.get(i);
-        if (!change.findings().isEmpty()) {
-          frame.add(change.findings(), session.guard);
-        }
-        if (stopped) {
-          frame.withhold(change);
-        }
+      return stopped;
+    } catch (BrokenRule bug) {
+      if (gathering != null) {
+        gathering.breakWith(bug);
       }
-      withheld = stopped;
-    } catch (RuntimeException | Error e) {
-      if (frame != null && e instanceof BrokenRule bug) {
-        frame.breakWith(bug);
-      }
-      abort(e);
-      throw e;
-    }
-  }
-
-  /** Points the statement at the connection that it must use, if that is not its own. */
-  void route(ExecuteContext context) {
-    dropKeptStatement(context);
-    Connection locked = session.lockedConnection();
-    if (withheld) {
-      context.connectionProvider(InertJdbc.provider(0));
-    } else if (locked != null) {
-      context.connectionProvider(new DefaultConnectionProvider(locked));
+      throw bug;
     }
   }
 
   /**
-   * A query with {@code keepStatement(true)} stays on the connection that it was prepared on. It
-   * must be prepared anew both to take another and to come back, or a later write would be lost.
+   * Withholds the changes, or throws where that cannot be done.
+   *
+   * @param target the same for each attempt at one write
+   * @param once whether the failures of an attempt are those of the last one, if they look it
    */
-  private void dropKeptStatement(ExecuteContext context) {
-    if ((withheld || session.lockedConnection() != null)
-        && context.query() instanceof CloseableQuery query) {
-      query.close();
+  private void withhold(List<Change> changes, Object target, boolean once) {
+    Gathering gathering = session.gathering();
+    if (gathering == null || session.guard.options.throwAtOnce()) {
+      throw session.exception(Inspection.outcome(changes), null);
     }
-  }
-
-  /** The exception for a database's error: the failure it stands for, or else itself. */
-  RuntimeException translate(RuntimeException error) {
-    RuntimeException failure = session.translate(error, suspects.apply(error));
-    rejected = failure != null;
-    return failure != null ? failure : error;
-  }
-
-  private void abort(Throwable cause) {
-    try {
-      session.close(false);
-    } catch (RuntimeException alsoFailed) {
-      cause.addSuppressed(alsoFailed);
+    if (!once || !gathering.repeats().isKnown(target, Inspection.outcome(changes).findings())) {
+      gather(changes);
+      changes.forEach(gathering::withhold);
     }
+    if (gathering.repeats().isEndless(target)) {
+      gathering.throwIfDoomed();
+    }
+    withheld = true;
   }
 
-  /** Ends what was begun to hold the locks. A commit that fails is kept for {@link #finish}. */
-  void settle(ExecuteContext context) {
-    dropKeptStatement(context);
-    RuntimeException error = context.exception();
-    if (error != null) {
-      abort(error);
-    } else if (last) {
-      try {
-        session.close(true);
-      } catch (RuntimeException e) {
-        commitFailure = translate(e);
+  private void gather(List<Change> changes) {
+    Gathering gathering = session.gathering();
+    for (int i = 0; gathering != null && i < changes.size(); i++) {
+      if (!changes.get(i).findings().isEmpty()) {
+        gathering.add(changes.get(i).findings(), session.guard);
       }
     }
   }
 
-  /** jOOQ may swallow the first failure, but asks again. */
-  void finish(ExecuteContext context) {
-    settle(context);
-    if (commitFailure != null) {
-      throw commitFailure;
-    }
+  /** The failure that a database's error stands for, if it is known. */
+  @Nullable RuntimeException translate(RuntimeException error) {
+    return session.translate(error, suspects.apply(error));
   }
 
   void afterWrite() {

@@ -2,8 +2,10 @@ package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.transaction.Handouts;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
+import java.util.List;
 import java.util.stream.Stream;
 import org.jooq.Configuration;
 import org.jooq.ExecuteListener;
@@ -14,6 +16,8 @@ import org.jooq.TransactionListener;
 import org.jooq.TransactionListenerProvider;
 import org.jooq.conf.InvocationOrder;
 import org.jooq.conf.Settings;
+import org.jooq.impl.DefaultTransactionProvider;
+import org.jooq.impl.NoConnectionProvider;
 import org.jspecify.annotations.Nullable;
 
 /** Adds a guard's listeners to a configuration. */
@@ -26,45 +30,63 @@ public final class Listeners {
   private record Statements(Installation installation, ExecuteListener provide)
       implements ExecuteListenerProvider, Installation.Own {}
 
-  private record Transactions(Installation installation)
+  private record Transactions(Installation installation, boolean head)
       implements TransactionListenerProvider, Installation.Own {
     @Override
     public TransactionListener provide() {
-      return new TransactionEvents(installation);
+      return new TransactionEvents(installation, head);
     }
   }
 
   /** Derives a configuration with this guard after the user's listeners, in place of any other. */
   public static Configuration install(Installation installation, Configuration configuration) {
-    Configuration plain = Installation.unguarded(configuration);
-    installation.prepareLocks(plain);
-    Settings settings = plain.settings();
-    ExecuteListenerProvider[] executing = plain.executeListenerProviders();
-    if (executing.length > 0 && installation.needsLocks()) {
-      executing = first(executing, new Statements(installation, StatementEvents.settlingFirst()));
+    if (configuration.connectionProvider() instanceof NoConnectionProvider
+        && !configuration.connectionFactory().getClass().getName().startsWith("org.jooq.")) {
+      installation.guard.fallsShort(
+          "This configuration has only an R2DBC ConnectionFactory, and R2DBC is not checked.");
     }
-    return plain
-        .derive(
+    Configuration guarded = configuration.derive();
+    installation.prepareLocks(guarded);
+    // The default provider keeps its connection where a doomed transaction can exchange it.
+    if (!(guarded.transactionProvider() instanceof DefaultTransactionProvider)) {
+      Handouts.install(guarded);
+    }
+    addTo(guarded, installation);
+    return guarded;
+  }
+
+  /** Sets the guard's listeners on this very configuration, in place of any other guard's. */
+  static void addTo(Configuration configuration, Installation installation) {
+    Configuration plain = Installation.unguarded(configuration);
+    Settings settings = plain.settings();
+    List<ExecuteListenerProvider> executing =
+        Stream.of(plain.executeListenerProviders())
+            .map(own -> own != null && installation.needsLocks() ? EndShield.around(own) : own)
+            .toList();
+    InvocationOrder order = settings.getExecuteListenerStartInvocationOrder();
+    if (!executing.isEmpty()) {
+      executing = first(executing, new Statements(installation, new FirstListener()), order);
+    }
+    configuration
+        .set(
             last(
-                plain.recordListenerProviders(),
-                new Records(installation, new RecordEvents(installation)),
-                settings.getRecordListenerStartInvocationOrder()))
-        .derive(
-            last(executing, new Statements(installation, new StatementEvents(installation, plain))))
-        .derive(
-            last(
-                plain.transactionListenerProviders(),
-                new Transactions(installation),
-                settings.getTransactionListenerEndInvocationOrder()));
+                    Arrays.asList(plain.recordListenerProviders()),
+                    new Records(installation, new RecordEvents(installation)),
+                    settings.getRecordListenerStartInvocationOrder())
+                .toArray(RecordListenerProvider[]::new))
+        .set(
+            last(executing, new Statements(installation, new StatementEvents(installation)), order)
+                .toArray(ExecuteListenerProvider[]::new))
+        .set(around(plain.transactionListenerProviders(), installation));
   }
 
   /** The configuration, or if no guard follows its transactions yet, one on which this one does. */
   public static Configuration followTransactions(
       Installation installation, Configuration configuration) {
-    return Stream.of(configuration.transactionListenerProviders())
-            .anyMatch(Transactions.class::isInstance)
+    TransactionListenerProvider[] providers = configuration.transactionListenerProviders();
+    return Stream.of(providers).anyMatch(Transactions.class::isInstance)
         ? configuration
-        : configuration.deriveAppending(new Transactions(installation));
+        : configuration.derive(around(providers, installation));
   }
 
   /** A record listener that needs no other, and throws for each record. */
@@ -72,19 +94,25 @@ public final class Listeners {
     return new LoneListener(new Installation(guard));
   }
 
-  private static <T> T[] last(T[] providers, T own, @Nullable InvocationOrder order) {
-    return order == InvocationOrder.REVERSE ? first(providers, own) : last(providers, own);
+  private static TransactionListenerProvider[] around(
+      TransactionListenerProvider[] providers, Installation installation) {
+    List<TransactionListenerProvider> all = new ArrayList<>(Arrays.asList(providers));
+    all.add(0, new Transactions(installation, true));
+    all.add(new Transactions(installation, false));
+    return all.toArray(TransactionListenerProvider[]::new);
   }
 
-  private static <T> T[] last(T[] providers, T own) {
-    T[] all = Arrays.copyOf(providers, providers.length + 1);
-    all[providers.length] = own;
-    return all;
+  private static <T> List<T> last(List<T> providers, T own, @Nullable InvocationOrder order) {
+    return with(providers, own, order == InvocationOrder.REVERSE);
   }
 
-  private static <T> T[] first(T[] providers, T own) {
-    T[] all = last(providers, own);
-    Collections.rotate(Arrays.asList(all), 1);
+  private static <T> List<T> first(List<T> providers, T own, @Nullable InvocationOrder order) {
+    return with(providers, own, order != InvocationOrder.REVERSE);
+  }
+
+  private static <T> List<T> with(List<T> providers, T own, boolean inFront) {
+    List<T> all = new ArrayList<>(providers);
+    all.add(inFront ? 0 : all.size(), own);
     return all;
   }
 }

@@ -33,11 +33,11 @@ final class LoneListener extends WriteEvents implements Installation.Own {
     if (Guard.isOff()) {
       return;
     }
-    Session session = new Session(installation, configuration, null);
-    Write write = new Write(record, configuration, session, snapshot(record, operation), 0);
+    Session session = Session.reading(installation, configuration);
+    Write write = new Write(installation, record, configuration, operation);
     try {
-      write.prepare(operation);
-      Change change = write.change(operation);
+      session.guard.prepare(record, operation);
+      Change change = write.change(session, operation);
       StoredRows rows = session.rowsToRead(DSL.noCondition());
       if (Installation.collectsBatch(configuration)) {
         Inspection.ofBatched(session.planner, rows, session.looksAhead(), change);

@@ -1,18 +1,27 @@
 package dev.rowguard.jooq.internal.listener;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.rows.Inspection;
 import dev.rowguard.jooq.internal.error.Blame;
+import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.guard.Session;
+import dev.rowguard.jooq.internal.statement.StatementRows;
+import dev.rowguard.jooq.internal.transaction.Lease;
+import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.IntStream;
+import java.util.function.Predicate;
 import org.jooq.Configuration;
 import org.jooq.ExecuteContext;
 import org.jooq.Query;
+import org.jooq.Select;
 import org.jooq.conf.ParamType;
 import org.jspecify.annotations.Nullable;
 
@@ -21,24 +30,93 @@ import org.jspecify.annotations.Nullable;
  * configuration of the batch's own, and this is kept in that configuration's data.
  */
 final class RecordBatch {
+  /** A captured statement, with its change if it is to be checked. */
+  private static final class Entry {
+    final Query query;
+    @Nullable Change change;
+    @Nullable String sql;
+
+    Entry(Query query) {
+      this.query = query;
+    }
+
+    /** A batch binds its values even where the settings would inline them. */
+    String sql() {
+      sql = sql != null ? sql : query.getSQL(ParamType.INDEXED);
+      return sql;
+    }
+  }
+
+  private final Installation installation;
+  private final Configuration configuration;
+  private final Session planning;
+  private final @Nullable Transaction transaction;
   private final List<Write> writes = new ArrayList<>();
-  private final List<Change> changes = new ArrayList<>();
-  private final List<Query> queries = new ArrayList<>();
+  private final List<Entry> entries = new ArrayList<>();
   private @Nullable Checkpoint judged;
-  private @Nullable Query lastSent;
 
-  private RecordBatch() {}
+  /** Holds the locks from the check until the last statement is sent. */
+  private @Nullable Lease kept;
 
-  static void collect(Write write, Query query) {
-    RecordBatch batch =
-        (RecordBatch)
-            write.configuration.data().computeIfAbsent(RecordBatch.class, key -> new RecordBatch());
-    Change change = write.change(query);
-    // jOOQ goes on to alter the record, and to detach it from the batch's settings.
-    Views.freeze(change);
-    batch.writes.add(write);
-    batch.changes.add(change);
-    batch.queries.add(query);
+  private RecordBatch(Installation installation, Configuration configuration, Query first) {
+    this.installation = installation;
+    this.configuration = configuration;
+    try (Lease lease = new Lease(configuration.connectionProvider())) {
+      Session session = Session.on(lease, installation, configuration);
+      transaction = session.transaction;
+      session.beforeWriting(requireNonNull(StatementRows.target(first)));
+    }
+    planning = Session.reading(installation, configuration);
+  }
+
+  static void collect(Installation installation, Query query, @Nullable Write write) {
+    Configuration configuration = requireNonNull(query.configuration());
+    RecordBatch batch = of(query);
+    if (batch == null && StatementRows.target(query) != null) {
+      batch = new RecordBatch(installation, configuration, query);
+      configuration.data(RecordBatch.class, batch);
+      EndShield.raise();
+    }
+    if (batch != null) {
+      batch.add(query, write);
+    }
+  }
+
+  private void add(Query query, @Nullable Write write) {
+    Entry entry = new Entry(query);
+    entries.add(entry);
+    if (write != null) {
+      writes.add(write);
+      write.enter(transaction);
+      if (write.checked) {
+        entry.change = write.change(planning, query);
+        // jOOQ goes on to alter the record, and to detach it from the batch's settings.
+        Views.freeze(entry.change);
+      }
+    }
+  }
+
+  /** Notes the text by which jOOQ will group a captured statement, as listeners have left it. */
+  static void rendered(ExecuteContext context) {
+    Query query = context.query();
+    RecordBatch batch = query == null || query instanceof Select<?> ? null : of(query);
+    Entry last = batch == null ? null : batch.entries.get(batch.entries.size() - 1);
+    if (last != null && last.query == query) {
+      last.sql = context.sql();
+    }
+  }
+
+  /** The batch that is about to send these statements, if they were captured from records. */
+  static @Nullable RecordBatch of(ExecuteContext context) {
+    return context.batchMode() == ExecuteContext.BatchMode.NONE
+            || context.batchQueries().length == 0
+        ? null
+        : of(context.batchQueries()[0]);
+  }
+
+  private static @Nullable RecordBatch of(Query query) {
+    Configuration configuration = query.configuration();
+    return configuration == null ? null : (RecordBatch) configuration.data(RecordBatch.class);
   }
 
   /** Restores the records that a batch has gathered on this configuration, if it is a batch's. */
@@ -48,70 +126,85 @@ final class RecordBatch {
     }
   }
 
-  /** The checkpoint of the whole batch that these statements belong to, once it has been judged. */
-  static @Nullable Checkpoint underWay(Query[] queries) {
-    RecordBatch batch = of(queries);
-    return batch == null ? null : batch.judged;
+  /** Ends the lease of a batch that a listener has stopped between two of its statements. */
+  static void abandon(ExecuteContext context) {
+    RecordBatch batch = of(context);
+    if (batch != null && batch.kept != null) {
+      batch.kept.close();
+      abandon(batch.configuration);
+    }
   }
 
-  /** The batch that is about to send these statements, if they were captured from records. */
-  static @Nullable RecordBatch of(Query[] queries) {
-    Configuration configuration = queries.length == 0 ? null : queries[0].configuration();
-    return configuration == null ? null : (RecordBatch) configuration.data(RecordBatch.class);
+  Lease lease() {
+    return kept != null ? kept : new Lease(configuration.connectionProvider());
   }
 
-  /** Judges all records before the first statement, and gives the checkpoint for this one. */
-  Checkpoint pass(ExecuteContext context) {
-    Session session = writes.get(0).session;
+  /** Judges all records before the first statement, and lets this one pass. */
+  void pass(ExecuteContext context, Execution execution) {
+    Session session = Session.on(execution.lease(), installation, configuration);
+    execution.onUndone(() -> writes.forEach(Write::restore));
     if (judged == null) {
-      if (session.frame == null) {
-        Inspection.number(changes);
-      }
-      Checkpoint all = new Checkpoint(session, changes);
-      try {
-        all.judge(changes, changes.size(), true);
-      } catch (RuntimeException | Error e) {
-        writes.forEach(Write::restore);
-        throw e;
-      }
-      all.afterWrite();
-      judged = all;
-      lastSent = session.lockedConnection() == null ? null : firstOfLastGroup();
+      judged = judge(session, changes(entry -> true));
     }
-    if (judged.isWithheld()) {
-      return judged;
+    boolean grouped = context.batchMode() == ExecuteContext.BatchMode.SINGLE;
+    Query[] sent = context.batchQueries();
+    execution.pass(
+        judged.isWithheld()
+            ? judged
+            : new Checkpoint(
+                session, error -> Blame.narrow(error, grouped ? groupOf(sent[0]) : changesOf(sent))));
+    boolean more = execution.lease().hasLocked() && !judged.isWithheld() && !isLast(context);
+    kept = more ? execution.lease() : null;
+    if (more) {
+      execution.keepLease();
+    } else {
+      EndShield.lower();
     }
-    if (context.batchMode() != ExecuteContext.BatchMode.SINGLE) {
-      return new Checkpoint(session, error -> Blame.narrow(error, changes));
-    }
-    Query first = context.batchQueries()[0];
-    Checkpoint group = new Checkpoint(session, error -> Blame.narrow(error, groupOf(first)));
-    if (lastSent != null && lastSent != first) {
-      group.keepLocks();
-    }
-    return group;
   }
 
-  private List<Change> groupOf(Query first) {
-    String text = textOf(first);
-    return IntStream.range(0, queries.size())
-        .filter(i -> textOf(queries.get(i)).equals(text))
-        .mapToObj(changes::get)
+  private Checkpoint judge(Session session, List<Change> changes) {
+    Checkpoint all = new Checkpoint(session, changes);
+    if (session.gathering() == null) {
+      Inspection.number(changes);
+    }
+    if (!changes.isEmpty()) {
+      all.judgeRecords(changes);
+      all.afterWrite();
+    }
+    return all;
+  }
+
+  private List<Change> changes(Predicate<Entry> wanted) {
+    return entries.stream()
+        .filter(entry -> entry.change != null && wanted.test(entry))
+        .<Change>map(entry -> requireNonNull(entry.change))
         .toList();
   }
 
-  /** jOOQ sends one JDBC batch for each distinct SQL text, through the first query that has it. */
-  private Query firstOfLastGroup() {
-    Set<String> texts = new HashSet<>();
-    Query last = queries.get(0);
-    for (Query query : queries) {
-      last = texts.add(textOf(query)) ? query : last;
-    }
-    return last;
+  private List<Change> changesOf(Query[] queries) {
+    Set<Query> sent = Collections.newSetFromMap(new IdentityHashMap<>());
+    Collections.addAll(sent, queries);
+    return changes(entry -> sent.contains(entry.query));
   }
 
-  /** A batch binds its values even where the settings would inline them. */
-  private static String textOf(Query query) {
-    return query.getSQL(ParamType.INDEXED);
+  private List<Change> groupOf(Query leading) {
+    String sql = entries.stream().filter(e -> e.query == leading).findFirst().orElseThrow().sql();
+    return changes(entry -> entry.sql().equals(sql));
+  }
+
+  /**
+   * jOOQ sends static statements in order, {@code batchSize} at a time. Of prepared ones it sends a
+   * JDBC batch for each distinct text, through the first query that has it.
+   */
+  private boolean isLast(ExecuteContext context) {
+    Query[] queries = context.batchQueries();
+    Query last = entries.get(entries.size() - 1).query;
+    if (context.batchMode() == ExecuteContext.BatchMode.SINGLE) {
+      Set<String> texts = new HashSet<>();
+      for (Entry entry : entries) {
+        last = texts.add(entry.sql()) ? entry.query : last;
+      }
+    }
+    return queries[queries.length - 1] == last;
   }
 }

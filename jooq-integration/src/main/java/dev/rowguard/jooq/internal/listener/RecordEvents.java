@@ -1,13 +1,10 @@
 package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.rule.BrokenRule;
-import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.guard.Session;
-import dev.rowguard.jooq.internal.transaction.Frame;
-import dev.rowguard.jooq.internal.transaction.Frames;
+import dev.rowguard.jooq.internal.transaction.Lease;
+import dev.rowguard.jooq.internal.transaction.Transaction;
 import org.jooq.Configuration;
 import org.jooq.RecordContext;
 import org.jooq.TableRecord;
@@ -28,31 +25,37 @@ final class RecordEvents extends WriteEvents {
 
   @Override
   void start(Configuration configuration, TableRecord<?> record, @Nullable Operation operation) {
-    Frame frame = Frames.current(configuration);
-    Snapshot before = snapshot(record, operation);
-    int index = frame != null ? frame.remember(record, before, operation == Operation.DELETE) : 0;
-    if (Guard.isOff()) {
-      return;
+    Write write = new Write(installation, record, configuration, operation);
+    if (write.checked) {
+      requireStatementEvents(configuration);
+      prepare(write, operation);
     }
-    if (!Installation.isOn(configuration)) {
+    Writes.begin(write);
+  }
+
+  private static void requireStatementEvents(Configuration configuration) {
+    Upkeep.mend(configuration);
+    if (Installation.on(configuration) == null) {
       throw new IllegalStateException(
           "The guard's ExecuteListener was replaced, so this write cannot be checked."
               + " Add listeners before install, or with deriveAppending.");
     }
-    Session session = new Session(installation, configuration, frame);
-    session.beforeWriting(record.getTable());
-    Write write = new Write(record, configuration, session, before, index);
+  }
+
+  private void prepare(Write write, @Nullable Operation operation) {
     try {
-      write.prepare(operation);
+      installation.guard.prepare(write.record, operation);
     } catch (BrokenRule bug) {
       write.restore();
-      RecordBatch.abandon(configuration);
-      if (frame != null) {
-        frame.breakWith(bug);
+      RecordBatch.abandon(write.configuration);
+      try (Lease lease = new Lease(write.configuration.connectionProvider())) {
+        Transaction transaction = lease.transaction();
+        if (transaction != null) {
+          transaction.breakWith(bug);
+        }
       }
       throw bug;
     }
-    Writes.begin(write);
   }
 
   @Override

@@ -2,92 +2,121 @@ package dev.rowguard.jooq.internal.listener;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.rows.Inspection;
+import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.guard.Session;
-import dev.rowguard.jooq.internal.jdbc.InertJdbc;
 import dev.rowguard.jooq.internal.statement.StatementRows;
-import dev.rowguard.jooq.internal.transaction.Frame;
-import dev.rowguard.jooq.internal.transaction.Frames;
-import java.sql.SQLException;
-import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jooq.Configuration;
 import org.jooq.ExecuteContext;
 import org.jooq.ExecuteListener;
 import org.jooq.Query;
+import org.jooq.ResultQuery;
+import org.jooq.Select;
 import org.jooq.exception.DataAccessException;
-import org.jspecify.annotations.Nullable;
 
-/** Judges each write just before it is sent, and translates the database's errors. */
+/**
+ * Judges each write before it is sent, and translates the database's errors. It comes after the
+ * user's listeners, so that it sees the connection and the exception as they leave them.
+ */
 final class StatementEvents implements ExecuteListener {
   private static final long serialVersionUID = 1L;
 
   private final transient Installation installation;
-  private final Configuration installedOn;
 
-  StatementEvents(Installation installation, Configuration installedOn) {
+  StatementEvents(Installation installation) {
     this.installation = installation;
-    this.installedOn = installedOn;
   }
 
   @Override
   public void start(ExecuteContext context) {
+    FirstListener.open(context);
     Query query = context.query();
-    if (context.batchMode() != ExecuteContext.BatchMode.NONE) {
-      RecordBatch batch = RecordBatch.of(context.batchQueries());
-      if (batch != null) {
-        route(context, batch.pass(context));
-      } else {
-        Stream.of(context.batchQueries())
-            .filter(Commits::mayCommit)
-            .forEach(each -> Commits.before(frameOfBatch(context.configuration()), each));
-      }
-    } else if (query != null && Commits.mayCommit(query)) {
-      Commits.before(Frames.current(requireNonNull(query.configuration())), query);
-    } else if (query != null && StatementRows.mayWrite(query) && !Guard.isOff()) {
-      Write write = Writes.claim(query);
-      if (write == null) {
-        Configuration own = requireNonNull(query.configuration());
-        if (!Installation.collectsBatch(own)) {
-          checkStatements(context, own, () -> Frames.current(own), query);
-        }
-      } else if (Installation.collectsBatch(write.configuration)) {
-        RecordBatch.collect(write, query);
-      } else {
-        checkRecord(context, write, query);
-      }
+    if (query == null || !StatementRows.mayWrite(query) || Execution.of(context) != null) {
+      return;
+    }
+    Configuration own = requireNonNull(query.configuration());
+    if (Installation.collectsBatch(own)) {
+      RecordBatch.collect(installation, query, Writes.claim(query));
+    } else if (!Guard.isOff()) {
+      read(context, () -> Session.reading(installation, own));
     }
   }
 
-  private static void checkRecord(ExecuteContext context, Write write, Query query) {
-    List<Change> changes = List.of(write.change(query));
-    Checkpoint checkpoint = new Checkpoint(write.session, changes);
-    try {
-      checkpoint.judge(changes, 1, true);
-    } catch (RuntimeException | Error e) {
-      write.refuse();
-      throw e;
-    }
-    if (checkpoint.isWithheld()) {
-      write.withhold();
-    }
-    write.passThrough(checkpoint);
-    route(context, checkpoint);
+  @Override
+  public void renderStart(ExecuteContext context) {
+    checkIfDue(context);
   }
 
-  private void checkStatements(
-      ExecuteContext context,
-      Configuration configuration,
-      Supplier<@Nullable Frame> frame,
-      Query... queries) {
+  @Override
+  public void renderEnd(ExecuteContext context) {
+    RecordBatch.rendered(context);
+  }
+
+  /** The last event before values are bound, after which a query would free their large objects. */
+  @Override
+  public void prepareEnd(ExecuteContext context) {
+    checkIfDue(context);
+    Execution execution = Execution.of(context);
+    if (execution != null) {
+      execution.prepared();
+    }
+  }
+
+  private void checkIfDue(ExecuteContext context) {
+    Execution execution = Execution.of(context);
+    if (execution == null && context.batchMode() != ExecuteContext.BatchMode.NONE && context.statement() != null) {
+      execution = Execution.join(context);
+    }
+    if (execution != null && execution.takeCheck()) {
+      check(context, execution);
+    }
+  }
+
+  private void check(ExecuteContext context, Execution execution) {
+    Query query = context.query();
+    RecordBatch batch = RecordBatch.of(context);
+    Write write = query == null ? null : Writes.claim(query);
+    if (batch != null) {
+      batch.pass(context, execution);
+    } else if (write != null) {
+      write.pass(requireNonNull(query), execution);
+    } else if (!Guard.isOff()) {
+      checkStatements(context, execution);
+    }
+  }
+
+  private void checkStatements(ExecuteContext context, Execution execution) {
+    Query alone = context.query();
+    Configuration own =
+        alone != null ? requireNonNull(alone.configuration()) : context.configuration();
+    StatementRows rows = read(context, () -> Session.on(execution.lease(), installation, own));
+    if (rows.changes.isEmpty() && rows.standIns.isEmpty()) {
+      return;
+    }
+    Checkpoint checkpoint =
+        new Checkpoint(
+            rows.session(), Stream.concat(rows.changes.stream(), rows.standIns.stream()).toList());
+    if (!rows.changes.isEmpty()) {
+      Inspection.number(rows.changes);
+      Gathering gathering = rows.session().gathering();
+      if (gathering != null) {
+        rows.changes.forEach(change -> change.index = gathering.nextIndex(change.record()));
+      }
+      checkpoint.judgeRows(rows, alone);
+      checkpoint.afterWrite();
+    }
+    execution.pass(checkpoint);
+  }
+
+  /** The rows that the statements write. A strict guard throws if they hide any. */
+  private StatementRows read(ExecuteContext context, Supplier<Session> session) {
     boolean strict = installation.guard.options.strict();
-    StatementRows rows =
-        new StatementRows(() -> new Session(installation, configuration, frame.get()));
-    for (Query query : queries) {
+    StatementRows rows = new StatementRows(session);
+    for (Query query : context.batchQueries()) {
       if (context.batchMode() == ExecuteContext.BatchMode.SINGLE) {
         rows.addBindBatch(query, strict);
       } else {
@@ -100,127 +129,48 @@ final class StatementEvents implements ExecuteListener {
               + rows.hidden()
               + ". Bind the values, or use RowGuard.unchecked.");
     }
-    if (rows.changes.isEmpty() && rows.standIns.isEmpty()) {
-      return;
-    }
-    Session session = rows.session();
-    Checkpoint checkpoint =
-        new Checkpoint(
-            session, Stream.concat(rows.changes.stream(), rows.standIns.stream()).toList());
-    boolean single = context.batchMode() == ExecuteContext.BatchMode.NONE;
-    if (!rows.changes.isEmpty()) {
-      Inspection.number(rows.changes);
-      if (session.frame != null) {
-        rows.changes.forEach(
-            change -> change.index = requireNonNull(session.frame).nextIndex(change.record()));
-      }
-      checkpoint.judge(rows.changes, rows.tracked(), single);
-      checkpoint.afterWrite();
-    }
-    context.data(Checkpoint.class, checkpoint);
-    if (single) {
-      checkpoint.route(context);
-    }
+    return rows;
   }
 
-  private static void route(ExecuteContext context, Checkpoint checkpoint) {
-    context.data(Checkpoint.class, checkpoint);
-    checkpoint.route(context);
-  }
-
-  /**
-   * The loader supplies a statement that it keeps open: a real one for a withheld row, or for a
-   * good row the one that stood in for a withheld row's.
-   */
-  @Override
-  public void prepareEnd(ExecuteContext context) {
-    Checkpoint checkpoint = checkpoint(context);
-    if (checkpoint == null || context.batchMode() != ExecuteContext.BatchMode.NONE) {
-      return;
-    }
-    try {
-      if (checkpoint.isWithheld()) {
-        context.statement(InertJdbc.statement());
-      } else if (InertJdbc.isInert(requireNonNull(context.statement()))) {
-        context.statement(requireNonNull(context.connection()).prepareStatement(context.sql()));
-      }
-    } catch (SQLException e) {
-      throw new DataAccessException("Cannot prepare " + context.sql(), e);
-    }
-  }
-
-  /**
-   * A batch of DSL statements is judged only now. Its connection can be reached only through its
-   * context, and jOOQ gives that back after an exception only if it has a statement to close.
-   */
   @Override
   public void executeStart(ExecuteContext context) {
-    if (isStatementBatch(context) && checkpoint(context) == null && !Guard.isOff()) {
-      Configuration own = context.configuration();
-      checkStatements(context, own, () -> frameOfBatch(own), context.batchQueries());
+    Effects effects = Effects.of(context);
+    if (effects != null) {
+      Execution execution = Execution.join(context);
+      effects.before(execution.lease());
+      execution.executing();
+      context.data(Effects.class, effects);
     }
-  }
-
-  /**
-   * The context hides a thread-bound provider. As this is a guess, such a batch is never withheld.
-   */
-  private @Nullable Frame frameOfBatch(Configuration own) {
-    Frame frame = Frames.current(own);
-    return frame != null ? frame : Frames.current(installedOn);
   }
 
   @Override
   public void executeEnd(ExecuteContext context) {
-    Checkpoint checkpoint = checkpoint(context);
-    if (checkpoint != null && isStatementBatch(context)) {
-      checkpoint.finish(context);
+    if (context.query() instanceof Select<?>
+        || !(context.data(Effects.class) instanceof Effects effects)) {
+      return;
     }
-    Commits.after(context.query());
+    Execution execution = Execution.join(context);
+    effects.after(execution, context.family());
+    if (context.query() instanceof ResultQuery<?> query && StatementRows.target(query) == null) {
+      // Its cursor may stay open, and be closed by another thread.
+      execution.settle();
+    }
   }
 
   @Override
   public void exception(ExecuteContext context) {
-    Checkpoint checkpoint = checkpoint(context);
-    RuntimeException error = context.exception();
-    if (checkpoint == null && context.batchMode() != ExecuteContext.BatchMode.NONE) {
-      // An earlier listener threw, perhaps between two statements that share their locks.
-      checkpoint = RecordBatch.underWay(context.batchQueries());
-    }
-    if (checkpoint != null && error != null) {
-      context.data().remove(Checkpoint.class);
-      try {
-        context.exception(context.sqlException() == null ? error : checkpoint.translate(error));
-      } finally {
-        checkpoint.settle(context);
-      }
+    Execution execution = Execution.of(context);
+    if (execution != null) {
+      execution.translate();
     }
   }
 
   @Override
   public void end(ExecuteContext context) {
-    Checkpoint checkpoint = checkpoint(context);
-    if (checkpoint != null) {
-      checkpoint.finish(context);
+    FirstListener.close(context);
+    Execution execution = Execution.of(context);
+    if (execution != null) {
+      execution.throwIfNotCommitted();
     }
-  }
-
-  /** To come before the user's listeners, since one that throws keeps the rest from their End. */
-  static ExecuteListener settlingFirst() {
-    return ExecuteListener.onEnd(
-        context -> {
-          Checkpoint checkpoint = checkpoint(context);
-          if (checkpoint != null) {
-            checkpoint.settle(context);
-          }
-        });
-  }
-
-  private static boolean isStatementBatch(ExecuteContext context) {
-    return context.batchMode() != ExecuteContext.BatchMode.NONE
-        && RecordBatch.of(context.batchQueries()) == null;
-  }
-
-  private static @Nullable Checkpoint checkpoint(ExecuteContext context) {
-    return (Checkpoint) context.data(Checkpoint.class);
   }
 }

@@ -1,100 +1,77 @@
 package dev.rowguard.jooq.internal.listener;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.guard.Session;
-import dev.rowguard.jooq.internal.transaction.Frame;
-import dev.rowguard.jooq.internal.transaction.Frames;
-import java.util.List;
 import org.jooq.TransactionContext;
 import org.jooq.TransactionListener;
+import org.jooq.conf.InvocationOrder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Follows one transaction. jOOQ asks for a new listener each time, so once the transaction is over
- * nothing refers to its frame.
- *
- * <p>The frame is closed in the Start event of the commit or rollback, because the End event does
- * not come if a listener of the user's throws from its own.
+ * One of a pair that stands around the user's transaction listeners. What they write is then inside
+ * the transaction, and what they throw cannot keep the guard from its rollback.
  */
 final class TransactionEvents implements TransactionListener {
   private static final long serialVersionUID = 1L;
 
   private final transient Installation installation;
-  private transient @Nullable Frame foreignBefore;
-  private transient @Nullable Frame frame;
+  private final boolean head;
+  private transient @Nullable JooqTransaction transaction;
 
-  /** Null if a framework runs the transaction, and so opens and closes the frame itself. */
-  private transient Frames.@Nullable Handle handle;
-
-  private transient @Nullable RuntimeException replacement;
-  private transient @Nullable Session atCommit;
-
-  TransactionEvents(Installation installation) {
+  TransactionEvents(Installation installation, boolean head) {
     this.installation = installation;
+    this.head = head;
   }
 
+  /** The two meet in the context, which must not keep them: records keep the context. */
   @Override
   public void beginStart(TransactionContext context) {
-    foreignBefore = Frames.foreign(context.configuration());
+    transaction = (JooqTransaction) context.data().remove(JooqTransaction.class);
+    if (transaction == null) {
+      Upkeep.mend(context.configuration());
+      transaction = new JooqTransaction(installation, context.configuration());
+      context.data(JooqTransaction.class, transaction);
+    }
   }
 
   @Override
   public void beginEnd(TransactionContext context) {
-    frame = Frames.foreign(context.configuration());
-    if (frame == null || frame == foreignBefore) {
-      frame = Frames.begin(context.configuration());
-      handle = Frames.publish(context.configuration(), frame);
+    if (transaction != null && endsFirst(context)) {
+      transaction.begun(context.configuration());
     }
   }
 
   @Override
   public void commitStart(TransactionContext context) {
-    if (frame != null) {
-      Writes.abandon(frame);
-      frame.verify();
-      if (handle != null) {
-        frame.seal();
-        handle.close();
-        frame.committed();
-      }
-      atCommit =
-          installation.hasMetDatabase()
-              ? new Session(installation, context.configuration(), null)
-              : null;
+    if (transaction != null && !startsFirst(context)) {
+      transaction.committing();
     }
   }
 
-  /** Must not throw: jOOQ would skip the rollback. */
   @Override
   public void rollbackStart(TransactionContext context) {
-    if (frame == null) {
-      return;
-    }
-    Throwable cause = context.causeThrowable();
-    try {
-      Writes.abandon(frame);
-      frame.seal();
-      replacement = frame.replace(cause);
-      if (replacement == null && atCommit != null && cause instanceof RuntimeException) {
-        replacement = atCommit.translate(cause, List.of());
-      }
-    } catch (RuntimeException e) {
-      replacement = e;
-    }
-    if (handle != null) {
-      handle.close();
-      try {
-        frame.rolledBack();
-      } catch (RuntimeException e) {
-        replacement = e;
-      }
+    if (transaction != null && startsFirst(context)) {
+      transaction.rollingBack(context.configuration(), requireNonNull(context.causeThrowable()));
     }
   }
 
   @Override
   public void rollbackEnd(TransactionContext context) {
-    if (replacement != null) {
-      throw replacement;
+    if (transaction != null && !endsFirst(context)) {
+      transaction.rolledBack(requireNonNull(context.causeThrowable()));
     }
+  }
+
+  private boolean startsFirst(TransactionContext context) {
+    return isFirst(context.settings().getTransactionListenerStartInvocationOrder());
+  }
+
+  private boolean endsFirst(TransactionContext context) {
+    return isFirst(context.settings().getTransactionListenerEndInvocationOrder());
+  }
+
+  private boolean isFirst(@Nullable InvocationOrder order) {
+    return head != (order == InvocationOrder.REVERSE);
   }
 }

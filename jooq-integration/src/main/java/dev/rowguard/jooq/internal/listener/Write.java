@@ -7,11 +7,14 @@ import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.jooq.internal.error.Blame;
+import dev.rowguard.jooq.internal.guard.Guard;
+import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.guard.Session;
 import dev.rowguard.jooq.internal.statement.StatementRows;
-import dev.rowguard.jooq.internal.transaction.Restorer;
+import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.util.BitSet;
 import java.util.Collection;
+import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jooq.Configuration;
@@ -27,32 +30,33 @@ import org.jspecify.annotations.Nullable;
 final class Write {
   final TableRecord<?> record;
   final Configuration configuration;
-  final Session session;
-  private final Snapshot before;
-  private final int index;
-  private @Nullable Checkpoint checkpoint;
-  private boolean refused;
 
+  /** False in an unchecked block, where a rollback must still put the record back. */
+  final boolean checked = !Guard.isOff();
+
+  private final Installation installation;
+  private final @Nullable Operation operation;
+  private final Snapshot before;
+  private int index;
+  private @Nullable Checkpoint checkpoint;
+  private boolean undone;
+  private boolean reachedStatement;
+
+  /** Without an operation it is a merge. */
   Write(
+      Installation installation,
       TableRecord<?> record,
       Configuration configuration,
-      Session session,
-      Snapshot before,
-      int index) {
+      @Nullable Operation operation) {
+    this.installation = installation;
     this.record = record;
     this.configuration = configuration;
-    this.session = session;
-    this.before = before;
-    this.index = index;
-  }
-
-  void prepare(@Nullable Operation operation) {
-    TablePlan plan = session.planner.of(record);
-    plan.prepare(record, operation != null ? operation : Operation.ofStore(plan.model, record));
+    this.operation = operation;
+    before = Snapshot.beforeWrite(record, configuration);
   }
 
   /** The change that the write makes; without an operation, as a merge. */
-  Change change(@Nullable Operation operation) {
+  Change change(Session session, @Nullable Operation operation) {
     TablePlan plan = session.planner.of(record);
     Change change = plan.change(record, operation != null ? operation : Operation.INSERT);
     change.index = index;
@@ -69,14 +73,14 @@ final class Write {
   /**
    * The change that this statement makes, which names fewer columns after {@code store(fields)}.
    */
-  Change change(Query query) {
+  Change change(Session session, Query query) {
     if (query instanceof QOM.Insert<?> insert) {
       return restricted(
-          change(insert.$onDuplicateKeyUpdate() ? null : Operation.INSERT), insert.$columns());
+          change(session, insert.$onDuplicateKeyUpdate() ? null : Operation.INSERT), insert.$columns());
     }
     return query instanceof QOM.Update<?> update
-        ? restricted(change(Operation.UPDATE), update.$set().keySet())
-        : change(Operation.DELETE);
+        ? restricted(change(session, Operation.UPDATE), update.$set().keySet())
+        : change(session, Operation.DELETE);
   }
 
   private static Change restricted(Change change, Collection<? extends QueryPart> named) {
@@ -100,7 +104,7 @@ final class Write {
 
   /** Whether the statement binds this record's values, and not those of a like statement. */
   boolean isBoundIn(Query query) {
-    StatementRows rows = new StatementRows(() -> session);
+    StatementRows rows = new StatementRows(() -> Session.reading(installation, configuration));
     rows.add(query, false);
     Change bound = rows.changes.isEmpty() ? null : rows.changes.get(0);
     return bound != null
@@ -113,13 +117,36 @@ final class Write {
                             bound.view().get(column.index), record.original(column.index)));
   }
 
-  void passThrough(Checkpoint taken) {
-    checkpoint = taken;
+  /** Lets the transaction put the record back, if it is rolled back. */
+  void enter(@Nullable Transaction transaction) {
+    reachedStatement = true;
+    if (transaction != null) {
+      index = transaction.remember(record, before, operation == Operation.DELETE);
+    }
+  }
+
+  /** Judges the record's own statement, and throws unless it can be sent or withheld. */
+  void pass(Query query, Execution execution) {
+    execution.onUndone(() -> undone = true);
+    if (!checked) {
+      enter(execution.lease().transaction());
+      return;
+    }
+    Session session = Session.on(execution.lease(), installation, configuration);
+    enter(session.transaction);
+    session.beforeWriting(record.getTable());
+    List<Change> changes = List.of(change(session, query));
+    checkpoint = new Checkpoint(session, changes);
+    checkpoint.judgeRecords(changes);
+    execution.pass(checkpoint);
+    if (checkpoint.isWithheld()) {
+      withhold();
+    }
   }
 
   /** Keeps jOOQ from taking the count of 0 for another transaction's change. */
-  void withhold() {
-    refuse();
+  private void withhold() {
+    undone = true;
     if (Boolean.TRUE.equals(configuration.settings().isExecuteWithOptimisticLocking())) {
       record.attach(
           configuration.derive(
@@ -128,21 +155,17 @@ final class Write {
     }
   }
 
-  void refuse() {
-    refused = true;
-  }
-
   void restore() {
-    Restorer.restore(record, before);
+    before.restore(record);
   }
 
   void end(boolean failed) {
-    // jOOQ makes a record look deleted even if the database has refused.
-    if (refused || (checkpoint != null && checkpoint.isRejected())) {
+    // jOOQ makes a record look deleted even if nothing was.
+    if (undone || (failed && !reachedStatement)) {
       record.attach(configuration);
       restore();
     }
-    if (checkpoint != null && !failed) {
+    if (checkpoint != null && (!failed || !undone)) {
       checkpoint.afterWrite();
     }
   }

@@ -2,7 +2,6 @@ package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.record.Dirty;
-import dev.rowguard.internal.record.Snapshot;
 import org.jooq.Configuration;
 import org.jooq.RecordContext;
 import org.jooq.RecordListener;
@@ -49,14 +48,6 @@ abstract class WriteEvents implements RecordListener {
         start(context.configuration(), record, operation);
       }
     }
-  }
-
-  static Snapshot snapshot(TableRecord<?> record, @Nullable Operation operation) {
-    Snapshot before = new Snapshot(record);
-    if (operation == Operation.INSERT) {
-      before.beforeInsert();
-    }
-    return before;
   }
 
   private static boolean updatesUnchanged(RecordContext context) {

@@ -2,7 +2,6 @@ package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.statement.StatementRows;
-import dev.rowguard.jooq.internal.transaction.Frame;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.Deque;
@@ -44,7 +43,7 @@ final class Writes {
             && query.configuration() == write.configuration
             && StatementRows.target(query) == write.record.getTable()
             && !writes.claimed.contains(write)
-            && (isLastListener(write.configuration) || write.isBoundIn(query));
+            && (isLastListener(write.configuration) || !write.checked || write.isBoundIn(query));
     return own && writes.claimed.add(write) ? write : null;
   }
 
@@ -60,12 +59,15 @@ final class Writes {
     }
   }
 
-  /** Ends the writes of a transaction that a listener's exception has left open. */
-  static void abandon(Frame frame) {
+  /** Gives what ends the writes that begin from now on, if a listener's exception leaves any open. */
+  static Runnable mark() {
     Writes writes = OF_THREAD.get();
-    while (!writes.open.isEmpty() && writes.open.element().session.frame == frame) {
-      end(writes.open.element().record, true);
-    }
+    Write outer = writes.open.peek();
+    return () -> {
+      while (OF_THREAD.get() == writes && !writes.open.isEmpty() && writes.open.peek() != outer) {
+        end(writes.open.element().record, true);
+      }
+    };
   }
 
   private boolean isOpen(Record record) {

@@ -10,7 +10,7 @@ import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Unknown;
 import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.jooq.internal.jdbc.Connections;
-import dev.rowguard.jooq.internal.jdbc.Savepoints;
+import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.LocalDate;
@@ -33,6 +33,7 @@ import org.jooq.TableField;
 import org.jooq.VisitContext;
 import org.jooq.VisitListener;
 import org.jooq.impl.DSL;
+import org.jooq.impl.DefaultConnectionProvider;
 import org.jspecify.annotations.Nullable;
 
 /** Has the database evaluate a condition for many rows that it does not hold yet. */
@@ -66,10 +67,10 @@ final class ConditionQuery {
       return List.of();
     }
     return Connections.with(
-        configuration,
+        configuration.connectionProvider(),
         connection -> {
           ConditionQuery query =
-              new ConditionQuery(Connections.on(configuration, connection), rule);
+              new ConditionQuery(Connections.on(configuration, new DefaultConnectionProvider(connection)), rule);
           return Chunks.of(changes, Math.min(1000, MAX_BINDS / width)).stream()
               .flatMap(chunk -> query.judge(connection, chunk).stream())
               .toList();
@@ -80,8 +81,8 @@ final class ConditionQuery {
     dividedByZero = false;
     try {
       List<Change> violating =
-          model.vendor == Vendor.POSTGRES
-              ? Savepoints.attempt(connection, () -> fetch(changes))
+          model.vendor == Vendor.POSTGRES && Connections.isInTransaction(connection)
+              ? OwnSavepoint.attempt(connection, () -> fetch(changes))
               : fetch(changes);
       if (!dividedByZero) {
         return violating;

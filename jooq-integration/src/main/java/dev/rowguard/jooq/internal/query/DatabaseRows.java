@@ -33,18 +33,21 @@ public final class DatabaseRows implements StoredRows {
   private static final int MAX_SUBQUERIES = 50;
 
   private final Supplier<DSLContext> db;
+  private final Supplier<DSLContext> forRules;
   private final @Nullable Consumer<List<Claim>> locker;
   private final Condition rivals;
 
   /**
    * Rows that are read through {@code db}.
    *
+   * @param forRules where the user's rules send their own queries
    * @param locker null if no write follows, so that nothing need be locked
    * @param rivals which stored rows can conflict with a pending one
    */
   public DatabaseRows(
-      Supplier<DSLContext> db, @Nullable Consumer<List<Claim>> locker, Condition rivals) {
+      Supplier<DSLContext> db, Supplier<DSLContext> forRules, @Nullable Consumer<List<Claim>> locker, Condition rivals) {
     this.db = db;
+    this.forRules = forRules;
     this.locker = locker;
     this.rivals = rivals;
   }
@@ -58,7 +61,7 @@ public final class DatabaseRows implements StoredRows {
 
   @Override
   public DSLContext dsl() {
-    return db.get();
+    return forRules.get();
   }
 
   @Override

@@ -1,12 +1,40 @@
 package dev.rowguard.jooq.internal.statement;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
-/** Tells a write from a read in SQL text, in one pass that skips comments and what is quoted. */
-final class PlainSql {
+/** Tells what SQL text does, in one pass that skips comments and what is quoted. */
+public final class PlainSql {
+  /** What a statement does to rows or to the transaction. */
+  public enum Kind {
+    WRITE,
+    BEGIN,
+    COMMIT,
+    ROLLBACK,
+    SAVEPOINT,
+    RELEASE,
+    ROLLBACK_TO,
+    /** DDL, which commits on some databases. */
+    DEFINITION,
+    /** It may commit, or may not: a block, or DDL for a temporary table. */
+    UNCERTAIN
+  }
+
+  /** A statement's kind, and the savepoint that it names, if any. */
+  public record Effect(Kind kind, String savepoint) {}
+
   private static final Set<String> WRITES =
       Set.of("insert", "update", "delete", "merge", "replace");
+  private static final Set<String> MODES =
+      Set.of("", "transaction", "work", "deferred", "immediate", "exclusive", "isolation", "read");
+  private static final Set<String> BODIES =
+      Set.of("trigger", "function", "procedure", "event", "package");
+
+  /** Enough to get past {@code create or replace definer = user@host}. */
+  private static final int TELLING_WORDS = 12;
 
   private final String sql;
   private int position;
@@ -16,27 +44,76 @@ final class PlainSql {
   }
 
   static boolean writes(String sql) {
+    return effects(sql).stream().anyMatch(effect -> effect.kind == Kind.WRITE);
+  }
+
+  /** The effects of the text's statements, in order. A read has none. */
+  public static List<Effect> effects(String sql) {
     PlainSql tokens = new PlainSql(sql);
-    String first = "";
+    List<Effect> effects = new ArrayList<>();
+    while (tokens.position < sql.length()) {
+      List<String> words = new ArrayList<>();
+      Kind kind = tokens.readStatement(words) ? Kind.WRITE : kindOf(words);
+      if (kind != null) {
+        effects.add(new Effect(kind, unquoted(words.get(words.size() - 1))));
+      }
+      if (hasBody(words)) {
+        // Its statements are not run now, or not for certain, and its END is no COMMIT.
+        break;
+      }
+    }
+    return effects;
+  }
+
+  /** Reads up to a semicolon, keeps the first words, and answers whether it writes. */
+  private boolean readStatement(List<String> words) {
+    boolean writes = false;
     String previous = "";
-    for (String token = tokens.next(); !token.isEmpty(); token = tokens.next()) {
-      if (token.equals(";")) {
-        first = "";
-      } else if (first.isEmpty() && !token.equals("(")) {
-        first = token;
-        // The statements in the body of a trigger or routine are not run now.
-        if (WRITES.contains(token) || token.equals("create")) {
-          return WRITES.contains(token);
-        }
-      } else if (first.equals("with") && WRITES.contains(token)) {
+    for (String token = next(); !token.isEmpty() && !token.equals(";"); token = next()) {
+      if (words.size() < TELLING_WORDS && !(words.isEmpty() && token.equals("("))) {
+        words.add(token);
+      }
+      if (WRITES.contains(token)) {
         // After a parenthesis that opens, INSERT and REPLACE may also be functions.
-        if (previous.equals(")") || (previous.equals("(") && !tokens.peek().equals("("))) {
-          return true;
-        }
+        writes |=
+            words.size() == 1
+                || (words.get(0).equals("with")
+                    && (previous.equals(")") || (previous.equals("(") && !peek().equals("("))));
       }
       previous = token;
     }
-    return false;
+    return writes;
+  }
+
+  private static @Nullable Kind kindOf(List<String> words) {
+    String second = words.size() > 1 ? words.get(1) : "";
+    return switch (words.isEmpty() ? "" : words.get(0)) {
+      case "begin" -> MODES.contains(second) ? Kind.BEGIN : Kind.UNCERTAIN;
+      case "start" -> second.equals("transaction") ? Kind.BEGIN : null;
+      case "commit", "end" -> second.equals("prepared") ? null : Kind.COMMIT;
+      case "rollback", "abort" ->
+          second.equals("prepared")
+              ? null
+              : words.contains("to") ? Kind.ROLLBACK_TO : Kind.ROLLBACK;
+      case "savepoint" -> Kind.SAVEPOINT;
+      case "release" -> Kind.RELEASE;
+      case "set" -> words.contains("autocommit") ? Kind.UNCERTAIN : null;
+      case "lock" -> second.equals("tables") ? Kind.DEFINITION : null;
+      case "create", "alter", "drop", "truncate", "rename", "grant", "revoke", "comment" ->
+          words.contains("temporary") ? Kind.UNCERTAIN : Kind.DEFINITION;
+      default -> null;
+    };
+  }
+
+  private static boolean hasBody(List<String> words) {
+    return !words.isEmpty()
+        && (words.get(0).equals("begin")
+            ? kindOf(words) != Kind.BEGIN
+            : words.get(0).equals("create") && words.stream().anyMatch(BODIES::contains));
+  }
+
+  private static String unquoted(String name) {
+    return name.replaceAll("[\"`']", "");
   }
 
   private String peek() {
@@ -57,12 +134,17 @@ final class PlainSql {
         skipPast("*/", start + 2);
       } else if (character == '\'' || character == '"' || character == '`') {
         skipPast(String.valueOf(character), position);
-        return String.valueOf(character);
+        return sql.substring(start, position).toLowerCase(Locale.ROOT);
       } else if (!Character.isWhitespace(character)) {
         while (isInWord(start) && isInWord(position)) {
           position++;
         }
-        return sql.substring(start, position).toLowerCase(Locale.ROOT);
+        String word = sql.substring(start, position);
+        if (word.startsWith("$") && word.indexOf('$', 1) > 0) {
+          String tag = word.substring(0, word.indexOf('$', 1) + 1);
+          skipPast(tag, start + tag.length());
+        }
+        return word.toLowerCase(Locale.ROOT);
       }
     }
     return "";

@@ -16,23 +16,20 @@ import org.jspecify.annotations.Nullable;
  * that the user has let go needs no restoring, and a long transaction must not fill the heap.
  */
 final class SeenRecords {
-  static final class Seen extends WeakReference<TableRecord<?>> {
+  /** A record, by its identity, and its place among those of its table. */
+  private static class Key extends WeakReference<TableRecord<?>> {
     final int index;
     private final int hash;
-    private final Snapshot first;
-    private @Nullable Snapshot deleted;
 
-    private Seen(
-        TableRecord<?> record, ReferenceQueue<TableRecord<?>> queue, Snapshot first, int index) {
+    Key(TableRecord<?> record, @Nullable ReferenceQueue<TableRecord<?>> queue, int index) {
       super(record, queue);
       hash = System.identityHashCode(record);
-      this.first = first;
       this.index = index;
     }
 
     @Override
     public boolean equals(@Nullable Object other) {
-      return this == other || (other instanceof Seen that && get() != null && get() == that.get());
+      return this == other || (other instanceof Key that && get() != null && get() == that.get());
     }
 
     @Override
@@ -41,11 +38,21 @@ final class SeenRecords {
     }
   }
 
-  private final Map<Seen, Seen> seen = new HashMap<>();
+  private static final class Seen extends Key {
+    private final Snapshot first;
+    private @Nullable Snapshot deleted;
+
+    Seen(TableRecord<?> record, ReferenceQueue<TableRecord<?>> queue, Snapshot first, int index) {
+      super(record, queue, index);
+      this.first = first;
+    }
+  }
+
+  private final Map<Key, Seen> seen = new HashMap<>();
   private final ReferenceQueue<TableRecord<?>> collected = new ReferenceQueue<>();
 
-  /** Remembers the record's state before a write, and gives the index it was first seen with. */
-  int add(TableRecord<?> record, Snapshot before, boolean deleting, int index) {
+  /** Remembers the record's state before a write. */
+  void add(TableRecord<?> record, Snapshot before, boolean deleting, int index) {
     for (Reference<?> gone = collected.poll(); gone != null; gone = collected.poll()) {
       seen.remove(gone);
     }
@@ -57,18 +64,17 @@ final class SeenRecords {
       entry.first.addEdits(before, entry.deleted);
     }
     entry.deleted = deleting ? new Snapshot(before) : null;
-    return entry.index;
   }
 
   /** The index that the record was seen with, or -1. */
-  int indexOf(TableRecord<?> record, Snapshot any) {
-    Seen entry = seen.get(new Seen(record, collected, any, -1));
+  int indexOf(TableRecord<?> record) {
+    Key entry = seen.isEmpty() ? null : seen.get(new Key(record, null, -1));
     return entry == null ? -1 : entry.index;
   }
 
   /** Takes over what a nested transaction saw before it committed. */
   void addAll(SeenRecords inner) {
-    for (Seen entry : inner.seen.keySet()) {
+    for (Seen entry : inner.seen.values()) {
       TableRecord<?> record = entry.get();
       if (record != null) {
         add(record, new Snapshot(entry.first), false, entry.index);
@@ -78,17 +84,13 @@ final class SeenRecords {
   }
 
   void restore() {
-    for (Seen entry : seen.keySet()) {
+    for (Seen entry : seen.values()) {
       TableRecord<?> record = entry.get();
       if (record != null) {
         entry.first.addEdits(new Snapshot(record), entry.deleted);
-        Restorer.restore(record, entry.first);
+        entry.first.restore(record);
       }
     }
-    clear();
-  }
-
-  void clear() {
     seen.clear();
   }
 }

@@ -1,4 +1,4 @@
-/** What is kept for the length of a transaction. */
+/** The one state of each physical connection, and the transactions on it. */
 @NullMarked
 package dev.rowguard.jooq.internal.transaction;
 

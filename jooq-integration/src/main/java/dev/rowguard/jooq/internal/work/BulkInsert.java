@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Fetched;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Vendor;
-import dev.rowguard.jooq.internal.transaction.Restorer;
 import java.math.BigInteger;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -71,9 +71,9 @@ final class BulkInsert implements ExecuteListener {
     TableModel model = first.model;
     Settings settings = configuration.settings();
     if (model.facts == null
-        || model.facts.hasInsertTrigger()
+        || model.facts.insertsInteract()
         || model.table.getRecordTimestamp() != null
-        || Restorer.readsFetchedFlag(configuration, model.table)
+        || Fetched.matters(configuration, model.table)
         || !SettingsTools.executePreparedStatements(settings)
         || SettingsTools.getParamType(settings) != ParamType.INDEXED
         || Boolean.TRUE.equals(settings.isReturnAllOnUpdatableRecord())

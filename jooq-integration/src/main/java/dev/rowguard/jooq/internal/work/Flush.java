@@ -22,24 +22,16 @@ import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.guard.Session;
 import dev.rowguard.jooq.internal.guard.Verdict;
-import dev.rowguard.jooq.internal.jdbc.Connections;
-import dev.rowguard.jooq.internal.jdbc.Savepoints;
-import dev.rowguard.jooq.internal.listener.Listeners;
-import dev.rowguard.jooq.internal.transaction.Frame;
-import dev.rowguard.jooq.internal.transaction.Frames;
-import dev.rowguard.jooq.internal.transaction.Restorer;
-import java.sql.Connection;
+import dev.rowguard.jooq.internal.transaction.Lease;
+import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
 import org.jooq.Configuration;
-import org.jooq.DSLContext;
 import org.jooq.TableRecord;
 import org.jooq.conf.UpdateUnchangedRecords;
 import org.jooq.impl.DSL;
-import org.jooq.impl.DefaultConnectionProvider;
-import org.jooq.impl.ThreadLocalTransactionProvider;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a unit of work: a dry run or a flush. If it fails, the records are as they were. */
@@ -61,18 +53,16 @@ public final class Flush {
     this.queue = queue;
     this.links = links;
     for (Queued write : queue) {
-      if (write.operation() == null) {
-        DeletedRecords.makeNew(write.record(), configuration);
-      }
-      snapshots.add(new Snapshot(write.record()));
+      snapshots.add(Snapshot.beforeWrite(write.record(), configuration));
       attachments.add(write.record().configuration());
     }
   }
 
   public Outcome dryRun() {
-    try {
-      Session session = new Session(installation, configuration, Frames.current(configuration));
-      List<Change> changes = start(session, configuration, new UserListeners(configuration), null);
+    try (Lease lease = new Lease(configuration.connectionProvider())) {
+      Session session = Session.on(lease, installation, configuration);
+      lease.rest();
+      List<Change> changes = start(session, configuration, new UserListeners(configuration), false);
       if (changes.isEmpty()) {
         return new Findings().outcome();
       }
@@ -90,7 +80,7 @@ public final class Flush {
   public Outcome run() {
     Outcome outcome;
     try {
-      outcome = inTransaction();
+      outcome = FlushTransaction.run(installation, configuration, this::write);
     } catch (RuntimeException | Error e) {
       undo();
       throw e;
@@ -104,85 +94,28 @@ public final class Flush {
   private void undo() {
     for (int i = 0; i < queue.size(); i++) {
       TableRecord<?> record = queue.get(i).record();
-      Restorer.restore(record, snapshots.get(i));
+      snapshots.get(i).restore(record);
       record.attach(attachments.get(i));
     }
   }
 
-  private Outcome inTransaction() {
-    Frame outer = Frames.current(configuration);
-    if (outer == null && !isInUsersTransaction()) {
-      installation.prepareLocks(configuration);
-      DSLContext db = Listeners.followTransactions(installation, configuration).dsl();
-      // With the thread-local provider, only the form without a configuration nests.
-      return configuration.transactionProvider() instanceof ThreadLocalTransactionProvider
-          ? db.transactionResult(() -> writeInOwn(db.configuration()))
-          : db.transactionResult(this::writeInOwn);
-    }
-    // Not db.transaction: it would commit a transaction that jOOQ did not begin.
-    Frame frame = new Frame(outer, Frame.Nesting.SAVEPOINT);
+  private Outcome write(Session session, Configuration inner) {
+    UserListeners listeners = new UserListeners(inner);
+    Outcome outcome;
     try {
-      Outcome outcome =
-          Connections.with(
-              configuration,
-              connection ->
-                  Savepoints.attempt(
-                      connection,
-                      () -> {
-                        Outcome written = write(configuration, connection, frame, outer != null);
-                        frame.verify();
-                        return written;
-                      }));
-      frame.seal();
-      frame.committed();
-      return outcome;
-    } catch (RuntimeException | Error e) {
-      frame.seal();
-      frame.rolledBack();
+      outcome = write(session, inner, listeners);
+    } catch (RuntimeException e) {
+      listeners.fail(e);
       throw e;
     }
+    listeners.end();
+    return outcome;
   }
 
-  /** A pool's connections may have auto-commit off without being in anyone's transaction. */
-  private boolean isInUsersTransaction() {
-    return configuration.connectionProvider() instanceof DefaultConnectionProvider single
-        && !single.getAutoCommit();
-  }
-
-  private Outcome writeInOwn(Configuration inner) {
-    return Connections.with(
-        inner, connection -> write(inner, connection, Frames.current(inner), false));
-  }
-
-  private Outcome write(
-      Configuration inner, Connection connection, @Nullable Frame frame, boolean joined) {
-    Session session = new Session(installation, inner, frame);
-    UserListeners listeners = new UserListeners(inner);
-    try {
-      Outcome outcome;
-      try {
-        outcome = write(session, inner, connection, listeners, joined);
-      } catch (RuntimeException e) {
-        listeners.fail(e);
-        throw e;
-      }
-      listeners.end();
-      return outcome;
-    } finally {
-      session.close(false);
-    }
-  }
-
-  private Outcome write(
-      Session session,
-      Configuration inner,
-      Connection connection,
-      UserListeners listeners,
-      boolean joined) {
-    Frame frame = session.frame;
+  private Outcome write(Session session, Configuration inner, UserListeners listeners) {
     session.beforeWriting(queue.get(0).record().getTable());
-    List<Change> changes = start(session, inner, listeners, joined ? frame : null);
-    Writer writer = new Writer(session, inner, connection, links);
+    List<Change> changes = start(session, inner, listeners, true);
+    Writer writer = new Writer(session, inner, links);
     Outcome outcome = new Findings().outcome();
     if (!changes.isEmpty()) {
       StoredRows rows = session.rowsToWrite();
@@ -193,19 +126,22 @@ public final class Flush {
         outcome = verdict.outcome();
         if (verdict.hasFailed() || verdict.isDependent()) {
           throw session.exception(
-              verdict.hasFailed() ? outcome : requireNonNull(frame).soFar(), null);
+              verdict.hasFailed() ? outcome : requireNonNull(session.gathering()).soFar(), null);
         }
         pending = verdict.pending();
       }
       writer.write(WriteOrder.of(session.planner, pending, rows));
     }
     idle.forEach(writer::one);
+    if (session.transaction != null) {
+      session.transaction.wrote();
+    }
     return outcome;
   }
 
   /** Fires the Start events, prepares the records, and gives the changes that they make. */
   private List<Change> start(
-      Session session, Configuration inner, UserListeners listeners, @Nullable Frame outliving) {
+      Session session, Configuration inner, UserListeners listeners, boolean writing) {
     List<Operation> operations = new ArrayList<>(queue.size());
     for (Queued write : queue) {
       write.record().attach(inner);
@@ -232,15 +168,16 @@ public final class Flush {
       all.add(change);
     }
     Inspection.number(all);
-    for (int i = 0; outliving != null && i < all.size(); i++) {
+    Transaction transaction = writing ? session.transaction : null;
+    for (int i = 0; transaction != null && i < all.size(); i++) {
       Change change = all.get(i);
       change.index =
-          outliving.remember(
+          transaction.remember(
               change.record(),
               new Snapshot(snapshots.get(i)),
               change.operation == Operation.DELETE);
     }
-    links.await(all, session.frame != null && session.frame.isDoomed());
+    links.await(all, session.transaction != null && session.transaction.isDoomed());
     List<Change> changes = new ArrayList<>(all.size());
     for (Change change : all) {
       (isIdle(change) ? idle : changes).add(change);

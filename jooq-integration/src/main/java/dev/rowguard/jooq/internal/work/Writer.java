@@ -7,7 +7,7 @@ import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.guard.Session;
 import dev.rowguard.jooq.internal.jdbc.Connections;
-import dev.rowguard.jooq.internal.jdbc.Savepoints;
+import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
 import java.sql.Connection;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,6 +15,7 @@ import org.jooq.Configuration;
 import org.jooq.RecordListenerProvider;
 import org.jooq.TableRecord;
 import org.jooq.UpdatableRecord;
+import org.jooq.impl.DefaultConnectionProvider;
 
 /** Sends ordered changes, which have been checked, on the transaction's connection. */
 final class Writer {
@@ -26,13 +27,14 @@ final class Writer {
   private final Configuration quiet;
   private final Links links;
 
-  Writer(Session session, Configuration configuration, Connection connection, Links links) {
+  Writer(Session session, Configuration configuration, Links links) {
     this.session = session;
-    this.connection = connection;
+    connection = session.lease.connection();
     this.links = links;
     quiet =
-        Connections.on(Installation.unguarded(configuration), connection)
-            .derive(new RecordListenerProvider[0]);
+        Connections.on(
+                Installation.unguarded(configuration), new DefaultConnectionProvider(connection))
+            .set(new RecordListenerProvider[0]);
   }
 
   void write(List<Change> ordered) {
@@ -88,7 +90,7 @@ final class Writer {
    */
   private boolean sent(BulkInsert bulk) {
     try {
-      return Savepoints.attempt(
+      return OwnSavepoint.attempt(
           connection,
           () -> {
             bulk.send();

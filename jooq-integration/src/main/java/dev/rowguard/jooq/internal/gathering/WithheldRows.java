@@ -1,4 +1,4 @@
-package dev.rowguard.jooq.internal.transaction;
+package dev.rowguard.jooq.internal.gathering;
 
 import static java.util.Objects.requireNonNull;
 

@@ -1,4 +1,4 @@
-package dev.rowguard.jooq.internal.transaction;
+package dev.rowguard.jooq.internal.gathering;
 
 import static java.util.Objects.requireNonNull;
 
@@ -27,10 +27,10 @@ final class DeferredFamilies {
   private record Parent(WeakReference<TableRecord<?>> record, int index) {}
 
   private final Map<Family, Map<Tuple, @Nullable Parent>> waiting = new LinkedHashMap<>();
-  private final Map<Family, Frame.FamilyJudge> judges = new HashMap<>();
+  private final Map<Family, Gathering.FamilyJudge> judges = new HashMap<>();
   private int pruneAt = Findings.LIMIT;
 
-  void add(Family family, Tuple key, Change trigger, Frame.FamilyJudge judge) {
+  void add(Family family, Tuple key, Change trigger, Gathering.FamilyJudge judge) {
     Map<Tuple, @Nullable Parent> parents =
         waiting.computeIfAbsent(family, unused -> new LinkedHashMap<>());
     judges.put(family, judge);

@@ -1,4 +1,4 @@
-package dev.rowguard.jooq.internal.transaction;
+package dev.rowguard.jooq.internal.gathering;
 
 import dev.rowguard.internal.failure.Finding;
 import dev.rowguard.internal.failure.Outcome;

@@ -1,0 +1,63 @@
+package dev.rowguard.jooq.internal.jdbc;
+
+import java.sql.Connection;
+import java.sql.Savepoint;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+
+/** A savepoint that the guard has set. */
+public final class OwnSavepoint {
+  private static final AtomicInteger NAMES = new AtomicInteger();
+
+  private final Jdbc.Step rollback;
+  private final Jdbc.Step release;
+
+  public OwnSavepoint(Connection connection) {
+    if (Jdbc.call(connection::getAutoCommit)) {
+      // A statement has begun the transaction, and drivers refuse a savepoint in this mode.
+      String name = "rowguard_" + Integer.toUnsignedString(NAMES.incrementAndGet());
+      Jdbc jdbc = new Jdbc(connection, 0);
+      jdbc.execute("savepoint " + name);
+      rollback = () -> jdbc.execute("rollback to savepoint " + name);
+      release = () -> jdbc.execute("release savepoint " + name);
+    } else {
+      Savepoint savepoint = Jdbc.call(connection::setSavepoint);
+      rollback = () -> connection.rollback(savepoint);
+      release = () -> connection.releaseSavepoint(savepoint);
+    }
+  }
+
+  /**
+   * Runs a step in a transaction, and undoes it if it fails. If even that fails, the step's
+   * exception has the second one suppressed in it.
+   */
+  public static <T> T attempt(Connection connection, Supplier<T> step) {
+    OwnSavepoint savepoint = new OwnSavepoint(connection);
+    T result;
+    try {
+      result = step.get();
+    } catch (Throwable failure) {
+      try {
+        savepoint.rollBack();
+      } catch (RuntimeException alsoFailed) {
+        failure.addSuppressed(alsoFailed);
+      }
+      throw failure;
+    }
+    savepoint.release();
+    return result;
+  }
+
+  public void rollBack() {
+    Jdbc.insist(rollback);
+    release();
+  }
+
+  public void release() {
+    try {
+      Jdbc.run(release);
+    } catch (RuntimeException unsupported) {
+      // It ends with its transaction anyway. The writes before it stand, so this must not throw.
+    }
+  }
+}

@@ -1,0 +1,243 @@
+package dev.rowguard.jooq.internal.listener;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.jooq.internal.gathering.Gathering;
+import dev.rowguard.jooq.internal.jdbc.InertJdbc;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.transaction.Lease;
+import dev.rowguard.jooq.internal.transaction.Transaction;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.sql.Statement;
+import org.jooq.CloseableQuery;
+import org.jooq.ConnectionProvider;
+import org.jooq.ExecuteContext;
+import org.jooq.tools.jdbc.BatchedConnection;
+import org.jooq.tools.jdbc.DefaultConnection;
+import org.jooq.tools.jdbc.DefaultPreparedStatement;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One run of a statement that writes or steers a transaction. It holds a lease from the check until
+ * the statement is closed.
+ *
+ * <p>Where it can, it is the run's connection provider. It then lends the lease's connection, or
+ * for a withheld statement one that leads nowhere. Otherwise jOOQ has the connection already.
+ */
+final class Execution implements ConnectionProvider {
+  private final ExecuteContext context;
+  private Lease lease;
+  private @Nullable Checkpoint checkpoint;
+  private @Nullable Connection inert;
+  private boolean asked;
+  private boolean checked;
+  private boolean keepsLease;
+  private boolean executed;
+  private boolean taken;
+  private boolean settled;
+  private @Nullable RuntimeException commitFailure;
+  private Runnable onUndone = () -> {};
+
+  private Execution(ExecuteContext context, Lease lease) {
+    this.context = context;
+    this.lease = lease;
+    context.data(Execution.class, this);
+  }
+
+  static @Nullable Execution of(ExecuteContext context) {
+    return (Execution) context.data(Execution.class);
+  }
+
+  /** Steps in as the provider, before anybody has asked for the connection. */
+  static void provide(ExecuteContext context, Lease lease) {
+    context.connectionProvider(new Execution(context, lease));
+  }
+
+  /** The run's execution, or else one on the connection of the statement that jOOQ has made. */
+  static Execution join(ExecuteContext context) {
+    Execution execution = of(context);
+    if (execution == null) {
+      execution = new Execution(context, Lease.of(requireNonNull(context.connection())));
+      execution.settleOnClose();
+    }
+    return execution;
+  }
+
+  @Override
+  public Connection acquire() {
+    asked = true;
+    return new DefaultConnection(null) {
+      @Override
+      public Connection getDelegate() {
+        return inert != null ? inert : lease.connection();
+      }
+    };
+  }
+
+  /** jOOQ calls this when it closes the statement, whatever the user's listeners throw. */
+  @Override
+  public void release(Connection connection) {
+    settle();
+  }
+
+  /**
+   * Whether the check is to run now. If a listener of the user's has given jOOQ another connection,
+   * it must wait for the statement: jOOQ gives that connection back only by closing a statement.
+   */
+  boolean takeCheck() {
+    if (checked) {
+      return false;
+    }
+    Connection connection = context.connection();
+    if (!asked && context.statement() == null) {
+      return false;
+    }
+    if (!asked) {
+      lease.close();
+      lease = Lease.of(requireNonNull(connection));
+      settleOnClose();
+    }
+    checked = true;
+    return true;
+  }
+
+  private void settleOnClose() {
+    context.statement(closing(requireNonNull(context.statement()), context.statement()));
+  }
+
+  /** A statement that acts as one and closes another, but first ends the lease on its connection. */
+  private PreparedStatement closing(PreparedStatement acting, Statement real) {
+    return new DefaultPreparedStatement(acting) {
+      @Override
+      public void close() throws SQLException {
+        try (real) {
+          settle();
+        }
+      }
+    };
+  }
+
+  Lease lease() {
+    return lease;
+  }
+
+  void pass(Checkpoint passed) {
+    checkpoint = passed;
+    if (passed.isWithheld()) {
+      inert = InertJdbc.connection();
+    }
+  }
+
+  /** Leaves the lease to a later statement of the same batch, unless this one fails. */
+  void keepLease() {
+    keepsLease = asked;
+  }
+
+  /** Takes what to do if the write fails and leaves no trace in the database. */
+  void onUndone(Runnable step) {
+    onUndone = step;
+  }
+
+  /**
+   * Sees to it that a withheld write has a statement that sends nothing, and any other a real one.
+   * The loader supplies a statement that it has kept from an earlier row, of either kind.
+   */
+  void prepared() {
+    PreparedStatement statement = requireNonNull(context.statement());
+    if (inert != null && !InertJdbc.isInert(statement)) {
+      context.statement(closing(InertJdbc.statement(), statement));
+    } else if (inert == null && mayFollowWithheld() && InertJdbc.isInert(statement)) {
+      context.statement(Jdbc.call(() -> lease.connection().prepareStatement(context.sql())));
+    }
+  }
+
+  private boolean mayFollowWithheld() {
+    Gathering gathering = checkpoint == null ? null : checkpoint.session.gathering();
+    return gathering != null && !gathering.withheld().isEmpty();
+  }
+
+  void executing() {
+    if (inert == null) {
+      lease.connection();
+      if (context.batchMode() != ExecuteContext.BatchMode.NONE) {
+        lease.keepTogether();
+      }
+      lease.sending();
+      executed = true;
+    }
+  }
+
+  /** Notes a write that the database has taken. */
+  void wrote() {
+    taken = true;
+    Transaction transaction =
+        checkpoint != null ? checkpoint.session.transaction : lease.transaction();
+    if (inert == null && transaction != null) {
+      transaction.wrote();
+    }
+  }
+
+  /** Puts in place of the database's error the failure that it stands for. */
+  void translate() {
+    RuntimeException error = context.exception();
+    RuntimeException failure =
+        checkpoint == null || error == null || context.sqlException() == null || isOfEarlier()
+            ? null
+            : checkpoint.translate(error);
+    if (failure != null) {
+      context.exception(failure);
+    }
+  }
+
+  /** In {@code db.batched}, preparing a statement sends those that were buffered before it. */
+  private boolean isOfEarlier() {
+    return !executed && Jdbc.call(() -> lease.connection().isWrapperFor(BatchedConnection.class));
+  }
+
+  /** Ends the lease. It never throws: jOOQ would swallow that, or skip other listeners. */
+  void settle() {
+    RuntimeException error = context.exception();
+    if (settled || (keepsLease && error == null)) {
+      return;
+    }
+    settled = true;
+    // After any other exception, such as a listener's, a statement that was sent stands.
+    boolean refused = !executed || (context.sqlException() != null && !taken);
+    boolean undone = error != null && (refused || lease.isAtomic());
+    try {
+      if (error == null) {
+        lease.commit();
+      } else {
+        lease.close();
+      }
+    } catch (RuntimeException e) {
+      if (error != null) {
+        error.addSuppressed(e);
+      } else {
+        undone = true;
+        commitFailure = e;
+      }
+    }
+    if (undone) {
+      onUndone.run();
+    }
+  }
+
+  /** The last event. A statement that is kept open would stay on a connection that is gone. */
+  void end() {
+    settle();
+    if (asked && context.statement() != null && context.query() instanceof CloseableQuery kept) {
+      kept.close();
+    }
+  }
+
+  /** jOOQ may swallow this exception once, but then asks again. */
+  void throwIfNotCommitted() {
+    if (commitFailure != null) {
+      RuntimeException failure = checkpoint == null ? null : checkpoint.translate(commitFailure);
+      throw failure != null ? failure : commitFailure;
+    }
+  }
+}

@@ -1,0 +1,248 @@
+package dev.rowguard.jooq.internal.transaction;
+
+import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
+import dev.rowguard.jooq.internal.lock.Locks;
+import java.sql.Connection;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Map;
+import org.jooq.ConnectionProvider;
+import org.jooq.impl.DefaultConnectionProvider;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One check's hold on a connection, from the moment it needs one until its write is done. While it
+ * holds the connection it has the turn on it, and it ends what it has begun there.
+ */
+public final class Lease implements AutoCloseable {
+  private static volatile @Nullable Framework framework;
+
+  private record Hold(Connection connection, ConnectionState state) {}
+
+  private final ConnectionProvider source;
+  private volatile @Nullable Hold hold;
+  private boolean pinned;
+  private boolean locked;
+  private boolean ownTransaction;
+  private boolean sent;
+  private @Nullable OwnSavepoint savepoint;
+
+  public Lease(ConnectionProvider source) {
+    this.source = source;
+  }
+
+  /** A lease of a connection that somebody else will give back. */
+  public static Lease of(Connection connection) {
+    Lease lease = new Lease(new DefaultConnectionProvider(connection));
+    lease.pinned = true;
+    return lease;
+  }
+
+  public static void follow(Framework running) {
+    framework = running;
+  }
+
+  public static @Nullable Framework framework() {
+    return framework;
+  }
+
+  private Hold hold() {
+    Hold held = hold;
+    if (held != null) {
+      return held;
+    }
+    Connection connection = Connections.acquire(source);
+    try {
+      held = new Hold(connection, ConnectionState.enter(connection));
+    } catch (RuntimeException | Error e) {
+      source.release(connection);
+      throw e;
+    }
+    hold = held;
+    return held;
+  }
+
+  /** The connection, which from now on stays the same until the lease ends. */
+  public Connection connection() {
+    pinned = true;
+    return hold().connection;
+  }
+
+  /** The innermost transaction that the guard knows on the connection. */
+  public @Nullable Transaction transaction() {
+    Hold held = hold();
+    Transaction known = held.state.current();
+    Framework running = framework;
+    if (running != null && running.announce(held.connection, this)) {
+      known = held.state.current();
+    }
+    if (known != null) {
+      pinned = true;
+      held.state.handouts.watch(source);
+    }
+    return known;
+  }
+
+  /** The same without a second look, for when a statement has just ended it. */
+  public @Nullable Transaction transactionAsKnown() {
+    return hold().state.innermost();
+  }
+
+  /** Whether a transaction is open, be it one that nobody has reported. */
+  public boolean isInTransaction() {
+    return ownTransaction || transaction() != null || Connections.isInTransaction(connection());
+  }
+
+  /**
+   * Opens a transaction whose end will be reported, so that it can gather failures.
+   *
+   * @param connection this lease's, by a handle that stays open for as long as the transaction
+   */
+  public Transaction begin(Connection connection, Transaction.Nesting nesting) {
+    return new Transaction(hold().state, connection, nesting, true);
+  }
+
+  /** Notes that a statement has begun a transaction, which may outlast a pool's handle. */
+  public void begunByStatement() {
+    ConnectionState.sweep();
+    ConnectionState state = hold().state;
+    new Transaction(state, state.physical, Transaction.Nesting.SHARED, false);
+  }
+
+  /** The providers through which a doomed transaction must refuse to commit. */
+  public Handouts handouts() {
+    return hold().state.handouts;
+  }
+
+  /**
+   * Gives the connection back if nothing depends on having this one. A user's rule may take another
+   * from the same pool, and would wait for it.
+   */
+  public void rest() {
+    if (!pinned) {
+      close();
+    }
+  }
+
+  /** Lends the lease's connection while it holds one, and otherwise one of the other provider's. */
+  public ConnectionProvider or(ConnectionProvider other) {
+    return new ConnectionProvider() {
+      private final Map<Connection, Integer> lent = Collections.synchronizedMap(new IdentityHashMap<>(2));
+
+      @Override
+      public Connection acquire() {
+        Hold held = hold;
+        Connection connection = held != null ? held.connection : Connections.acquire(other);
+        if (held != null) {
+          lent.merge(connection, 1, Integer::sum);
+        }
+        try {
+          Connections.drain(connection);
+        } catch (RuntimeException | Error e) {
+          release(connection);
+          throw e;
+        }
+        return connection;
+      }
+
+      @Override
+      public void release(Connection connection) {
+        if (lent.merge(connection, -1, Integer::sum) < 0) {
+          lent.remove(connection);
+          other.release(connection);
+        }
+      }
+    };
+  }
+
+  /** The connection's locks. Where no transaction is open, one is begun to hold them. */
+  public Locks locks() {
+    if (!locked && !isInTransaction()) {
+      // Set first, since the call may take effect and still fail.
+      ownTransaction = true;
+      Jdbc.run(() -> connection().setAutoCommit(false));
+    }
+    locked = true;
+    Connections.drain(connection());
+    return hold().state.locks;
+  }
+
+  public boolean hasLocked() {
+    return locked;
+  }
+
+  /**
+   * Makes the writes that follow stand or fall together, if they were judged under a lock. Half of
+   * a batch can break a rule that the whole keeps, as when two rows swap their names.
+   */
+  public void keepTogether() {
+    if (locked && !ownTransaction && savepoint == null) {
+      savepoint = new OwnSavepoint(connection());
+    }
+  }
+
+  /** Whether a failure undoes all that was sent. */
+  public boolean isAtomic() {
+    return ownTransaction || savepoint != null;
+  }
+
+  /** Notes that a write is on its way. */
+  public void sending() {
+    sent = true;
+  }
+
+  /** Ends the lease after a write that went well. If this throws, the write is undone. */
+  public void commit() {
+    try {
+      if (locked) {
+        // The next holder of the locks must find the row.
+        Connections.drain(connection());
+      }
+      if (ownTransaction) {
+        Jdbc.run(connection()::commit);
+      } else if (savepoint != null) {
+        savepoint.release();
+        savepoint = null;
+      }
+      sent = false;
+    } finally {
+      close();
+    }
+  }
+
+  /** Ends the lease, and undoes a write that it has not committed. */
+  @Override
+  public void close() {
+    Hold held = hold;
+    if (held == null) {
+      return;
+    }
+    hold = null;
+    try {
+      if (ownTransaction) {
+        endOwnTransaction(held.connection);
+      } else if (savepoint != null) {
+        savepoint.rollBack();
+      }
+    } finally {
+      savepoint = null;
+      ownTransaction = false;
+      locked = false;
+      try {
+        held.state.leave();
+      } finally {
+        source.release(held.connection);
+      }
+    }
+  }
+
+  private void endOwnTransaction(Connection connection) {
+    // With nothing of its own to undo, it keeps what unguarded code may have sent meanwhile.
+    if (sent) {
+      Jdbc.insist(connection::rollback);
+    }
+    Jdbc.insist(() -> connection.setAutoCommit(true));
+  }
+}
