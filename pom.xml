@@ -148,6 +148,7 @@
           <version>3.5.5</version>
           <configuration>
             <systemPropertyVariables>
+              <h2.bindAddress>127.0.0.1</h2.bindAddress>
               <org.jooq.no-logo>true</org.jooq.no-logo>
               <org.jooq.no-tips>true</org.jooq.no-tips>
               <org.slf4j.simpleLogger.defaultLogLevel>warn</org.slf4j.simpleLogger.defaultLogLevel>

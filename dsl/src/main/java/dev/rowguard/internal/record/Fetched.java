@@ -15,8 +15,9 @@ import org.jspecify.annotations.Nullable;
  * copies it and {@code into(record)} writes it back.
  */
 public final class Fetched {
-  private static final ControlFlowSignal INSERTS = new ControlFlowSignal();
-  private static final ControlFlowSignal UPDATES = new ControlFlowSignal();
+  private static final class Updates extends ControlFlowSignal {
+    private static final long serialVersionUID = 1L;
+  }
 
   /** Stops a {@code store()} as soon as it has chosen by the flag. */
   private static final Configuration PROBE =
@@ -25,11 +26,11 @@ public final class Fetched {
           .set(
               RecordListener.onInsertStart(
                       context -> {
-                        throw INSERTS;
+                        throw new ControlFlowSignal();
                       })
                   .onUpdateStart(
                       context -> {
-                        throw UPDATES;
+                        throw new Updates();
                       }));
 
   private final TableRecord<?> carrier;
@@ -51,7 +52,7 @@ public final class Fetched {
     try {
       copy.store();
     } catch (ControlFlowSignal choice) {
-      return choice == UPDATES;
+      return choice instanceof Updates;
     }
     throw new IllegalStateException("jOOQ stored a record without a Start event");
   }

@@ -92,8 +92,7 @@ final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingle
           && advisors[i] instanceof PointcutAdvisor transactional) {
         proxy.addAdvisor(
             i + 1,
-            new DefaultPointcutAdvisor(
-                transactional.getPointcut(), new TransactionalMethod()));
+            new DefaultPointcutAdvisor(transactional.getPointcut(), new TransactionalMethod()));
         return;
       }
     }

@@ -84,6 +84,7 @@ fun Workbench.boot(
     rules: Rules? = shopRules,
     sources: List<Class<*>> = emptyList(),
     web: WebApplicationType = WebApplicationType.NONE,
+    source: DataSource = database.dataSource(),
     beans: GenericApplicationContext.() -> Unit = {},
 ): ConfigurableApplicationContext = SpringApplicationBuilder(Application::class.java, Methods::class.java)
     .sources(*sources.toTypedArray())
@@ -92,7 +93,7 @@ fun Workbench.boot(
     .properties("spring.main.banner-mode=off", "server.address=127.0.0.1", "server.port=0", *properties)
     .initializers(
         ApplicationContextInitializer<GenericApplicationContext> { context ->
-            context.add("dataSource", primary = true) { unclosableDataSource() }
+            context.add("dataSource", primary = true) { unclosableDataSource(source) }
             context.add("settings") { database.configuration().settings() }
             if (rules != null) context.add("rules") { rules }
             context.beans()
@@ -101,7 +102,7 @@ fun Workbench.boot(
     .run()
 
 /** Spring closes its beans, and the pool must outlive each context. */
-fun Workbench.unclosableDataSource(): DataSource = DelegatingDataSource(database.dataSource())
+fun Workbench.unclosableDataSource(pool: DataSource = database.dataSource()): DataSource = DelegatingDataSource(pool)
 
 inline fun <reified T : Any> GenericApplicationContext.add(name: String, primary: Boolean = false, bean: Supplier<T>) =
     registerBean(name, T::class.java, bean, { it.isPrimary = primary })

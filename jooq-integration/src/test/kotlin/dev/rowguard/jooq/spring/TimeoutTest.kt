@@ -5,6 +5,7 @@ import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.heldLocks
 import dev.rowguard.jooq.support.invoice
+import dev.rowguard.jooq.support.line
 import dev.rowguard.jooq.support.room
 import dev.rowguard.jooq.support.stored
 import dev.rowguard.jooq.support.workbench
@@ -34,6 +35,14 @@ class TimeoutTest :
 
             bench.count(INVOICE) shouldBe 0
             invoice.id shouldBe null
+        }
+
+        test("valid writes that are all sent in time are committed, as they are without the guard") {
+            val owner = db.customer().stored().id
+
+            app.methods.briefly { db.line(db.invoice(owner).stored().id).store().also { passDeadline() } }
+
+            bench.count(INVOICE) shouldBe 1
         }
 
         test("a timeout between two writes under a lock rolls back the first and frees the lock") {

@@ -3,15 +3,22 @@ package dev.rowguard.jooq.support
 import com.zaxxer.hikari.HikariDataSource
 import dev.rowguard.fixtures.Engine
 import org.jooq.impl.DSL
-import java.sql.Connection
 import javax.sql.DataSource
 
-/** Counts the locks that the pool's idle connections hold beyond their transactions, and frees them. */
-fun Workbench.heldLocks(source: DataSource = database.dataSource()): Int {
-    if (Engine.current() != Engine.MARIADB) return 0
-    val connections = List(source.unwrap(HikariDataSource::class.java).hikariPoolMXBean.idleConnections) {
-        source.connection
+/** Counts the locks that the pool's idle connections still hold, and frees those that it can. */
+fun heldLocks(pool: DataSource): Int {
+    val count = when (Engine.current()) {
+        Engine.MARIADB -> "select release_all_locks()"
+
+        Engine.POSTGRES -> "select count(*) from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()"
+
+        Engine.H2 -> "select count(*) from information_schema.locks where session_id = session_id()"
+
+        // Its one lock would stop the next write.
+        Engine.SQLITE -> return 0
     }
-    return connections.map { DSL.using(it).fetchSingle("select release_all_locks()").get(0, Int::class.java) }
-        .sum().also { connections.forEach(Connection::close) }
+    val idle = List((pool as HikariDataSource).hikariPoolMXBean?.idleConnections ?: 0) { pool.connection }
+    return idle.sumOf { DSL.using(it).fetchSingle(count).get(0, Int::class.java) }.also { idle.forEach { it.close() } }
 }
+
+fun Workbench.heldLocks(): Int = heldLocks(database.dataSource())

@@ -36,7 +36,8 @@ public abstract class Catalogue {
   }
 
   /** What the database says about the table; null if Rowguard cannot read its catalogue. */
-  public static @Nullable TableFacts read(Jdbc db, DSLContext names, Vendor vendor, Table<?> table) {
+  public static @Nullable TableFacts read(
+      Jdbc db, DSLContext names, Vendor vendor, Table<?> table) {
     return switch (vendor) {
       case H2 -> new H2Catalogue(db, names, table).read();
       case POSTGRES -> new PostgresCatalogue(db, names, table).read();
@@ -80,8 +81,7 @@ public abstract class Catalogue {
               String condition = respelling.apply(row.text(1));
               String column = row.text(2);
               return new TableFacts.CheckFacts(
-                  row.text(0),
-                  column.isEmpty() ? condition : SqlText.forColumn(condition, column));
+                  row.text(0), column.isEmpty() ? condition : SqlText.forColumn(condition, column));
             })
         .toList();
   }

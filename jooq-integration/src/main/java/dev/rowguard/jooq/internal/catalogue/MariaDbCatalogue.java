@@ -68,8 +68,7 @@ final class MariaDbCatalogue extends Catalogue {
           ColumnFacts.Fill.of(row.flag(3), row.flag(4), row.flag(5)).orOnUpdate(row.flag(8));
       // Without a strict mode, NULL and a missing value become the type's zero.
       ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(row.flag(2), !session.flag(1));
-      columns.put(
-          row.text(0), new ColumnFacts(row.text(1), nulls, fill, row.flag(6), row.text(7)));
+      columns.put(row.text(0), new ColumnFacts(row.text(1), nulls, fill, row.flag(6), row.text(7)));
     }
     TableFacts.Timing timing =
         session.flag(2) ? TableFacts.Timing.IMMEDIATE : TableFacts.Timing.LATER;

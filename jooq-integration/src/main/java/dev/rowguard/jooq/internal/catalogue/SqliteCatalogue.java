@@ -60,8 +60,7 @@ final class SqliteCatalogue extends Catalogue {
       boolean rowId = keyIsRowId && row.flag(4);
       ColumnFacts.Fill fill = ColumnFacts.Fill.of(row.flag(3), rowId, row.flag(5));
       ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(row.flag(2), lenient);
-      columns.put(
-          row.text(0), new ColumnFacts(row.text(1), nulls, fill, !ddl.says("collate"), ""));
+      columns.put(row.text(0), new ColumnFacts(row.text(1), nulls, fill, !ddl.says("collate"), ""));
       if (rowId) {
         uniques.add(
             new TableFacts.UniqueFacts("sqlite_autoindex", List.of(row.text(0)), shape(!lenient)));

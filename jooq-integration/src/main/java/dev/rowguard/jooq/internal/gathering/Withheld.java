@@ -28,7 +28,10 @@ import org.jspecify.annotations.Nullable;
  * The writes that a doomed transaction has not sent, so that later ones are judged as if it had.
  */
 public final class Withheld {
-  /** A withheld write. It is void once its record is written again or its transaction is rolled back. */
+  /**
+   * A withheld write. It is void once its record is written again or its transaction is rolled
+   * back.
+   */
   static final class Write {
     final @Nullable TableRecord<?> row;
 

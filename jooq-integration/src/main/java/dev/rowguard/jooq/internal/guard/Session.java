@@ -79,7 +79,7 @@ public final class Session {
 
   private @Nullable TableFacts readCatalogue(Table<?> table) {
     return database.real()
-        ? Connections.with(
+        ? Connections.<@Nullable TableFacts>with(
             connections,
             connection -> Catalogue.read(jdbc(connection), queries(), database.vendor(), table))
         : null;

@@ -21,7 +21,7 @@ public final class Connections {
   private Connections() {}
 
   /** Unlike {@code connectionResult}, passes on what the step throws as it is. */
-  public static <T> T with(ConnectionProvider provider, Function<Connection, T> step) {
+  public static <T extends @Nullable Object> T with(ConnectionProvider provider, Function<Connection, T> step) {
     Connection connection = acquire(provider);
     try {
       return step.apply(connection);

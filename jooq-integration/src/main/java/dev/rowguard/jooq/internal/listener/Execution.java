@@ -107,7 +107,9 @@ final class Execution implements ConnectionProvider {
     context.statement(closing(requireNonNull(context.statement()), context.statement()));
   }
 
-  /** A statement that acts as one and closes another, but first ends the lease on its connection. */
+  /**
+   * A statement that acts as one and closes another, but first ends the lease on its connection.
+   */
   private PreparedStatement closing(PreparedStatement acting, Statement real) {
     return new DefaultPreparedStatement(acting) {
       @Override

@@ -152,7 +152,8 @@ final class RecordBatch {
         judged.isWithheld()
             ? judged
             : new Checkpoint(
-                session, error -> Blame.narrow(error, grouped ? groupOf(sent[0]) : changesOf(sent))));
+                session,
+                error -> Blame.narrow(error, grouped ? groupOf(sent[0]) : changesOf(sent))));
     boolean more = execution.lease().hasLocked() && !judged.isWithheld() && !isLast(context);
     kept = more ? execution.lease() : null;
     if (more) {

@@ -68,7 +68,9 @@ final class StatementEvents implements ExecuteListener {
 
   private void checkIfDue(ExecuteContext context) {
     Execution execution = Execution.of(context);
-    if (execution == null && context.batchMode() != ExecuteContext.BatchMode.NONE && context.statement() != null) {
+    if (execution == null
+        && context.batchMode() != ExecuteContext.BatchMode.NONE
+        && context.statement() != null) {
       execution = Execution.join(context);
     }
     if (execution != null && execution.takeCheck()) {

@@ -76,7 +76,8 @@ final class Write {
   Change change(Session session, Query query) {
     if (query instanceof QOM.Insert<?> insert) {
       return restricted(
-          change(session, insert.$onDuplicateKeyUpdate() ? null : Operation.INSERT), insert.$columns());
+          change(session, insert.$onDuplicateKeyUpdate() ? null : Operation.INSERT),
+          insert.$columns());
     }
     return query instanceof QOM.Update<?> update
         ? restricted(change(session, Operation.UPDATE), update.$set().keySet())

@@ -59,7 +59,9 @@ final class Writes {
     }
   }
 
-  /** Gives what ends the writes that begin from now on, if a listener's exception leaves any open. */
+  /**
+   * Gives what ends the writes that begin from now on, if a listener's exception leaves any open.
+   */
   static Runnable mark() {
     Writes writes = OF_THREAD.get();
     Write outer = writes.open.peek();

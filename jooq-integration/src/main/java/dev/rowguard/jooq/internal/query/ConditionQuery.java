@@ -70,7 +70,8 @@ final class ConditionQuery {
         configuration.connectionProvider(),
         connection -> {
           ConditionQuery query =
-              new ConditionQuery(Connections.on(configuration, new DefaultConnectionProvider(connection)), rule);
+              new ConditionQuery(
+                  Connections.on(configuration, new DefaultConnectionProvider(connection)), rule);
           return Chunks.of(changes, Math.min(1000, MAX_BINDS / width)).stream()
               .flatMap(chunk -> query.judge(connection, chunk).stream())
               .toList();

@@ -45,7 +45,10 @@ public final class DatabaseRows implements StoredRows {
    * @param rivals which stored rows can conflict with a pending one
    */
   public DatabaseRows(
-      Supplier<DSLContext> db, Supplier<DSLContext> forRules, @Nullable Consumer<List<Claim>> locker, Condition rivals) {
+      Supplier<DSLContext> db,
+      Supplier<DSLContext> forRules,
+      @Nullable Consumer<List<Claim>> locker,
+      Condition rivals) {
     this.db = db;
     this.forRules = forRules;
     this.locker = locker;

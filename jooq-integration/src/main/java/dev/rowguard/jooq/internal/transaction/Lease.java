@@ -129,7 +129,8 @@ public final class Lease implements AutoCloseable {
   /** Lends the lease's connection while it holds one, and otherwise one of the other provider's. */
   public ConnectionProvider or(ConnectionProvider other) {
     return new ConnectionProvider() {
-      private final Map<Connection, Integer> lent = Collections.synchronizedMap(new IdentityHashMap<>(2));
+      private final Map<Connection, Integer> lent =
+          Collections.synchronizedMap(new IdentityHashMap<>(2));
 
       @Override
       public Connection acquire() {

@@ -15,6 +15,7 @@ import java.sql.Connection;
 import java.util.function.BiFunction;
 import org.jooq.Configuration;
 import org.jooq.ConnectionProvider;
+import org.jooq.TransactionProvider;
 import org.jooq.impl.DefaultConnectionProvider;
 import org.jspecify.annotations.Nullable;
 
@@ -97,9 +98,10 @@ final class FlushTransaction {
   /** Through jOOQ, so that the user's transaction provider and listeners have their say. */
   private Outcome inOwn(Lease lease) {
     ConnectionProvider provider = configuration.connectionProvider();
+    TransactionProvider transactions = configuration.transactionProvider();
     Configuration own = Listeners.followTransactions(installation, configuration);
     // The lease keeps other threads off a connection that they share, until the transaction ends.
-    if (configuration.transactionProvider() != configuration.transactionProvider()) {
+    if (transactions != configuration.transactionProvider()) {
       // jOOQ makes a new provider each time if none was set, and that can use the lease.
       lease.connection();
       own = own.derive(lease.or(provider));
