@@ -147,6 +147,8 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.5</version>
           <configuration>
+            <!-- Tests end too soon for the optimising compiler to pay. -->
+            <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
             <systemPropertyVariables>
               <h2.bindAddress>127.0.0.1</h2.bindAddress>
               <org.jooq.no-logo>true</org.jooq.no-logo>

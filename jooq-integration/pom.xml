@@ -133,6 +133,7 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
+          <forkCount>2</forkCount>
           <!-- Each database's tables take the place of this module's classes, to precede H2's. -->
           <additionalClasspathElements>
             <element>${project.build.outputDirectory}</element>
@@ -236,6 +237,66 @@
                   <systemPropertyVariables>
                     <rowguard.database>mariadb</rowguard.database>
                   </systemPropertyVariables>
+                  <excludes><exclude>${h2-only}</exclude></excludes>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <id>mysql</id>
+      <activation>
+        <property><name>env.ROWGUARD_MYSQL_URL</name></property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>mysql</id>
+                <phase>${each-database.phase}</phase>
+                <goals><goal>test</goal></goals>
+                <configuration>
+                  <classesDirectory>${tables}/mysql/classes</classesDirectory>
+                  <reportNameSuffix>mysql</reportNameSuffix>
+                  <systemPropertyVariables>
+                    <rowguard.database>mysql</rowguard.database>
+                  </systemPropertyVariables>
+                  <excludes><exclude>${h2-only}</exclude></excludes>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- A second server, on the tables generated from the first. -->
+    <profile>
+      <id>postgres18</id>
+      <activation>
+        <property><name>env.ROWGUARD_POSTGRES18_URL</name></property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>postgres18</id>
+                <phase>${each-database.phase}</phase>
+                <goals><goal>test</goal></goals>
+                <configuration>
+                  <classesDirectory>${tables}/postgres/classes</classesDirectory>
+                  <reportNameSuffix>postgres18</reportNameSuffix>
+                  <systemPropertyVariables>
+                    <rowguard.database>postgres</rowguard.database>
+                  </systemPropertyVariables>
+                  <environmentVariables>
+                    <ROWGUARD_POSTGRES_URL>${env.ROWGUARD_POSTGRES18_URL}</ROWGUARD_POSTGRES_URL>
+                  </environmentVariables>
                   <excludes><exclude>${h2-only}</exclude></excludes>
                 </configuration>
               </execution>

@@ -1,11 +1,13 @@
 package dev.rowguard;
 
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.rule.Declaration;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.jooq.Record;
 
 /**
@@ -27,10 +29,10 @@ public final class BatchFailures<R extends Record> {
     if (change == null) {
       throw new IllegalArgumentException("This is not one of the records that the rule was given");
     }
-    return collectors.computeIfAbsent(change, Failures::open);
+    return collectors.computeIfAbsent(change, Failures::new);
   }
 
-  void close(Declaration rule) {
-    collectors.values().forEach(failures -> failures.close(rule));
+  void close(Declaration rule, Function<Change, RowFailures> found) {
+    collectors.forEach((change, failures) -> failures.close(rule, found.apply(change)));
   }
 }

@@ -1,38 +1,36 @@
 package dev.rowguard;
 
-import dev.rowguard.internal.failure.SchemaCodes;
-
 /** The codes of the built-in rules. Any other string may serve as a code of your own. */
 public final class Codes {
   /** A NOT NULL column, or {@link ValueRules#required}. */
-  public static final String NULL_NOT_ALLOWED = SchemaCodes.NULL_NOT_ALLOWED;
+  public static final String NULL_NOT_ALLOWED = "NULL_NOT_ALLOWED";
 
   /** A column's length, or {@link ValueRules#maxLength}. */
-  public static final String MAX_LENGTH_EXCEEDED = SchemaCodes.MAX_LENGTH_EXCEEDED;
+  public static final String MAX_LENGTH_EXCEEDED = "MAX_LENGTH_EXCEEDED";
 
   /** A number that its column cannot hold. */
-  public static final String NUMBER_OUT_OF_RANGE = SchemaCodes.NUMBER_OUT_OF_RANGE;
+  public static final String NUMBER_OUT_OF_RANGE = "NUMBER_OUT_OF_RANGE";
 
   /** Any other value that its column cannot hold, such as NUL in PostgreSQL's text. */
-  public static final String INVALID_VALUE = SchemaCodes.INVALID_VALUE;
+  public static final String INVALID_VALUE = "INVALID_VALUE";
 
   /** A value for a column that only the database may fill. */
-  public static final String GENERATED_COLUMN = SchemaCodes.GENERATED_COLUMN;
+  public static final String GENERATED_COLUMN = "GENERATED_COLUMN";
 
   /** A CHECK constraint, or {@link RulesBuilder#check}. */
-  public static final String CHECK_VIOLATED = SchemaCodes.CHECK_VIOLATED;
+  public static final String CHECK_VIOLATED = "CHECK_VIOLATED";
 
   /** A primary key, a unique key or index, or {@link RulesBuilder#unique}. */
-  public static final String NOT_UNIQUE = SchemaCodes.NOT_UNIQUE;
+  public static final String NOT_UNIQUE = "NOT_UNIQUE";
 
   /** A foreign key that refers to no row. */
-  public static final String PARENT_MISSING = SchemaCodes.PARENT_MISSING;
+  public static final String PARENT_MISSING = "PARENT_MISSING";
 
   /** A key that is deleted or changed while a row refers to it. */
-  public static final String STILL_REFERENCED = SchemaCodes.STILL_REFERENCED;
+  public static final String STILL_REFERENCED = "STILL_REFERENCED";
 
   /** An exclusion constraint, or {@link RulesBuilder#noOverlap}. */
-  public static final String OVERLAP = SchemaCodes.OVERLAP;
+  public static final String OVERLAP = "OVERLAP";
 
   /** See {@link ValueRules#notBlank}. */
   public static final String BLANK = "BLANK";

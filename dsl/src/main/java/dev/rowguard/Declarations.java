@@ -1,7 +1,7 @@
 package dev.rowguard;
 
 import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.plan.Listing;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.HistoryRule;
@@ -22,24 +22,24 @@ final class Declarations {
     return List.copyOf(all);
   }
 
-  void builtIn(Rule rule, Fault fault) {
+  void builtIn(Rule rule, FailureSpec spec) {
     boolean needsUpdate = rule instanceof HistoryRule && !when.covers(Operation.UPDATE);
     if (needsUpdate || (rule instanceof Rule.Exclusive && when.covers(Operation.DELETE))) {
       throw new IllegalArgumentException(
-          Listing.nameOf(fault) + " can never fail in a block for " + when.operations());
+          Listing.nameOf(spec) + " can never fail in a block for " + when.operations());
     }
-    add(Listing.nameOf(fault), rule, fault, true);
+    add(Listing.nameOf(spec), rule, spec, true);
   }
 
-  void onValue(Rule rule, Fault fault) {
-    add(Listing.nameOf(fault), rule, fault, false);
+  void onValue(Rule rule, FailureSpec spec) {
+    add(Listing.nameOf(spec), rule, spec, false);
   }
 
   void lambda(Object lambda, Rule rule) {
     add(Lambdas.nameOf(lambda), rule, Declaration.NONE, false);
   }
 
-  void removal(Predicate<Fault> matches) {
+  void removal(Predicate<FailureSpec> matches) {
     requireOutsideBlocks("without");
     add("without", new Rule.Removal(matches), Declaration.NONE, false);
   }
@@ -61,7 +61,7 @@ final class Declarations {
     }
   }
 
-  void alterLast(String method, UnaryOperator<Fault> change) {
+  void alterLast(String method, UnaryOperator<FailureSpec> change) {
     if (!lastCanBeAltered) {
       throw new IllegalStateException(
           method
@@ -69,15 +69,15 @@ final class Declarations {
               + " For a value or in a lambda, call it on that rule or failure.");
     }
     Declaration last = all.get(all.size() - 1);
-    Fault changed = change.apply(last.fault());
+    FailureSpec changed = change.apply(last.spec());
     if (changed.warning() && last.rule() instanceof Rule.Naming) {
       throw new IllegalStateException("A constraint of the database cannot be a mere warning");
     }
     all.set(all.size() - 1, last.with(changed));
   }
 
-  private void add(String name, Rule rule, Fault fault, boolean canBeAltered) {
-    all.add(new Declaration(name, when, rule, fault));
+  private void add(String name, Rule rule, FailureSpec spec, boolean canBeAltered) {
+    all.add(new Declaration(name, when, rule, spec));
     lastCanBeAltered = canBeAltered;
   }
 

@@ -3,7 +3,8 @@ package dev.rowguard;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
-import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.failure.Template;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.Declaration;
@@ -22,9 +23,9 @@ import org.jspecify.annotations.Nullable;
 public final class Failures<R extends Record> {
   private final Change change;
   private final List<Entry> entries = new ArrayList<>(0);
-  private boolean open;
+  private boolean open = true;
 
-  private Failures(Change change) {
+  Failures(Change change) {
     this.change = change;
   }
 
@@ -44,44 +45,32 @@ public final class Failures<R extends Record> {
       throw new IllegalStateException("Failures can be added only while the rule runs");
     }
     int[] columns = Tables.indexesOf(change.model.table, fields);
-    Fault fault =
-        Fault.of(code)
+    FailureSpec spec =
+        FailureSpec.of(code)
             .on(change.model.fieldsAt(columns))
             .message(Template.literal(requireNonNull(description, "description")));
-    Entry entry = new Entry(fault, columns.length == 0 ? null : change.valueOf(columns));
+    Entry entry = new Entry(spec, columns.length == 0 ? null : change.valueOf(columns));
     entries.add(entry);
     return entry;
   }
 
-  @SuppressWarnings("unchecked")
-  static <R extends Record> Failures<R> open(Change change) {
-    if (change.collector == null) {
-      change.collector = new Failures<R>(change);
-    }
-    Failures<R> failures = (Failures<R>) change.collector;
-    failures.entries.clear();
-    failures.open = true;
-    return failures;
-  }
-
-  void close(Declaration rule) {
+  void close(Declaration rule, RowFailures found) {
     open = false;
     for (int i = 0; i < entries.size(); i++) {
       Entry entry = entries.get(i);
-      if (!rule.muted().test(entry.fault)) {
-        change.report(entry.fault, entry.value);
+      if (!rule.muted().test(entry.spec)) {
+        found.add(entry.spec, entry.value);
       }
     }
-    entries.clear();
   }
 
   /** A failure that has just been added, and can still be given details. */
   public static final class Entry {
     private final @Nullable Object value;
-    private Fault fault;
+    private FailureSpec spec;
 
-    private Entry(Fault fault, @Nullable Object value) {
-      this.fault = fault;
+    private Entry(FailureSpec spec, @Nullable Object value) {
+      this.spec = spec;
       this.value = value;
     }
 
@@ -90,19 +79,19 @@ public final class Failures<R extends Record> {
      * out of the arguments.
      */
     public Entry argument(String name, @Nullable Object argument) {
-      fault = argument == null ? fault.supplying(name) : fault.argument(name, argument);
+      spec = argument == null ? spec.supplying(name) : spec.argument(name, argument);
       return this;
     }
 
     /** Attaches an object of yours. */
     public Entry payload(Object payload) {
-      fault = fault.payload(requireNonNull(payload, "payload"));
+      spec = spec.payload(requireNonNull(payload, "payload"));
       return this;
     }
 
     /** Makes it a warning, which lets the write go ahead. */
     public Entry warning() {
-      fault = fault.asWarning();
+      spec = spec.asWarning();
       return this;
     }
   }

@@ -16,29 +16,25 @@ final class Lambdas {
 
   static <R extends Record> Rule record(RecordRule<R> rule) {
     return new LambdaRule(
-        (change, declaration) -> {
-          Failures<R> failures = Failures.open(change);
-          try {
-            rule.check((R) change.view(), failures);
-          } finally {
-            failures.close(declaration);
-          }
-        });
+        Lambdas.<R, R, TableRecord<?>>related((row, same, failures) -> rule.check(row, failures)));
   }
 
   static <R extends Record, T, U> Rule.Body<U> related(RelatedRule<R, T> rule) {
-    return (change, related, declaration) -> {
-      Failures<R> failures = Failures.open(change);
-      rule.check((R) change.view(), (T) related, failures);
-      failures.close(declaration);
+    return (change, related, declaration, found) -> {
+      Failures<R> failures = new Failures<>(change);
+      try {
+        rule.check((R) change.view(), (T) related, failures);
+      } finally {
+        failures.close(declaration, found);
+      }
     };
   }
 
   static <R extends Record> Rule.OnAll batch(BatchRule<R> rule) {
-    return (changes, db, declaration) -> {
+    return (changes, db, declaration, found) -> {
       BatchFailures<R> failures = new BatchFailures<>(changes);
       rule.check(changes.stream().map(change -> (R) change.view()).toList(), db, failures);
-      failures.close(declaration);
+      failures.close(declaration, found);
     };
   }
 

@@ -17,30 +17,37 @@ public final class RuleDescription {
     DATABASE
   }
 
-  private final Listing.Entry entry;
+  private final String name;
+  private final @Nullable String code;
+  private final List<Field<?>> fields;
+  private final Stage stage;
 
-  RuleDescription(Listing.Entry entry) {
-    this.entry = entry;
+  /** {@link Listing} calls it. */
+  RuleDescription(String name, @Nullable String code, List<Field<?>> fields, Stage stage) {
+    this.name = name;
+    this.code = code;
+    this.fields = fields;
+    this.stage = stage;
   }
 
   /** A name for people: the constraint's, the rule class's, or the place of declaration. */
   public String getName() {
-    return entry.name();
+    return name;
   }
 
   /** The code it fails with, or null for a lambda or rule class. */
   public @Nullable String getCode() {
-    return entry.code();
+    return code;
   }
 
   /** The fields it blames. */
   public List<Field<?>> getFields() {
-    return entry.fields();
+    return fields;
   }
 
   /** Where it is checked. */
   public Stage getStage() {
-    return Stage.valueOf(entry.place().name());
+    return stage;
   }
 
   @Override

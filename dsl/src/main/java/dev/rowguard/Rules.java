@@ -1,12 +1,9 @@
 package dev.rowguard;
 
-import dev.rowguard.internal.bridge.Bridge;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.dialect.Dialects;
 import dev.rowguard.internal.dto.Dto;
-import dev.rowguard.internal.failure.Finding;
-import dev.rowguard.internal.failure.Findings;
-import dev.rowguard.internal.failure.Outcome;
-import dev.rowguard.internal.message.Wording;
+import dev.rowguard.internal.failure.Wording;
 import dev.rowguard.internal.plan.Listing;
 import dev.rowguard.internal.plan.LoneRecord;
 import dev.rowguard.internal.plan.Planner;
@@ -14,7 +11,7 @@ import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.RuleBook;
-import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.internal.schema.Dialect;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -33,18 +30,16 @@ import org.jooq.TableRecord;
  * works on a copy.
  */
 public final class Rules {
-  static {
-    Bridge.open(new Door());
-  }
-
   private final RuleBook book;
-  private final Vendor vendor;
-  final Planner planner;
+  private final Dialect dialect;
 
-  private Rules(RuleBook book, Vendor vendor) {
+  /** {@link Planner#offline(Rules)} reads it too. */
+  private final Planner planner;
+
+  private Rules(RuleBook book, Dialect dialect) {
     this.book = book;
-    this.vendor = vendor;
-    planner = Planner.offline(book, vendor);
+    this.dialect = dialect;
+    planner = Planner.offline(book, dialect);
   }
 
   /** Starts the rules of a generated table. */
@@ -55,7 +50,7 @@ public final class Rules {
 
   /** The schema's rules and these. Several sets for one table add up, in order. */
   public static Rules of(TableRules<?>... tables) {
-    return new Rules(new RuleBook(Map.of(), Set.of(), false, Wording.BUILT_IN), Vendor.UNKNOWN)
+    return new Rules(new RuleBook(Map.of(), Set.of(), false, Wording.BUILT_IN), Dialects.ANY)
         .and(tables);
   }
 
@@ -65,13 +60,13 @@ public final class Rules {
     for (TableRules<?> table : tables) {
       more.computeIfAbsent(table.getTable(), key -> new ArrayList<>()).addAll(table.declarations);
     }
-    return new Rules(book.and(new RuleBook(more, Set.of(), false, Wording.BUILT_IN)), vendor);
+    return new Rules(book.and(new RuleBook(more, Set.of(), false, Wording.BUILT_IN)), dialect);
   }
 
   /** These rules and the others, with the groups, messages and options of both. */
   public Rules and(Rules others) {
     return new Rules(
-        book.and(others.book), others.vendor == Vendor.UNKNOWN ? vendor : others.vendor);
+        book.and(others.book), others.dialect == Dialects.ANY ? dialect : others.dialect);
   }
 
   /**
@@ -79,7 +74,7 @@ public final class Rules {
    * PostgreSQL and MariaDB all refuse is refused.
    */
   public Rules withDialect(SQLDialect dialect) {
-    return new Rules(book, Vendor.of(dialect));
+    return new Rules(book, Dialects.of(dialect));
   }
 
   /**
@@ -88,30 +83,30 @@ public final class Rules {
    * @throws IllegalArgumentException for a group that no table declares
    */
   public Rules withGroups(String... groups) {
-    return new Rules(book.withGroups(Set.copyOf(List.of(groups))), vendor);
+    return new Rules(book.withGroups(Set.copyOf(List.of(groups))), dialect);
   }
 
   /** Whether to stop at each record's first failure; by default all are found. */
   public Rules withFailFast(boolean failFast) {
     return new Rules(
-        new RuleBook(book.declarations(), book.groups(), failFast, book.wording()), vendor);
+        new RuleBook(book.declarations(), book.groups(), failFast, book.wording()), dialect);
   }
 
   /** Looks for descriptions and labels here first. */
   public Rules withMessages(Messages messages) {
     Wording wording = book.wording().with(messages::find);
     return new Rules(
-        new RuleBook(book.declarations(), book.groups(), book.failFast(), wording), vendor);
+        new RuleBook(book.declarations(), book.groups(), book.failFast(), wording), dialect);
   }
 
   /** Judges the record as {@code store()} would write it: as an insert or as an update. */
   public ValidationResult validate(TableRecord<?> record) {
-    return result(LoneRecord.judge(planner, record, null));
+    return LoneRecord.judge(planner.of(record), record, null);
   }
 
   /** Judges the record as an insert. */
   public ValidationResult validateInsert(TableRecord<?> record) {
-    return result(LoneRecord.judge(planner, record, Operation.INSERT));
+    return LoneRecord.judge(planner.of(record), record, Operation.INSERT);
   }
 
   /**
@@ -119,12 +114,12 @@ public final class Rules {
    */
   public <R extends TableRecord<R>> ValidationResult validateUpdate(R record, R old) {
     TablePlan plan = planner.of(record);
-    return result(LoneRecord.judge(plan, plan.over(old, record, Operation.UPDATE)));
+    return LoneRecord.judge(plan, plan.over(old, record, Operation.UPDATE));
   }
 
   /** Judges the record as a delete. */
   public ValidationResult validateDelete(TableRecord<?> record) {
-    return result(LoneRecord.judge(planner, record, Operation.DELETE));
+    return LoneRecord.judge(planner.of(record), record, Operation.DELETE);
   }
 
   /**
@@ -134,7 +129,7 @@ public final class Rules {
   public ValidationResult validate(Table<?> table, Object dto) {
     TableRecord<?> record = Tables.newRecord(table);
     Dto source = new Dto(dto, planner.of(record));
-    return result(source.judgeAlone(record), source);
+    return source.judgeAlone(record).withProperties(source.propertyNames());
   }
 
   /**
@@ -143,44 +138,11 @@ public final class Rules {
    */
   public ValidationResult apply(Object dto, TableRecord<?> record) {
     Dto source = new Dto(dto, planner.of(record));
-    return result(source.applyTo(record), source);
+    return source.applyTo(record).withProperties(source.propertyNames());
   }
 
   /** The table's rules, as far as generated code tells. {@code RowGuard} also asks the database. */
   public List<RuleDescription> describe(Table<?> table) {
-    return Listing.of(planner, table, true).stream().map(RuleDescription::new).toList();
-  }
-
-  private ValidationResult result(List<Finding> findings) {
-    return findings.isEmpty()
-        ? ValidationResult.VALID
-        : new ValidationResult(Findings.outcomeOf(findings), book.wording(), Map.of());
-  }
-
-  private ValidationResult result(List<Finding> findings, Dto source) {
-    return new ValidationResult(
-        Findings.outcomeOf(findings), book.wording(), source.propertyNames());
-  }
-
-  private static final class Door extends Bridge<Rules, ValidationResult, RuleDescription> {
-    @Override
-    public Planner planner(Rules rules) {
-      return rules.planner;
-    }
-
-    @Override
-    public ValidationResult result(Rules rules, Outcome outcome) {
-      return new ValidationResult(outcome, rules.book.wording(), Map.of());
-    }
-
-    @Override
-    public Outcome outcome(ValidationResult result) {
-      return result.outcome;
-    }
-
-    @Override
-    public List<RuleDescription> describe(List<Listing.Entry> entries) {
-      return entries.stream().map(RuleDescription::new).toList();
-    }
+    return Listing.of(planner, table, true);
   }
 }

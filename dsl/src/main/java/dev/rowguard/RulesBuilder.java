@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.condition.SqlText;
-import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.HistoryRule;
 import dev.rowguard.internal.rule.PairRule;
@@ -69,20 +69,20 @@ public final class RulesBuilder<R extends TableRecord<R>> {
   public <T extends Comparable<? super T>> RulesBuilder<R> compare(
       TableField<R, @Nullable T> field, Comparison comparison, TableField<R, @Nullable T> other) {
     requireDistinct(List.of(field, other));
-    Fault fault =
-        fault(Codes.COMPARISON_FAILED, column(field))
+    FailureSpec spec =
+        spec(Codes.COMPARISON_FAILED, column(field))
             .variant(comparison.name())
             .argument("comparison", comparison)
             .argument("otherField", other)
             .supplying("otherValue");
-    return add(new PairRule(column(field), column(other), comparison::accepts), fault);
+    return add(new PairRule(column(field), column(other), comparison::accepts), spec);
   }
 
   /** Refuses an update that changes the field, even from or to null. */
   public RulesBuilder<R> immutable(TableField<R, ?> field) {
     return add(
         new HistoryRule(column(field), (from, to) -> false),
-        fault(Codes.IMMUTABLE, column(field)).supplying("old"));
+        spec(Codes.IMMUTABLE, column(field)).supplying("old"));
   }
 
   /**
@@ -106,7 +106,7 @@ public final class RulesBuilder<R extends TableRecord<R>> {
                         .filter(step -> Order.same(step.getKey(), from))
                         .flatMap(step -> step.getValue().stream())
                         .anyMatch(next -> Order.same(next, to))),
-        fault(Codes.INVALID_TRANSITION, column(field)).supplying("old"));
+        spec(Codes.INVALID_TRANSITION, column(field)).supplying("old"));
   }
 
   /** Adds an SQL condition on the row. As in a CHECK constraint, only false fails. */
@@ -121,7 +121,7 @@ public final class RulesBuilder<R extends TableRecord<R>> {
           "The condition " + name + " names no column of " + table.getName());
     }
     return add(
-        new Rule.Sql(condition), fault(Codes.CHECK_VIOLATED, columns).argument("constraint", name));
+        new Rule.Sql(condition), spec(Codes.CHECK_VIOLATED, columns).argument("constraint", name));
   }
 
   /** Adds a rule of your own on the record. */
@@ -162,7 +162,7 @@ public final class RulesBuilder<R extends TableRecord<R>> {
     return add(
         new Rule.Exclusive(
             keyColumns(Arrays.asList(per)), false, List.of(column(start), column(end))),
-        fault(Codes.OVERLAP, column(start), column(end)));
+        spec(Codes.OVERLAP, column(start), column(end)));
   }
 
   /** Adds a rule that sees the record with its parent. It does not run if there is no parent. */
@@ -225,16 +225,16 @@ public final class RulesBuilder<R extends TableRecord<R>> {
     Field<?> own = fields(column(field)).get(0);
     List<String> chosen = List.of(codes);
     declarations.removal(
-        fault ->
-            fault.fields().contains(own)
-                && (chosen.isEmpty() || chosen.stream().anyMatch(fault::answersTo)));
+        spec ->
+            spec.fields().contains(own)
+                && (chosen.isEmpty() || chosen.stream().anyMatch(spec::answersTo)));
     return this;
   }
 
   /** Removes the rules with this code: the schema's, and those declared so far. */
   public RulesBuilder<R> without(String code) {
     requireNonNull(code, "code");
-    declarations.removal(fault -> fault.answersTo(code));
+    declarations.removal(spec -> spec.answersTo(code));
     return this;
   }
 
@@ -260,17 +260,17 @@ public final class RulesBuilder<R extends TableRecord<R>> {
 
   /** Replaces the last rule's description, as {@link ValueRule#message} does. */
   public RulesBuilder<R> message(String template) {
-    return alter("message", fault -> fault.message(template));
+    return alter("message", spec -> spec.message(template));
   }
 
   /** Replaces the last rule's code. */
   public RulesBuilder<R> code(String code) {
-    return alter("code", fault -> fault.code(code));
+    return alter("code", spec -> spec.code(code));
   }
 
   /** Attaches an object of yours to the last rule's failures. */
   public RulesBuilder<R> payload(Object payload) {
-    return alter("payload", fault -> fault.payload(requireNonNull(payload, "payload")));
+    return alter("payload", spec -> spec.payload(requireNonNull(payload, "payload")));
   }
 
   /** Replaces the fields that the last rule blames. */
@@ -278,13 +278,12 @@ public final class RulesBuilder<R extends TableRecord<R>> {
   @SuppressWarnings("varargs")
   public final RulesBuilder<R> blame(TableField<R, ?>... fields) {
     requireDistinct(Arrays.asList(fields));
-    return alter(
-        "blame", fault -> fault.on(fields(Tables.indexesOf(table, Arrays.asList(fields)))));
+    return alter("blame", spec -> spec.on(fields(Tables.indexesOf(table, Arrays.asList(fields)))));
   }
 
   /** Makes the last rule's failures warnings. */
   public RulesBuilder<R> warning() {
-    return alter("warning", Fault::asWarning);
+    return alter("warning", FailureSpec::asWarning);
   }
 
   /** The rules declared so far. */
@@ -299,7 +298,7 @@ public final class RulesBuilder<R extends TableRecord<R>> {
     }
     return add(
         new Rule.Exclusive(keyColumns(fields), ignoreCase, List.of()),
-        fault(Codes.NOT_UNIQUE, Tables.indexesOf(table, fields)));
+        spec(Codes.NOT_UNIQUE, Tables.indexesOf(table, fields)));
   }
 
   private List<Integer> keyColumns(List<TableField<R, ?>> fields) {
@@ -312,8 +311,8 @@ public final class RulesBuilder<R extends TableRecord<R>> {
     return fields.stream().map(this::column).toList();
   }
 
-  private RulesBuilder<R> add(Rule rule, Fault fault) {
-    declarations.builtIn(rule, fault);
+  private RulesBuilder<R> add(Rule rule, FailureSpec spec) {
+    declarations.builtIn(rule, spec);
     return this;
   }
 
@@ -327,7 +326,7 @@ public final class RulesBuilder<R extends TableRecord<R>> {
     return this;
   }
 
-  private RulesBuilder<R> alter(String method, UnaryOperator<Fault> change) {
+  private RulesBuilder<R> alter(String method, UnaryOperator<FailureSpec> change) {
     declarations.alterLast(method, change);
     return this;
   }
@@ -346,7 +345,7 @@ public final class RulesBuilder<R extends TableRecord<R>> {
     return Tables.fieldsAt(table, columns);
   }
 
-  private Fault fault(String code, int... columns) {
-    return Fault.of(code).on(fields(columns));
+  private FailureSpec spec(String code, int... columns) {
+    return FailureSpec.of(code).on(fields(columns));
   }
 }

@@ -8,7 +8,7 @@ import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
 
 /** One thing that is wrong with one record. Rowguard alone implements it. */
-public sealed interface ValidationFailure permits ReportedFailure {
+public interface ValidationFailure {
   /**
    * The record. For a row of a statement it is a record of that row's values, and where a
    * database's error does not tell the row, an empty record of the table.

@@ -1,10 +1,8 @@
 package dev.rowguard;
 
 import dev.rowguard.internal.dto.Dto;
-import dev.rowguard.internal.failure.Finding;
-import dev.rowguard.internal.failure.Outcome;
-import dev.rowguard.internal.message.Report;
-import dev.rowguard.internal.message.Wording;
+import dev.rowguard.internal.failure.FailureList;
+import dev.rowguard.internal.failure.Report;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,19 +13,25 @@ import org.jooq.Record;
 
 /** The failures of one or more records, in order. Records are told apart by identity. */
 public final class ValidationResult {
-  static final ValidationResult VALID =
-      new ValidationResult(new Outcome(List.of(), 0), Wording.BUILT_IN, Map.of());
-
-  final Outcome outcome;
-  private final Wording wording;
-  private final Map<Field<?>, String> properties;
   private final List<ValidationFailure> failures;
+  private final List<ValidationFailure> warnings;
+  private final long count;
+  private final Map<Field<?>, String> properties;
 
-  ValidationResult(Outcome outcome, Wording wording, Map<Field<?>, String> properties) {
-    this.outcome = outcome;
-    this.wording = wording;
+  /** {@link FailureList} calls it too. */
+  private ValidationResult(
+      List<ValidationFailure> failures,
+      List<ValidationFailure> warnings,
+      long count,
+      Map<Field<?>, String> properties) {
+    this.failures = failures;
+    this.warnings = warnings;
+    this.count = count;
     this.properties = properties;
-    failures = select(false);
+  }
+
+  ValidationResult withProperties(Map<Field<?>, String> names) {
+    return new ValidationResult(failures, warnings, count, names);
   }
 
   /** The failures that stop a write: the first 10,000 of them. */
@@ -37,7 +41,7 @@ public final class ValidationResult {
 
   /** The number of failures, counting those past the 10,000 that are kept. */
   public long getFailureCount() {
-    return failures.size() + outcome.dropped();
+    return count;
   }
 
   /** Whether anything stops the write. Warnings do not. */
@@ -85,7 +89,7 @@ public final class ValidationResult {
 
   /** The failures that let the write go ahead. */
   public List<ValidationFailure> getWarnings() {
-    return select(true);
+    return warnings;
   }
 
   /** Throws a {@link ValidationException} if there are failures. */
@@ -104,39 +108,6 @@ public final class ValidationResult {
   /** A report for a log, grouped by record. It shows a value only where a message does. */
   @Override
   public String toString() {
-    return Report.of(outcome, wording);
-  }
-
-  private List<ValidationFailure> select(boolean warnings) {
-    List<Finding> findings = outcome.findings();
-    for (int i = 0; i < findings.size(); i++) {
-      if (findings.get(i).fault().warning() != warnings) {
-        return new View(
-            findings.stream().filter(f -> f.fault().warning() == warnings).toList(), wording);
-      }
-    }
-    return new View(findings, wording);
-  }
-
-  /** Wraps a finding only when it is asked for. */
-  private static final class View extends java.util.AbstractList<ValidationFailure>
-      implements java.util.RandomAccess {
-    private final List<Finding> findings;
-    private final Wording wording;
-
-    View(List<Finding> findings, Wording wording) {
-      this.findings = findings;
-      this.wording = wording;
-    }
-
-    @Override
-    public ValidationFailure get(int index) {
-      return new ReportedFailure(findings.get(index), wording);
-    }
-
-    @Override
-    public int size() {
-      return findings.size();
-    }
+    return Report.of(this);
   }
 }

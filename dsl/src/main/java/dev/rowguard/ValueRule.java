@@ -2,8 +2,8 @@ package dev.rowguard;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.rowguard.internal.failure.Fault;
-import dev.rowguard.internal.failure.Finding;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.rule.FieldRule;
 import dev.rowguard.internal.value.Bounds;
 import java.lang.invoke.MethodType;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param <T> the type of the value
  */
 public final class ValueRule<T> {
-  private final Fault fault;
+  private final FailureSpec spec;
   private final Predicate<Object> test;
   private final boolean required;
   private final int depth;
@@ -26,13 +26,13 @@ public final class ValueRule<T> {
   private final List<?> listed;
 
   private ValueRule(
-      Fault fault,
+      FailureSpec spec,
       Predicate<Object> test,
       boolean required,
       int depth,
       @Nullable Bounds bounds,
       List<?> listed) {
-    this.fault = fault;
+    this.spec = spec;
     this.test = test;
     this.required = required;
     this.depth = depth;
@@ -46,22 +46,22 @@ public final class ValueRule<T> {
   }
 
   static <T> ValueRule<T> builtIn(String code, Predicate<? super T> passes) {
-    return builtIn(Fault.of(code), passes);
+    return builtIn(FailureSpec.of(code), passes);
   }
 
   @SuppressWarnings("unchecked")
-  static <T> ValueRule<T> builtIn(Fault fault, Predicate<? super T> passes) {
+  static <T> ValueRule<T> builtIn(FailureSpec spec, Predicate<? super T> passes) {
     Predicate<Object> test = (Predicate<Object>) passes;
-    return new ValueRule<>(fault, test, false, 0, Bounds.passing(test), List.of());
+    return new ValueRule<>(spec, test, false, 0, Bounds.passing(test), List.of());
   }
 
-  static <T> ValueRule<T> refusingNull(Fault fault) {
-    return new ValueRule<>(fault, value -> true, true, 0, Bounds.ALL, List.of());
+  static <T> ValueRule<T> refusingNull(FailureSpec spec) {
+    return new ValueRule<>(spec, value -> true, true, 0, Bounds.ALL, List.of());
   }
 
   static <T> ValueRule<T> listing(String code, List<?> values, Predicate<Object> passes) {
     return new ValueRule<>(
-        Fault.of(code).argument("values", values),
+        FailureSpec.of(code).argument("values", values),
         passes,
         false,
         0,
@@ -71,12 +71,12 @@ public final class ValueRule<T> {
 
   /** Says which values certainly pass, where that is quicker to tell than by the test. */
   ValueRule<T> within(@Nullable Bounds passing) {
-    return new ValueRule<>(fault, test, required, depth, passing, listed);
+    return new ValueRule<>(spec, test, required, depth, passing, listed);
   }
 
   /** Adds a named argument, which a message set after it may show as {@code {name}}. */
   public ValueRule<T> argument(String name, Object value) {
-    return with(fault.argument(name, value));
+    return with(spec.argument(name, value));
   }
 
   /**
@@ -85,31 +85,31 @@ public final class ValueRule<T> {
    * @throws IllegalArgumentException for any other placeholder
    */
   public ValueRule<T> message(String template) {
-    return with(fault.message(template));
+    return with(spec.message(template));
   }
 
   /** Replaces the code. */
   public ValueRule<T> code(String code) {
-    return with(fault.code(code));
+    return with(spec.code(code));
   }
 
   /** Attaches an object of yours to each failure. */
   public ValueRule<T> payload(Object payload) {
-    return with(fault.payload(requireNonNull(payload, "payload")));
+    return with(spec.payload(requireNonNull(payload, "payload")));
   }
 
   /** Makes each failure a warning, which lets the write go ahead. */
   public ValueRule<T> warning() {
-    return with(fault.asWarning());
+    return with(spec.asWarning());
   }
 
-  private ValueRule<T> with(Fault changed) {
+  private ValueRule<T> with(FailureSpec changed) {
     return new ValueRule<>(changed, test, required, depth, bounds, listed);
   }
 
   <A> ValueRule<A> forElements() {
     return new ValueRule<>(
-        fault.supplying(Finding.ELEMENT_INDEX), test, required, depth + 1, null, listed);
+        spec.supplying(Failure.ELEMENT_INDEX), test, required, depth + 1, null, listed);
   }
 
   void declare(Declarations declarations, Field<?> field, int column) {
@@ -117,6 +117,7 @@ public final class ValueRule<T> {
     for (int i = 0; i < depth && type.isArray(); i++) {
       type = type.getComponentType();
     }
+    // The elements of a byte[] reach a rule boxed.
     type = MethodType.methodType(type).wrap().returnType();
     // Java widens oneOf(1) to a rule on any object, which then fits a field of any type.
     for (Object value : listed) {
@@ -131,6 +132,6 @@ public final class ValueRule<T> {
       }
     }
     declarations.onValue(
-        new FieldRule(column, test, required, depth, bounds), fault.on(List.of(field)));
+        new FieldRule(column, test, required, depth, bounds), spec.on(List.of(field)));
   }
 }

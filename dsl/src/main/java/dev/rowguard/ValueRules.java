@@ -2,7 +2,7 @@ package dev.rowguard;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.value.Bounds;
 import dev.rowguard.internal.value.Numbers;
 import dev.rowguard.internal.value.Order;
@@ -26,7 +26,7 @@ public final class ValueRules {
 
   /** Refuses null. A column that an insert leaves to its default passes. */
   public static ValueRule<Object> required() {
-    return ValueRule.refusingNull(Fault.of(Codes.NULL_NOT_ALLOWED));
+    return ValueRule.refusingNull(FailureSpec.of(Codes.NULL_NOT_ALLOWED));
   }
 
   /** Refuses text that is empty or all white space. */
@@ -155,9 +155,9 @@ public final class ValueRules {
 
   /** Passes values from {@code min} to {@code max}, both included. */
   public static <T extends Comparable<? super T>> ValueRule<T> between(T min, T max) {
-    Fault fault = bounded(Codes.NOT_BETWEEN, "min", min).argument("max", bound("max", max));
+    FailureSpec spec = bounded(Codes.NOT_BETWEEN, "min", min).argument("max", bound("max", max));
     requireOrder(min, max);
-    return ranged(fault, min, max);
+    return ranged(spec, min, max);
   }
 
   /** Passes numbers above zero. */
@@ -238,10 +238,10 @@ public final class ValueRules {
     return rule.forElements();
   }
 
-  private static <T> ValueRule<T> ranged(Fault fault, @Nullable T min, @Nullable T max) {
+  private static <T> ValueRule<T> ranged(FailureSpec spec, @Nullable T min, @Nullable T max) {
     ValueRule<T> rule =
         ValueRule.builtIn(
-            fault,
+            spec,
             v ->
                 (min == null || Order.compare(v, min) >= 0)
                     && (max == null || Order.compare(v, max) <= 0)
@@ -255,16 +255,16 @@ public final class ValueRules {
         : rule;
   }
 
-  private static Fault ofLength(String code) {
-    return Fault.of(code).measure("length", text -> Texts.codePoints((String) text));
+  private static FailureSpec ofLength(String code) {
+    return FailureSpec.of(code).measure("length", text -> Texts.codePoints((String) text));
   }
 
-  private static Fault ofSize(String code) {
-    return Fault.of(code).measure("size", array -> ((Object[]) array).length);
+  private static FailureSpec ofSize(String code) {
+    return FailureSpec.of(code).measure("size", array -> ((Object[]) array).length);
   }
 
-  private static Fault bounded(String code, String name, Object bound) {
-    return Fault.of(code).argument(name, bound(name, bound));
+  private static FailureSpec bounded(String code, String name, Object bound) {
+    return FailureSpec.of(code).argument(name, bound(name, bound));
   }
 
   private static Object bound(String name, Object bound) {

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.Rules;
 import dev.rowguard.ValidationResult;
-import dev.rowguard.internal.api.Api;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
@@ -13,7 +12,7 @@ import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;
-import dev.rowguard.internal.rows.Inspection;
+import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rows.Links;
 import dev.rowguard.internal.rows.ListedRows;
 import dev.rowguard.internal.rows.Lookup;
@@ -36,7 +35,6 @@ import org.jooq.impl.DSL;
  * <p>Each call adds to this scenario, so start a new one for each case.
  */
 public final class Scenario {
-  private final Rules rules;
   private final Planner planner;
   private final List<TableRecord<?>> rows = new ArrayList<>();
   private final List<TableRecord<?>> records = new ArrayList<>();
@@ -45,8 +43,7 @@ public final class Scenario {
   private DSLContext db = DSL.using(SQLDialect.DEFAULT);
 
   private Scenario(Rules rules) {
-    this.rules = rules;
-    planner = Api.bridge().planner(rules);
+    planner = Planner.offline(rules);
   }
 
   /** Starts a scenario with empty tables. */
@@ -117,10 +114,8 @@ public final class Scenario {
         changes.add(plan.over(rowOf(plan, record, stored), record, operations.get(i)));
       }
     }
-    Inspection.number(changes);
-    links.await(changes, false);
-    Inspection.of(planner, stored, new Inspection.Mode(true, true, false), changes);
-    return Api.bridge().result(rules, Inspection.outcome(changes));
+    List<Change> linked = links.awaiting(Check.numbered(changes), false);
+    return Check.verdictOn(planner, stored, new Check.Mode(true, true, false), linked).toResult();
   }
 
   private static TableRecord<?> rowOf(TablePlan plan, TableRecord<?> record, ListedRows stored) {

@@ -4,11 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
-import dev.rowguard.internal.failure.Finding;
-import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.jooq.internal.audit.TableAudit;
+import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.guard.Session;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
@@ -56,18 +55,13 @@ public final class Audit {
 
   /** Runs the audit, in the order of the primary key. Of two rows in conflict, the later fails. */
   public ValidationResult run() {
-    Session session = Session.reading(installation, configuration);
-    return installation.guard.result(
-        TableAudit.run(session, table, filter, this::report, onProgress));
+    Database database = Database.reading(installation, configuration);
+    return TableAudit.run(database, table, filter, this::report, onProgress);
   }
 
-  private void report(List<Finding> findings) {
-    if (!findings.isEmpty()) {
-      // The rows were read past the guard, which a corrected record must not slip by.
-      findings.forEach(finding -> finding.record().attach(configuration));
-      ValidationResult result = installation.guard.result(new Outcome(findings, 0));
-      result.getFailures().forEach(onFailure);
-      result.getWarnings().forEach(onFailure);
-    }
+  private void report(List<Failure> failures) {
+    // The rows were read past the guard, which a corrected record must not slip by.
+    failures.forEach(failure -> failure.record().attach(configuration));
+    failures.forEach(onFailure);
   }
 }

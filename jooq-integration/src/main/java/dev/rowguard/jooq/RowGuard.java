@@ -7,14 +7,13 @@ import dev.rowguard.Rules;
 import dev.rowguard.ValidationException;
 import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
-import dev.rowguard.internal.api.Api;
 import dev.rowguard.internal.plan.Listing;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.jooq.internal.gathering.Gathering;
+import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.guard.Options;
-import dev.rowguard.jooq.internal.guard.Session;
 import dev.rowguard.jooq.internal.listener.Listeners;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
@@ -125,7 +124,7 @@ public final class RowGuard {
         throw new IllegalStateException(
             "This context is in no guarded transaction. Pass the transaction's own, such as tx.dsl().");
       }
-      return guard.result(gathering.soFar());
+      return gathering.soFar();
     }
   }
 
@@ -145,8 +144,8 @@ public final class RowGuard {
 
   /** The table's rules on this database, each with where it is checked. */
   public List<RuleDescription> describe(DSLContext db, Table<?> table) {
-    Session session = Session.reading(installation(db), db.configuration());
-    return Api.bridge().describe(Listing.of(session.planner, table, session.looksAhead()));
+    Database database = Database.reading(installation(db), db.configuration());
+    return Listing.of(database.planner, table, database.looksAhead());
   }
 
   /**

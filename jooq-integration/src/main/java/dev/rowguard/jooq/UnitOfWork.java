@@ -4,8 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.failure.Findings;
-import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.rows.Links;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.work.Flush;
@@ -164,7 +163,7 @@ public final class UnitOfWork {
     return result;
   }
 
-  private ValidationResult run(Function<Flush, Outcome> step) {
+  private ValidationResult run(Function<Flush, ValidationResult> step) {
     requireIdle();
     for (TableRecord<?> child : links.children()) {
       if (!places.containsKey(child)) {
@@ -182,10 +181,9 @@ public final class UnitOfWork {
             .toList();
     running = true;
     try {
-      return installation.guard.result(
-          queue.isEmpty()
-              ? new Findings().outcome()
-              : step.apply(new Flush(installation, configuration, queue, links)));
+      return queue.isEmpty()
+          ? FailureList.NONE
+          : step.apply(new Flush(installation, configuration, queue, links));
     } finally {
       running = false;
     }

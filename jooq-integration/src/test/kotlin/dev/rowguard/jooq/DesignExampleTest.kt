@@ -6,6 +6,8 @@ import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.INVOICE
 import dev.rowguard.fixtures.Tables.ROOM
+import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.dialect.hasChecks
 import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.support.at
 import dev.rowguard.jooq.support.booking
@@ -47,7 +49,7 @@ class DesignExampleTest :
                 },
             )
 
-        test("a store outside a transaction throws with all of the record's failures") {
+        test("a store outside a transaction throws with all of the record's failures").config(enabled = hasChecks) {
             refusal { bench.guarded(guard).customer(" ") { age = 17 }.store() }.summary.sorted() shouldBe
                 listOf("customer.age CHECK_VIOLATED", "customer.age CHECK_VIOLATED", "customer.name BLANK")
             bench.writes.shouldBeEmpty()
@@ -122,7 +124,7 @@ class DesignExampleTest :
                 listOf("customer.id STILL_REFERENCED")
         }
 
-        test("the database's own errors become the same failures") {
+        test("the database's own errors become the same failures").config(enabled = hasChecks) {
             val db = bench.guarded(guard.withLookAhead(false))
             db.customer { email = "a@b.c" }.store()
             val room = db.room().stored()

@@ -63,10 +63,7 @@ public final class ColumnSet {
       return null;
     }
     return read(
-        i ->
-            change.wasKnown(i)
-                ? model.columns[i].stored(change.view().original(i))
-                : new Unknown());
+        i -> change.wasKnown(i) ? model.columns[i].stored(change.before(i)) : new Unknown());
   }
 
   /** Whether the change takes a key, gives one up, or may do so. */

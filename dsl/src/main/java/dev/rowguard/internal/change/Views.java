@@ -2,15 +2,16 @@ package dev.rowguard.internal.change;
 
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Fetched;
-import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.value.Order;
 import java.util.BitSet;
 import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.jooq.TableRecord;
-import org.jooq.impl.TableRecordImpl;
+import org.jspecify.annotations.Nullable;
 
 /** Corrects what rules see of a change, where the user's record alone would mislead them. */
 public final class Views {
@@ -20,112 +21,100 @@ public final class Views {
    * jOOQ finds the row to update or delete by the key that the record has now. If that is not the
    * key it was fetched with, its originals are another row's, or nobody's.
    */
-  public static void followKey(Change change) {
-    TableRecordImpl<?> view = change.view();
+  public static Change followKey(Change change) {
     int[] key = change.model.primaryKey;
     boolean moved = false;
     for (int column : key) {
-      moved |= !Objects.deepEquals(view.get(column), view.original(column));
+      moved |= !Objects.deepEquals(change.after(column), change.before(column));
     }
-    if (moved
-        && change.operation != Operation.INSERT
-        && !Fetched.hasUpdatableKeys(view.configuration())) {
-      TableRecord<?> row = Tables.newRecord(change.model.table);
-      writeOnto(row, change, change::isWritten);
-      for (int column : key) {
-        Dirty.load(row, column, view.get(column));
-      }
-      change.see(row, false);
+    if (!moved
+        || change.operation == Operation.INSERT
+        || Fetched.hasUpdatableKeys(change.record().configuration())) {
+      return change;
     }
+    TableRecord<?> row = laidOver(column -> null, change, change::isWritten);
+    for (int column : key) {
+      Dirty.load(row, column, change.after(column));
+    }
+    return seeing(change, row, Row.Basis.PARTIAL);
   }
 
   /** Lays the change over the row as it is stored. */
-  public static void complete(Change change, TableRecord<?> stored) {
-    TableRecordImpl<?> view = change.view();
-    change.completed = true;
-    boolean truthful = true;
-    for (int i = 0; i < view.size(); i++) {
-      truthful &= Order.same(view.original(i), stored.get(i));
-    }
-    if (truthful) {
-      change.see(view, true);
-      return;
-    }
-    TableRecord<?> row = Tables.newRecord(change.model.table);
-    for (int i = 0; i < view.size(); i++) {
-      Dirty.load(row, i, stored.get(i));
-    }
-    writeOnto(row, change, change::isWritten);
-    change.see(row, true);
+  public static Change complete(Change change, TableRecord<?> stored) {
+    return columns(change).allMatch(i -> Order.same(change.before(i), stored.get(i)))
+        ? change.on(Row.Basis.STORED)
+        : seeing(change, laidOver(stored::get, change, change::isWritten), Row.Basis.STORED);
   }
 
-  /** Sees the record as an update of a row with the old values. */
-  public static void updateFrom(Change change, TableRecord<?> old) {
-    TableRecordImpl<?> view = change.view();
-    TableRecord<?> row = Tables.newRecord(change.model.table);
-    for (int i = 0; i < view.size(); i++) {
-      Dirty.load(row, i, old.get(i));
-    }
-    writeOnto(
-        row,
-        change,
-        i -> change.isWritten(i) || (view.get(i) != null && !Order.same(view.get(i), old.get(i))));
-    change.completed = true;
-    change.see(row, true);
+  /** Sees the record as an update of a row with the old values, after a step has altered that. */
+  public static Change updateFrom(
+      Change change, TableRecord<?> old, Consumer<TableRecord<?>> preparation) {
+    IntPredicate differs = i -> change.after(i) != null && !Order.same(change.after(i), old.get(i));
+    TableRecord<?> row = laidOver(old::get, change, differs.or(change::isWritten));
+    preparation.accept(row);
+    return seeing(change, row, Row.Basis.STORED);
   }
 
   /** Leaves out the changed columns that the statement does not name, as {@code store(fields)}. */
-  public static void restrict(Change change, BitSet named) {
-    TableRecord<?> row = Tables.newRecord(change.model.table);
-    for (int i = 0; i < row.size(); i++) {
-      Dirty.load(row, i, change.view().original(i));
-    }
-    writeOnto(row, change, i -> named.get(i) && change.isWritten(i));
-    change.see(row, IntStream.range(0, row.size()).allMatch(change::wasKnown));
+  public static Change restrict(Change change, IntPredicate named) {
+    TableRecord<?> row = laidOver(change::before, change, named.and(change::isWritten));
+    return seeing(change, row, change.row.basis);
   }
 
-  /** Keeps the view as it is now, whatever happens to the record. */
-  public static void freeze(Change change) {
-    if (change.view() == change.record()) {
-      BitSet all = new BitSet();
-      all.set(0, change.model.columns.length);
-      restrict(change, all);
-    }
+  /** Shows lambdas a copy, where jOOQ will alter the record before they run. */
+  public static Change freeze(Change change) {
+    return change.view() == change.record() ? restrict(change, column -> true) : change;
+  }
+
+  public static Change writingNull(Change change, int column) {
+    TableRecord<?> row = laidOver(change::before, change, change::isWritten);
+    Dirty.set(row, column, null);
+    return seeing(change, row, change.row.basis);
   }
 
   /** Lets a change meet its row as an earlier update of that row leaves it. */
-  public static void follow(Change earlier, Change later) {
-    TableRecord<?> row = Tables.newRecord(later.model.table);
+  public static Change follow(Change earlier, Change later) {
     BitSet inherited = new BitSet();
-    boolean whole = true;
-    for (int i = 0; i < row.size(); i++) {
-      Dirty.load(row, i, earlier.view().get(i));
-      inherited.set(i, !earlier.keepsStored(i));
-      whole &= earlier.isWritten(i) || earlier.wasKnown(i);
-    }
-    writeOnto(row, later, later::isWritten);
-    later.see(row, whole);
-    later.inherited = inherited;
-    for (int i = 0; i < row.size(); i++) {
+    columns(earlier).filter(i -> !earlier.keepsStored(i)).forEach(inherited::set);
+    boolean whole = columns(earlier).allMatch(i -> earlier.isWritten(i) || earlier.wasKnown(i));
+    Row row = Row.of(later.model, laidOver(earlier::after, later, later::isWritten));
+    Change following = later.with(row.on(basisOf(later, whole)).inheriting(inherited));
+    for (int i = 0; i < later.model.columns.length; i++) {
       if (earlier.isWritten(i) && !earlier.isKnown(i) && !later.isWritten(i)) {
-        later.obscure(i);
+        following = following.obscuring(i);
       }
     }
+    return following;
   }
 
   /** Lets a change carry those of an earlier one of the same row as well. */
-  public static void supersede(Change earlier, Change later) {
-    TableRecord<?> row = Snapshot.copyOf(earlier.view());
-    writeOnto(row, later, later::isWritten);
-    later.see(row, IntStream.range(0, row.size()).allMatch(earlier::wasKnown));
-    earlier.superseded = true;
+  public static Change supersede(Change earlier, Change later) {
+    TableRecord<?> row = laidOver(earlier::before, earlier, earlier.row.written::get);
+    columns(later).filter(later::isWritten).forEach(i -> Dirty.set(row, i, later.after(i)));
+    return seeing(later, row, basisOf(later, columns(earlier).allMatch(earlier::wasKnown)));
   }
 
-  private static void writeOnto(TableRecord<?> row, Change change, IntPredicate written) {
-    for (int i = 0; i < row.size(); i++) {
-      if (written.test(i)) {
-        Dirty.set(row, i, change.view().get(i));
-      }
+  private static Row.Basis basisOf(Change change, boolean whole) {
+    if (change.isRowless() || (whole && change.isCompleted())) {
+      return change.row.basis;
     }
+    return whole ? Row.Basis.FETCHED : Row.Basis.PARTIAL;
+  }
+
+  private static Change seeing(Change change, TableRecord<?> row, Row.Basis basis) {
+    return change.with(Row.of(change.model, row).on(basis).inheriting(change.row.inherited));
+  }
+
+  /** A new record with these originals, and with those of the change's values that are written. */
+  private static TableRecord<?> laidOver(
+      IntFunction<@Nullable Object> originals, Change change, IntPredicate written) {
+    TableRecord<?> row = Tables.newRecord(change.model.table);
+    columns(change).forEach(i -> Dirty.load(row, i, originals.apply(i)));
+    columns(change).filter(written).forEach(i -> Dirty.set(row, i, change.after(i)));
+    return row;
+  }
+
+  private static IntStream columns(Change change) {
+    return IntStream.range(0, change.model.columns.length);
   }
 }

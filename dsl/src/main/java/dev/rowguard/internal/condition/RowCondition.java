@@ -7,13 +7,13 @@ import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Unknown;
-import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.internal.value.Bounds;
 import java.util.Arrays;
 import org.jooq.Condition;
 import org.jooq.SQLDialect;
 import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DSL;
+import org.jooq.impl.TableRecordImpl;
 import org.jspecify.annotations.Nullable;
 
 /** An SQL condition on one row: a CHECK constraint, or a condition of the user's. */
@@ -28,17 +28,14 @@ public final class RowCondition {
   private final Term term;
 
   /** What can be said without asking the database. */
-  public enum Verdict {
+  public enum Answer {
     PASSES,
     FAILS,
     UNSURE
   }
 
   public RowCondition(TableModel model, Condition condition, boolean ofSchema) {
-    SQLDialect dialect =
-        model.vendor == Vendor.UNKNOWN
-            ? SQLDialect.DEFAULT
-            : SQLDialect.valueOf(model.vendor.name());
+    SQLDialect dialect = model.dialect.sqlDialect();
     String sql = SqlText.render(condition, dialect);
     this.condition = condition;
     this.ofSchema = ofSchema;
@@ -53,12 +50,19 @@ public final class RowCondition {
   }
 
   /** As in a CHECK constraint, NULL passes. */
-  public Verdict judge(Change change) {
-    Object value = term.of(change);
+  public Answer judge(Change change) {
+    Object value = term.of(change.view(), change);
     if (value instanceof Boolean truth) {
-      return truth ? Verdict.PASSES : Verdict.FAILS;
+      return truth ? Answer.PASSES : Answer.FAILS;
     }
-    return value == null ? Verdict.PASSES : Verdict.UNSURE;
+    return value == null ? Answer.PASSES : Answer.UNSURE;
+  }
+
+  /**
+   * False if the record's values, taken as they stand, fail. If they do not, no change of it does.
+   */
+  public boolean mayPass(TableRecordImpl<?> record) {
+    return !Boolean.FALSE.equals(term.of(record, null));
   }
 
   /** Whether no row can be judged in memory. */
@@ -73,13 +77,13 @@ public final class RowCondition {
 
   /** Whether the column is certain to hold what the change shows. */
   private boolean isCertain(Change change, int column) {
-    if (!change.isKnown(column) || (change.upsert && change.isOmitted(column))) {
+    if (!change.isKnown(column) || (change.isUpsert() && change.isOmitted(column))) {
       return false;
     }
     // That a record was fetched whole is a guess, which the schema's rules may not refuse on.
     return !ofSchema
         || change.operation != Operation.UPDATE
-        || change.completed
+        || change.isCompleted()
         || change.isWritten(column)
         || !change.isInDoubt(column);
   }
@@ -92,8 +96,7 @@ public final class RowCondition {
       return true;
     }
     if (column.kind == Kind.ENUM) {
-      // Outside its table, a label of MariaDB's is mere text and loses its order.
-      return column.vendor != Vendor.MARIADB;
+      return column.dialect.hasEnumTypes();
     }
     return !column.kind.canBeKey() || !(change.stored(column.index) instanceof Unknown);
   }

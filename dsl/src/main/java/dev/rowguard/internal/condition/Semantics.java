@@ -1,8 +1,8 @@
 package dev.rowguard.internal.condition;
 
 import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Dialect;
 import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.internal.value.Numbers;
 import dev.rowguard.internal.value.Order;
 import dev.rowguard.internal.value.Texts;
@@ -22,7 +22,7 @@ import org.jooq.DataType;
 final class Semantics {
   private static final int MAX_SCALE = 100;
 
-  private final Vendor vendor;
+  private final Dialect dialect;
   private final boolean padded;
   private final boolean exact;
 
@@ -31,11 +31,11 @@ final class Semantics {
 
   Semantics(TableModel model, int[] columns) {
     List<Column> read = Arrays.stream(columns).mapToObj(i -> model.columns[i]).toList();
-    vendor = model.vendor;
+    dialect = model.dialect;
     padded = read.stream().anyMatch(column -> column.padded);
     boolean exactColumns = read.stream().allMatch(column -> column.exact);
-    exact = exactColumns && !padded && !vendor.mayBeMariaDb();
-    usualCollation = exactColumns || vendor.mayBeMariaDb() || vendor == Vendor.SQLITE;
+    exact = exactColumns && !padded && !dialect.mayFoldText();
+    usualCollation = exactColumns || dialect.hasOnlyUsualCollations();
   }
 
   Object equal(Object left, Object right) {
@@ -53,13 +53,12 @@ final class Semantics {
       if (isIntegral(a) && isIntegral(b)) {
         return test.test(Long.compare(a.longValue(), b.longValue()));
       }
-      return (a instanceof Double || b instanceof Double || vendor == Vendor.SQLITE)
+      return (a instanceof Double || b instanceof Double || !dialect.hasTypes())
           ? test.test(Order.compare(a.doubleValue(), b.doubleValue()))
           : test.test(Numbers.decimal(a).compareTo(Numbers.decimal(b)));
     }
-    // SQLite compares moments as the text or the number that they were bound as.
-    boolean ordered =
-        left instanceof Boolean || (left instanceof Temporal && vendor != Vendor.SQLITE);
+    // Without types, moments are compared as the text or the number that they were bound as.
+    boolean ordered = left instanceof Boolean || (left instanceof Temporal && dialect.hasTypes());
     return ordered && left.getClass() == right.getClass()
         ? test.test(Order.compare(left, right))
         : Term.UNSURE;
@@ -71,18 +70,15 @@ final class Semantics {
     }
     BigDecimal result = operator.apply(Numbers.decimal(a), Numbers.decimal(b));
     boolean safe = result.scale() == 0 && result.unscaledValue().bitLength() < 53;
-    return safe ? (Object) result.longValue() : vendor == Vendor.SQLITE ? Term.UNSURE : result;
+    return safe ? (Object) result.longValue() : !dialect.hasTypes() ? Term.UNSURE : result;
   }
 
   Object length(Object value) {
     if (!(value instanceof String text) || padded) {
       return Term.UNSURE;
     }
-    if (Texts.isPrintableAscii(text) || vendor == Vendor.H2) {
-      return text.length();
-    }
-    // The parser reads LENGTH as CHAR_LENGTH, which MariaDB does not; SQLite stops at a NUL.
-    return vendor.mayBeMariaDb() || text.indexOf(0) >= 0 ? Term.UNSURE : Texts.codePoints(text);
+    int length = Texts.isPrintableAscii(text) ? text.length() : dialect.lengthOf(text);
+    return length < 0 ? Term.UNSURE : length;
   }
 
   /** Applies a function that all databases agree on for ASCII. */
@@ -103,7 +99,7 @@ final class Semantics {
     if (matches(text, wild)) {
       return true;
     }
-    boolean caseCounts = exact && vendor != Vendor.SQLITE;
+    boolean caseCounts = exact && !dialect.likeIgnoresCase();
     return caseCounts || !matches(text.toLowerCase(Locale.ROOT), wild.toLowerCase(Locale.ROOT))
         ? false
         : Term.UNSURE;
@@ -118,7 +114,7 @@ final class Semantics {
           ? text
           : Term.UNSURE;
     }
-    if (vendor == Vendor.SQLITE) {
+    if (!dialect.hasTypes()) {
       return Term.UNSURE;
     }
     try {
@@ -143,7 +139,8 @@ final class Semantics {
     if (type.getType() == Double.class) {
       return number.doubleValue();
     }
-    boolean unbounded = vendor == Vendor.POSTGRES && !type.isInteger() && !type.precisionDefined();
+    boolean unbounded =
+        dialect.hasUnboundedNumeric() && !type.isInteger() && !type.precisionDefined();
     return isExact(number) && (unbounded || Numbers.decimal(number).scale() <= type.scale())
         ? number
         : Term.UNSURE;
@@ -156,7 +153,7 @@ final class Semantics {
   private boolean isExact(Number number) {
     return isIntegral(number)
         || (number instanceof BigDecimal decimal
-            && vendor != Vendor.SQLITE
+            && dialect.hasTypes()
             && Math.abs((long) decimal.scale()) <= MAX_SCALE);
   }
 

@@ -6,22 +6,28 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import org.jooq.impl.TableRecordImpl;
 import org.jspecify.annotations.Nullable;
 
 /** Part of a condition. Its value is null for SQL's NULL, and {@link #UNSURE} if in any doubt. */
 interface Term {
   Unknown UNSURE = new Unknown();
-  Term OPAQUE = change -> UNSURE;
+  Term OPAQUE = (values, known) -> UNSURE;
 
-  @Nullable Object of(Change change);
+  /**
+   * The value for a row.
+   *
+   * @param known null to take the record's values as they stand
+   */
+  @Nullable Object of(TableRecordImpl<?> values, @Nullable Change known);
 
   /** Applies a function that gives NULL for NULL. */
   default Term map(Function<Object, @Nullable Object> function) {
     if (this == OPAQUE) {
       return OPAQUE;
     }
-    return change -> {
-      Object value = of(change);
+    return (values, known) -> {
+      Object value = of(values, known);
       return value == null || value instanceof Unknown ? value : function.apply(value);
     };
   }
@@ -31,9 +37,9 @@ interface Term {
     if (this == OPAQUE || other == OPAQUE) {
       return OPAQUE;
     }
-    return change -> {
-      Object left = of(change);
-      Object right = other.of(change);
+    return (values, known) -> {
+      Object left = of(values, known);
+      Object right = other.of(values, known);
       if (left instanceof Unknown || right instanceof Unknown) {
         return UNSURE;
       }
@@ -57,10 +63,10 @@ interface Term {
     if (Arrays.stream(terms).allMatch(term -> term == OPAQUE)) {
       return OPAQUE;
     }
-    return change -> {
+    return (values, known) -> {
       Object result = !decisive;
       for (Term term : terms) {
-        Object value = term.of(change);
+        Object value = term.of(values, known);
         if (value instanceof Boolean truth) {
           if (truth == decisive) {
             return truth;

@@ -64,7 +64,7 @@ final class TermCompiler {
       return compile(not.$arg1()).not();
     }
     if (part instanceof QOM.True || part instanceof QOM.False) {
-      return change -> part instanceof QOM.True;
+      return (values, known) -> part instanceof QOM.True;
     }
     if (part instanceof QOM.FieldCondition flag) {
       return compile(flag.$arg1()).not().not();
@@ -122,8 +122,8 @@ final class TermCompiler {
     if (term == Term.OPAQUE) {
       return term;
     }
-    return change -> {
-      Object value = term.of(change);
+    return (values, known) -> {
+      Object value = term.of(values, known);
       return value instanceof Unknown ? value : value == null;
     };
   }
@@ -190,7 +190,7 @@ final class TermCompiler {
   private Term value(QueryPart part) {
     if (part instanceof Param<?> literal) {
       Object value = literal(literal.getValue());
-      return change -> value;
+      return (values, known) -> value;
     }
     if (part instanceof TableField<?, ?> field && isOwn(field)) {
       return column(model.columns[model.indexOf(field.getName())]);
@@ -230,9 +230,9 @@ final class TermCompiler {
     }
     if (part instanceof QOM.Coalesce<?> coalesce) {
       List<Term> options = coalesce.$arg1().stream().map(this::compile).toList();
-      return change ->
+      return (values, known) ->
           options.stream()
-              .map(term -> term.of(change))
+              .map(term -> term.of(values, known))
               .filter(Objects::nonNull)
               .findFirst()
               .orElse(null);
@@ -255,12 +255,12 @@ final class TermCompiler {
   }
 
   private Term column(Column column) {
-    return change -> {
-      if (!certainty.of(change, column.index)) {
+    return (values, known) -> {
+      if (known != null && !certainty.of(known, column.index)) {
         return Term.UNSURE;
       }
       Object value =
-          change.isOmitted(column.index) ? null : column.operand(change.get(column.index));
+          column.operand(known != null ? known.get(column.index) : values.get(column.index));
       return value instanceof EnumType constant ? constant.getLiteral() : value;
     };
   }

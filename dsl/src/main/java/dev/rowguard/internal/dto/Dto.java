@@ -2,12 +2,13 @@ package dev.rowguard.internal.dto;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.rowguard.Codes;
+import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.failure.Fault;
-import dev.rowguard.internal.failure.Finding;
-import dev.rowguard.internal.failure.SchemaCodes;
-import dev.rowguard.internal.plan.LoneRecord;
+import dev.rowguard.internal.failure.FailureList;
+import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.schema.Column;
@@ -87,25 +88,24 @@ public final class Dto {
   }
 
   /** Judges the carried columns, as an insert into a new record. */
-  public List<Finding> judgeAlone(TableRecord<?> record) {
+  public ValidationResult judgeAlone(TableRecord<?> record) {
     Change change = write(record, Operation.INSERT);
     for (Column column : model.columns) {
       if (!carried.containsKey(column) && !change.isWritten(column.index)) {
-        change.await(column.index, new Unknown());
+        change = change.awaiting(column.index, new Unknown());
       }
     }
-    return LoneRecord.judge(plan, change);
+    return judge(change);
   }
 
   /** Judges the record with the carried columns set, and takes them back if it fails. */
-  public List<Finding> applyTo(TableRecord<?> record) {
+  public ValidationResult applyTo(TableRecord<?> record) {
     Snapshot before = new Snapshot(record);
     boolean valid = false;
     try {
-      Change change = write(record, null);
-      List<Finding> findings = LoneRecord.judge(plan, change);
-      valid = !change.hasFailed();
-      return findings;
+      ValidationResult result = judge(write(record, null));
+      valid = !result.hasFailures();
+      return result;
     } finally {
       if (!valid) {
         before.restore(record);
@@ -118,8 +118,22 @@ public final class Dto {
     Operation operation = given != null ? given : Operation.ofStore(model, record);
     plan.prepare(record, operation);
     Change change = plan.change(record, operation);
-    reportUnconvertible(change);
+    for (Column column : unconvertible) {
+      change = change.obscuring(column.index);
+    }
     return change;
+  }
+
+  /** The values that could not be converted come first. */
+  private ValidationResult judge(Change change) {
+    RowFailures failures = plan.failuresOf(change);
+    for (Column column : unconvertible) {
+      failures.add(
+          FailureSpec.of(Codes.INVALID_VALUE).on(List.of(column.field)),
+          read(requireNonNull(carried.get(column))));
+    }
+    plan.judge(change, failures);
+    return FailureList.resultOf(failures.toList());
   }
 
   /** Sets the carried columns. A null leaves alone a column that the database or jOOQ fills. */
@@ -135,16 +149,6 @@ public final class Dto {
             set(record, column.field, value);
           }
         });
-  }
-
-  /** Reports the values that {@link #writeTo} could not convert, and hides their columns. */
-  private void reportUnconvertible(Change change) {
-    for (Column column : unconvertible) {
-      change.obscure(column.index);
-      change.report(
-          Fault.of(SchemaCodes.INVALID_VALUE).on(List.of(column.field)),
-          read(requireNonNull(carried.get(column))));
-    }
   }
 
   @SuppressWarnings("unchecked")

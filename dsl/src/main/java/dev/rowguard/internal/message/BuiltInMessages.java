@@ -2,7 +2,7 @@ package dev.rowguard.internal.message;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.rowguard.internal.failure.SchemaCodes;
+import dev.rowguard.Codes;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
@@ -16,25 +16,25 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** The messages in this jar. The JVM's default locale plays no part in choosing them. */
-final class BuiltInMessages {
+public final class BuiltInMessages {
   private static final Set<String> TRANSLATED = Set.of("de", "es", "fr", "ja", "pt", "zh");
   private static final Map<String, Properties> LOADED = new ConcurrentHashMap<>();
 
   private BuiltInMessages() {}
 
   /** The locale that built-in messages are written and formatted in, when this one is asked for. */
-  static Locale spoken(Locale locale) {
+  public static Locale spoken(Locale locale) {
     return TRANSLATED.contains(locale.getLanguage()) || locale.getLanguage().equals("en")
         ? locale
         : Locale.ENGLISH;
   }
 
-  static String get(String key, Locale locale) {
+  public static String get(String key, Locale locale) {
     Properties messages = in(spoken(locale));
-    return messages.getProperty(key, messages.getProperty(SchemaCodes.INVALID_VALUE));
+    return messages.getProperty(key, messages.getProperty(Codes.INVALID_VALUE));
   }
 
-  static boolean has(String code) {
+  public static boolean has(String code) {
     return in(Locale.ENGLISH).containsKey(code);
   }
 

@@ -24,17 +24,17 @@ import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
 
 /** Writes an argument for a locale, in bounded time and space. */
-final class ValueFormat {
+public final class ValueFormat {
   static final int MAX_LENGTH = 200;
   private static final int MAX_DIGITS = 60;
 
   private ValueFormat() {}
 
-  static String format(@Nullable Object value, Locale locale) {
+  public static String format(@Nullable Object value, Locale locale) {
     return shorten(unbounded(value, locale), MAX_LENGTH);
   }
 
-  static String shorten(String text, int limit) {
+  public static String shorten(String text, int limit) {
     if (text.length() <= limit) {
       return text;
     }
@@ -43,7 +43,7 @@ final class ValueFormat {
   }
 
   /** Whether a count takes the singular. */
-  static boolean isSingular(@Nullable Object count, Locale locale) {
+  public static boolean isSingular(@Nullable Object count, Locale locale) {
     if (!(count instanceof Number number)) {
       return false;
     }

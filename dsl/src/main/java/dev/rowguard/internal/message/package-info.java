@@ -1,4 +1,4 @@
-/** Turns findings into text for a locale. */
+/** Turns failures into text for a locale. */
 @NullMarked
 package dev.rowguard.internal.message;
 

@@ -1,11 +1,12 @@
 package dev.rowguard.internal.plan;
 
+import dev.rowguard.Codes;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.condition.RowCondition;
 import dev.rowguard.internal.condition.SqlText;
-import dev.rowguard.internal.failure.Fault;
-import dev.rowguard.internal.failure.SchemaCodes;
+import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.When;
@@ -78,35 +79,32 @@ public record ConditionRule(RowCondition sql, Declaration declaration, boolean a
   private static ConditionRule ofSchema(
       TableModel model, Overrides overrides, String name, Condition condition, boolean enforced) {
     RowCondition sql = new RowCondition(model, condition, true);
-    Fault fault = overrides.fault(SchemaCodes.CHECK_VIOLATED, name, List.of(), sql.columns.columns);
-    // MariaDB's catalogue has a question mark for each byte of an emoji.
-    boolean garbled =
-        model.vendor.mayBeMariaDb()
-            && SqlText.render(condition, SQLDialect.DEFAULT).contains("????");
+    FailureSpec spec = overrides.spec(Codes.CHECK_VIOLATED, name, List.of(), sql.columns.columns);
+    boolean garbled = model.dialect.isGarbled(SqlText.render(condition, SQLDialect.DEFAULT));
     return new ConditionRule(
         sql,
-        new Declaration(name, When.ALWAYS, new Rule.Sql(condition), fault),
-        enforced && !garbled && !overrides.isRemoved(fault));
+        new Declaration(name, When.ALWAYS, new Rule.Sql(condition), spec),
+        enforced && !garbled && !overrides.isRemoved(spec));
   }
 
-  public Fault fault() {
-    return declaration.fault();
+  public FailureSpec spec() {
+    return declaration.spec();
   }
 
   /** Reports what is certain, and answers whether only the database can tell. */
-  boolean judgeOrDoubt(Change change) {
+  boolean judgeOrDoubt(Change change, RowFailures failures) {
     if (!isDue(change) || !declaration.when().appliesTo(change)) {
       return false;
     }
-    RowCondition.Verdict verdict = sql.judge(change);
-    if (verdict == RowCondition.Verdict.FAILS) {
-      report(change);
+    RowCondition.Answer answer = sql.judge(change);
+    if (answer == RowCondition.Answer.FAILS) {
+      report(change, failures);
     }
-    return verdict == RowCondition.Verdict.UNSURE;
+    return answer == RowCondition.Answer.UNSURE;
   }
 
-  public void report(Change change) {
-    change.report(fault(), change.valueOf(sql.columns.columns));
+  public void report(Change change, RowFailures failures) {
+    failures.add(spec(), change.valueOf(sql.columns.columns));
   }
 
   boolean needsStoredRow(Change change) {
@@ -119,13 +117,13 @@ public record ConditionRule(RowCondition sql, Declaration declaration, boolean a
     }
     // What was fetched may have changed since, so it is no ground for a refusal.
     return kept.length > 0
-        && fault().fromSchema()
-        && sql.judge(change) != RowCondition.Verdict.PASSES;
+        && spec().fromSchema()
+        && sql.judge(change) != RowCondition.Answer.PASSES;
   }
 
   private boolean isDue(Change change) {
     return active
-        && !(change.lenient && fault().fromSchema())
+        && !(change.isLenient() && spec().fromSchema())
         && (change.operation != Operation.UPDATE
             || declaration.when().inBlock()
             || change.writesAny(sql.columns.columns));

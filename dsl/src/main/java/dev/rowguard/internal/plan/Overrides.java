@@ -1,6 +1,6 @@
 package dev.rowguard.internal.plan;
 
-import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.schema.TableModel;
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class Overrides {
   private final TableModel model;
   private final List<Declaration> namings = new ArrayList<>();
-  private @Nullable Predicate<Fault> removed;
+  private @Nullable Predicate<FailureSpec> removed;
 
   /** The other declarations, as the removals have left them. */
   final List<Declaration> rules = new ArrayList<>();
@@ -24,7 +24,7 @@ final class Overrides {
     for (Declaration declaration : declarations) {
       if (declaration.rule() instanceof Rule.Removal removal) {
         removed = removed == null ? removal.matches() : removed.or(removal.matches());
-        rules.removeIf(rule -> rule.hasFault() && removal.matches().test(rule.fault()));
+        rules.removeIf(rule -> rule.hasSpec() && removal.matches().test(rule.spec()));
         rules.replaceAll(rule -> rule.muting(removal.matches()));
       } else if (declaration.rule() instanceof Rule.Naming) {
         namings.add(declaration);
@@ -34,17 +34,18 @@ final class Overrides {
     }
   }
 
-  boolean isRemoved(Fault fault) {
-    return removed != null && removed.test(fault);
+  boolean isRemoved(FailureSpec spec) {
+    return removed != null && removed.test(spec);
   }
 
   /**
-   * The fault of a constraint, in the user's words if there are any.
+   * The failure of a constraint, in the user's words if there are any.
    *
    * @param keys the generated keys that stand for it, whose names may not be the database's
    */
-  Fault fault(String code, String name, List<? extends Key<?>> keys, int[] columns) {
-    Fault fault = Fault.ofSchema(code, model.fieldsAt(columns)).argument("constraint", name);
+  FailureSpec spec(String code, String name, List<? extends Key<?>> keys, int[] columns) {
+    FailureSpec spec =
+        FailureSpec.ofSchema(code, model.fieldsAt(columns)).argument("constraint", name);
     for (Declaration declaration : namings) {
       Rule.Naming naming = (Rule.Naming) declaration.rule();
       boolean meant =
@@ -53,12 +54,12 @@ final class Overrides {
               : naming.name().equalsIgnoreCase(name)
                   || keys.stream().anyMatch(key -> key.getName().equalsIgnoreCase(naming.name()));
       if (meant) {
-        Fault words = declaration.fault();
-        fault = words.code().equals(words.builtIn()) ? fault : fault.code(words.code());
-        fault = words.fields().isEmpty() ? fault : fault.on(words.fields());
-        fault = fault.message(words.message()).payload(words.payload());
+        FailureSpec words = declaration.spec();
+        spec = words.code().equals(words.builtIn()) ? spec : spec.code(words.code());
+        spec = words.fields().isEmpty() ? spec : spec.on(words.fields());
+        spec = spec.message(words.message()).payload(words.payload());
       }
     }
-    return fault;
+    return spec;
   }
 }

@@ -1,15 +1,18 @@
 package dev.rowguard.internal.plan;
 
+import dev.rowguard.Codes;
+import dev.rowguard.Rules;
 import dev.rowguard.internal.change.ColumnSet;
-import dev.rowguard.internal.failure.Fault;
-import dev.rowguard.internal.failure.SchemaCodes;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.RuleBook;
+import dev.rowguard.internal.schema.Dialect;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.internal.value.PackagePrivate;
+import java.lang.invoke.VarHandle;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -26,9 +29,17 @@ import org.jooq.UniqueKey;
 
 /** Hands out plans and the ties between them, reading the catalogue where one is missing. */
 public record Planner(Plans plans, FactsSource catalogue) {
+  private static final VarHandle OF_RULES =
+      PackagePrivate.field(Rules.class, "planner", Planner.class);
+
+  /** The planner with which these rules judge a record where there is no database. */
+  public static Planner offline(Rules rules) {
+    return (Planner) OF_RULES.get(rules);
+  }
+
   /** A planner that knows only the generated code. */
-  public static Planner offline(RuleBook book, Vendor vendor) {
-    return new Planner(new Plans(book, vendor), table -> null);
+  public static Planner offline(RuleBook book, Dialect dialect) {
+    return new Planner(new Plans(book, dialect), table -> null);
   }
 
   public TablePlan of(TableRecord<?> record) {
@@ -89,11 +100,11 @@ public record Planner(Plans plans, FactsSource catalogue) {
           if (reference.foreignKey().equals(key)
               && found.stream().noneMatch(known -> known.reference().foreignKey().equals(key))) {
             ColumnSet columns = parentKey(key);
-            Fault fault =
+            FailureSpec spec =
                 parent
                     .overrides
-                    .fault(
-                        SchemaCodes.STILL_REFERENCED,
+                    .spec(
+                        Codes.STILL_REFERENCED,
                         reference.facts().name(),
                         List.of(key),
                         columns.columns)
@@ -101,7 +112,7 @@ public record Planner(Plans plans, FactsSource catalogue) {
             boolean immediate = reference.facts().timing() == TableFacts.Timing.IMMEDIATE;
             found.add(
                 new Referrer(
-                    reference, columns, fault, immediate && !parent.overrides.isRemoved(fault)));
+                    reference, columns, spec, immediate && !parent.overrides.isRemoved(spec)));
           }
         }
       }

@@ -1,8 +1,8 @@
 package dev.rowguard.internal.plan;
 
 import dev.rowguard.internal.rule.RuleBook;
+import dev.rowguard.internal.schema.Dialect;
 import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.internal.schema.Vendor;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 /** The plans of one rule book on one database, each made when it is first needed. */
 public final class Plans {
   public final RuleBook book;
-  private final Vendor vendor;
+  private final Dialect dialect;
   private final Map<Table<?>, TablePlan> byTable = new ConcurrentHashMap<>();
 
   /** By the table's identity. A race is harmless, since a plan's fields are final. */
@@ -23,9 +23,9 @@ public final class Plans {
   final Map<TablePlan, List<Referrer>> referrers = new ConcurrentHashMap<>();
   final Map<TablePlan, List<Family>> families = new ConcurrentHashMap<>();
 
-  public Plans(RuleBook book, Vendor vendor) {
+  public Plans(RuleBook book, Dialect dialect) {
     this.book = book;
-    this.vendor = vendor;
+    this.dialect = dialect;
   }
 
   /** The plans made so far. */
@@ -49,7 +49,7 @@ public final class Plans {
       return plan;
     }
     // Not in computeIfAbsent: reading the catalogue may wait, and no lock is to live in the JVM.
-    TablePlan made = new TablePlan(new TableModel(table, vendor, catalogue.of(table)), book);
+    TablePlan made = new TablePlan(new TableModel(table, dialect, catalogue.of(table)), book);
     return Objects.requireNonNullElse(byTable.putIfAbsent(table, made), made);
   }
 }

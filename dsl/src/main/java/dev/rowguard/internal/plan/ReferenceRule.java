@@ -1,8 +1,8 @@
 package dev.rowguard.internal.plan;
 
+import dev.rowguard.Codes;
 import dev.rowguard.internal.change.ColumnSet;
-import dev.rowguard.internal.failure.Fault;
-import dev.rowguard.internal.failure.SchemaCodes;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
@@ -20,7 +20,7 @@ public record ReferenceRule(
     ForeignKey<?, ?> foreignKey,
     ColumnSet key,
     TableFacts.ReferenceFacts facts,
-    Fault fault,
+    FailureSpec spec,
     boolean ahead) {
 
   static List<ReferenceRule> of(TableModel model, Overrides overrides) {
@@ -29,12 +29,10 @@ public record ReferenceRule(
       ColumnSet key = new ColumnSet(model, model.indexesOf(foreignKey.getFields()));
       if (Arrays.stream(key.columns).allMatch(i -> i >= 0)) {
         TableFacts.ReferenceFacts facts = facts(foreignKey, key);
-        Fault fault =
-            overrides.fault(
-                SchemaCodes.PARENT_MISSING, facts.name(), List.of(foreignKey), key.columns);
-        boolean ahead =
-            facts.timing() == TableFacts.Timing.IMMEDIATE && !overrides.isRemoved(fault);
-        rules.add(new ReferenceRule(foreignKey, key, facts, fault, ahead));
+        FailureSpec spec =
+            overrides.spec(Codes.PARENT_MISSING, facts.name(), List.of(foreignKey), key.columns);
+        boolean ahead = facts.timing() == TableFacts.Timing.IMMEDIATE && !overrides.isRemoved(spec);
+        rules.add(new ReferenceRule(foreignKey, key, facts, spec, ahead));
       }
     }
     return List.copyOf(rules);

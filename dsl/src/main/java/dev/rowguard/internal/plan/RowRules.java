@@ -2,6 +2,8 @@ package dev.rowguard.internal.plan;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.RowFailures;
+import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.FieldRule;
 import dev.rowguard.internal.rule.Rule;
@@ -26,11 +28,20 @@ final class RowRules {
       this(rule, -1, 0, null, false);
     }
 
+    boolean surelyPasses(TableRecordImpl<?> record, Operation operation) {
+      if (rule instanceof ConditionRule sql) {
+        return sql.declaration().when().condition() == null && sql.sql().mayPass(record);
+      }
+      Declaration declared = (Declaration) rule;
+      return declared.when().condition() == null
+          && ((Rule.OnRow) declared.rule()).surelyPasses(record, operation);
+    }
+
     /**
      * Whether the rule passes for all that its column is suspect, which may be for another's sake.
      */
-    boolean passes(Change change, TableRecordImpl<?> row) {
-      Object value = bounds == null ? null : row.get(column);
+    boolean passes(Change change) {
+      Object value = bounds == null ? null : change.after(column);
       return bounds != null
           && value != null
           && bounds.contains(value)
@@ -41,7 +52,9 @@ final class RowRules {
   private final TableModel model;
   private final Screen screen;
   private final Step[] steps;
-  private final boolean allScreened;
+
+  /** The steps that the screen cannot clear. */
+  private final Step[] unscreened;
 
   RowRules(
       TableModel model,
@@ -77,7 +90,7 @@ final class RowRules {
       }
     }
     steps = all.toArray(Step[]::new);
-    allScreened = all.stream().allMatch(step -> step.bit != 0);
+    unscreened = all.stream().filter(step -> step.bit == 0).toArray(Step[]::new);
   }
 
   private Step screened(
@@ -90,53 +103,54 @@ final class RowRules {
     return new Step(rule, column, Screen.bit(column), bounds, refusesNull);
   }
 
-  long suspects(TableRecordImpl<?> record, Operation operation, boolean modifiedOnly) {
-    return screen.suspects(record, operation, modifiedOnly);
+  /** Whether the record is valid, as far as that can be told with nothing allocated. */
+  boolean surelyPass(TableRecordImpl<?> record, Operation operation) {
+    boolean modifiedOnly = Dirty.writesModifiedOnly(record.configuration());
+    if (screen.suspects(record, operation, modifiedOnly) != 0) {
+      return false;
+    }
+    // An insert takes a value that is not written for null, which these steps cannot see.
+    for (int i = 0;
+        unscreened.length > 0 && operation == Operation.INSERT && i < record.size();
+        i++) {
+      if (record.get(i) != null && !Dirty.isWritten(record, i, modifiedOnly)) {
+        return false;
+      }
+    }
+    for (Step step : unscreened) {
+      if (!step.surelyPasses(record, operation)) {
+        return false;
+      }
+    }
+    return true;
   }
 
-  boolean isNothingDue(long suspects) {
-    return suspects == 0 && allScreened;
-  }
-
-  void judge(Change change, long suspects, BiConsumer<ConditionRule, Change> unsure) {
-    boolean fitsMatter = change.operation != Operation.DELETE && !change.lenient;
+  void judge(Change change, RowFailures failures, BiConsumer<ConditionRule, Change> unsure) {
+    boolean fitsMatter = change.operation != Operation.DELETE && !change.isLenient();
     TableRecordImpl<?> row = change.view();
-    for (Step step : steps) {
-      if ((step.bit != 0 && (step.bit & suspects) == 0) || step.passes(change, row)) {
+    long suspects =
+        screen.suspects(row, change.operation, Dirty.writesModifiedOnly(row.configuration()));
+    for (int i = 0; i < steps.length && !failures.isStopped(); i++) {
+      Step step = steps[i];
+      if ((step.bit != 0 && (step.bit & suspects) == 0) || step.passes(change)) {
         continue;
       }
       if (step.rule instanceof Declaration rule) {
-        judge(rule, change);
+        judge(rule, change, failures);
       } else if (step.rule instanceof ConditionRule rule) {
-        judge(rule, change, unsure);
+        if (rule.declaration().guarded(model, () -> rule.judgeOrDoubt(change, failures))) {
+          unsure.accept(rule, change);
+        }
       } else if (fitsMatter) {
-        ((ColumnRule) step.rule).judge(change);
-      }
-      if (change.isStopped()) {
-        return;
+        ((ColumnRule) step.rule).judge(change, failures);
       }
     }
   }
 
-  private void judge(ConditionRule rule, Change change, BiConsumer<ConditionRule, Change> unsure) {
-    try {
-      if (rule.judgeOrDoubt(change)) {
-        unsure.accept(rule, change);
-      }
-    } catch (Exception e) {
-      throw rule.declaration().broke(model, e);
-    }
-  }
-
-  private void judge(Declaration rule, Change change) {
+  private void judge(Declaration rule, Change change, RowFailures failures) {
     try {
       if (rule.when().appliesTo(change)) {
-        // The commonest kind is called without a look-up.
-        if (rule.rule() instanceof FieldRule field) {
-          field.judge(change, rule);
-        } else {
-          ((Rule.OnRow) rule.rule()).judge(change, rule);
-        }
+        ((Rule.OnRow) rule.rule()).judge(change, rule, failures);
       }
     } catch (Exception e) {
       throw rule.broke(model, e);

@@ -4,6 +4,7 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Views;
+import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.Declaration;
@@ -41,17 +42,17 @@ public final class TablePlan {
   final RowRules rowRules;
   private final Declaration[] preparations;
 
-  private final boolean failFast;
+  private final RuleBook book;
 
   TablePlan(TableModel model, RuleBook book) {
     this.model = model;
-    failFast = book.failFast();
+    this.book = book;
     overrides = new Overrides(model, book.of(model.table));
     declared = List.copyOf(overrides.rules);
     columnRules =
         Stream.of(model.columns)
             .map(column -> new ColumnRule(column, overrides))
-            .filter(rule -> !rule.faults().isEmpty())
+            .filter(rule -> !rule.specs().isEmpty())
             .toList();
     conditions = ConditionRule.of(model, overrides);
     uniques = UniqueRule.of(model, overrides);
@@ -71,15 +72,21 @@ public final class TablePlan {
   }
 
   public Change change(TableRecord<?> record, Operation operation) {
-    return new Change(model, record, operation, failFast);
+    return Change.of(model, record, operation);
+  }
+
+  /** An empty collector for the failures of a change. */
+  public RowFailures failuresOf(Change change) {
+    return book.failuresOf(change);
   }
 
   /** A prepared update or delete of a row that has the values of {@code old}. */
   public Change over(TableRecord<?> old, TableRecord<?> record, Operation operation) {
-    Change change = change(record, operation);
-    Views.updateFrom(change, old);
-    prepare(change.view(), operation);
-    return change;
+    return Views.updateFrom(change(record, operation), old, row -> prepare(row, operation));
+  }
+
+  public boolean hasPreparations() {
+    return preparations.length > 0;
   }
 
   /**
@@ -87,7 +94,7 @@ public final class TablePlan {
    * it was stays unwritten: its value may be stale, or a null that stands for "not fetched".
    */
   public void prepare(TableRecord<?> record, Operation operation) {
-    if (preparations.length > 0) {
+    if (hasPreparations()) {
       BitSet written = Dirty.touched(Tables.impl(record));
       runPreparations(record, operation);
       for (int i = written.nextClearBit(0); i < record.size(); i = written.nextClearBit(i + 1)) {
@@ -111,17 +118,19 @@ public final class TablePlan {
   }
 
   /** Runs the rules that need only the record; {@code unsure} hears of undecided conditions. */
-  public void judge(Change change, BiConsumer<ConditionRule, Change> unsure) {
-    rowRules.judge(
-        change,
-        rowRules.suspects(change.view(), change.operation, change.writesModifiedOnly()),
-        unsure);
+  public void judge(Change change, RowFailures failures, BiConsumer<ConditionRule, Change> unsure) {
+    rowRules.judge(change, failures, unsure);
+  }
+
+  /** The same where nobody can be asked, so that an undecided condition passes. */
+  public void judge(Change change, RowFailures failures) {
+    judge(change, failures, (rule, unsure) -> {});
   }
 
   /** Whether this update or delete cannot be judged without reading the stored row. */
   public boolean needsStoredRow(Change change, boolean forSchemaToo) {
     for (ConditionRule rule : conditions) {
-      if ((forSchemaToo || !rule.fault().fromSchema()) && rule.needsStoredRow(change)) {
+      if ((forSchemaToo || !rule.spec().fromSchema()) && rule.needsStoredRow(change)) {
         return true;
       }
     }
@@ -169,7 +178,7 @@ public final class TablePlan {
     }
     boolean newKey =
         rule.columns().allMatch(change::isWritten)
-            && rule.columns().anyMatch(i -> !Order.same(change.get(i), change.view().original(i)));
+            && rule.columns().anyMatch(i -> !Order.same(change.get(i), change.before(i)));
     return declaration.when().condition() != null
         || (rule.columns().anyMatch(change::isWritten) && !newKey);
   }

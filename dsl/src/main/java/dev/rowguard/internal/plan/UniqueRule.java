@@ -1,8 +1,8 @@
 package dev.rowguard.internal.plan;
 
+import dev.rowguard.Codes;
 import dev.rowguard.internal.change.ColumnSet;
-import dev.rowguard.internal.failure.Fault;
-import dev.rowguard.internal.failure.SchemaCodes;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
@@ -17,7 +17,8 @@ import org.jooq.UniqueKey;
  * @param total whether it holds for every row at every moment, so that writes can be ordered by it
  * @param ahead whether it is checked before the write
  */
-public record UniqueRule(String name, ColumnSet key, Fault fault, boolean total, boolean ahead) {
+public record UniqueRule(
+    String name, ColumnSet key, FailureSpec spec, boolean total, boolean ahead) {
   static List<UniqueRule> of(TableModel model, Overrides overrides) {
     List<UniqueRule> rules = new ArrayList<>();
     if (model.facts != null) {
@@ -54,12 +55,9 @@ public record UniqueRule(String name, ColumnSet key, Fault fault, boolean total,
             .filter(k -> total || k.getName().equalsIgnoreCase(name))
             .toList();
     String shown =
-        name.startsWith("sqlite_autoindex") && !generated.isEmpty()
-            ? generated.get(0).getName()
-            : name;
-    String code =
-        shape == TableFacts.Shape.EXCLUSION ? SchemaCodes.OVERLAP : SchemaCodes.NOT_UNIQUE;
-    Fault fault = overrides.fault(code, shown, generated, key.columns);
-    return new UniqueRule(name, key, fault, total, total && !overrides.isRemoved(fault));
+        model.dialect.isMadeUp(name) && !generated.isEmpty() ? generated.get(0).getName() : name;
+    String code = shape == TableFacts.Shape.EXCLUSION ? Codes.OVERLAP : Codes.NOT_UNIQUE;
+    FailureSpec spec = overrides.spec(code, shown, generated, key.columns);
+    return new UniqueRule(name, key, spec, total, total && !overrides.isRemoved(spec));
   }
 }

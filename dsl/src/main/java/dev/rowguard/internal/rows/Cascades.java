@@ -3,6 +3,7 @@ package dev.rowguard.internal.rows;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Row;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.Referrer;
@@ -63,7 +64,7 @@ final class Cascades {
     for (Change delete : deletes) {
       Tuple key = referrer.key().before(delete);
       if (key != null) {
-        causes.put(key, delete.cause == null ? delete : delete.cause);
+        causes.put(key, delete.root());
       }
     }
     ColumnSet foreignKey = referrer.reference().key();
@@ -80,9 +81,7 @@ final class Cascades {
               Arrays.stream(foreignKey.columns).forEach(column -> Dirty.set(row, column, null));
             }
             Change effect = child.change(row, cascades ? Operation.DELETE : Operation.UPDATE);
-            effect.see(row, true);
-            effect.cause = cause;
-            effects.add(effect);
+            effects.add(effect.on(Row.Basis.FETCHED).causedBy(cause));
           }
         });
     return effects;

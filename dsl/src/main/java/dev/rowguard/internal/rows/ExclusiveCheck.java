@@ -13,7 +13,6 @@ import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Unknown;
-import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.internal.value.Order;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -63,7 +62,7 @@ final class ExclusiveCheck implements RowsCheck {
       }
     }
     pending.of(model).stream()
-        .filter(change -> change.upsert)
+        .filter(change -> change.isUpsert())
         .map(ColumnSet.primaryKey(model)::after)
         .filter(Objects::nonNull)
         .forEach(replaced::add);
@@ -77,7 +76,7 @@ final class ExclusiveCheck implements RowsCheck {
 
   /** An upsert that meets a row by one of the database's keys is not that row's duplicate. */
   private boolean mayBeTheRowItMeets(TablePlan plan, Change change) {
-    return change.upsert
+    return change.isUpsert()
         && plan.uniques.stream()
             .anyMatch(
                 unique ->
@@ -86,13 +85,12 @@ final class ExclusiveCheck implements RowsCheck {
   }
 
   private boolean challenges(Change change) {
-    if (change.cause != null || !declaration.when().covers(change.operation)) {
+    if (change.cause() != null || !declaration.when().covers(change.operation)) {
       return false;
     }
     return change.operation != Operation.UPDATE
         || Arrays.stream(all.columns)
-            .anyMatch(
-                i -> !change.wasKnown(i) || !Order.same(change.get(i), change.view().original(i)))
+            .anyMatch(i -> !change.wasKnown(i) || !Order.same(change.get(i), change.before(i)))
         || (declaration.when().condition() != null && !holdsFor(change.view().original()));
   }
 
@@ -101,7 +99,8 @@ final class ExclusiveCheck implements RowsCheck {
   }
 
   private @Nullable Entrant entrant(Change change) {
-    boolean visible = declaration.when().condition() == null ? !change.rowless : !change.isOpaque();
+    boolean visible =
+        declaration.when().condition() == null ? !change.isRowless() : !change.isOpaque();
     if (!visible || !rule.range().stream().allMatch(change::isKnown)) {
       return null;
     }
@@ -140,7 +139,7 @@ final class ExclusiveCheck implements RowsCheck {
     return !column.isConverted()
         && (column.kind == Kind.INTEGER
             || column.kind == Kind.DECIMAL
-            || (column.kind == Kind.TEMPORAL && column.vendor != Vendor.SQLITE));
+            || (column.kind == Kind.TEMPORAL && column.dialect.hasTypes()));
   }
 
   @Override
@@ -151,7 +150,7 @@ final class ExclusiveCheck implements RowsCheck {
   }
 
   @Override
-  public void run(StoredRows rows) {
+  public void run(StoredRows rows, Verdict verdict) {
     if (challengers.isEmpty()) {
       return;
     }
@@ -180,18 +179,20 @@ final class ExclusiveCheck implements RowsCheck {
               .computeIfAbsent(same.apply(entrant.scope), key -> new Timeline<>())
               .take(entrant.start, entrant.end, entrant);
       if (other != null && i >= settled) {
-        report(requireNonNull(entrant.change), other);
+        report(requireNonNull(entrant.change), other, verdict);
       }
     }
   }
 
-  private void report(Change change, Entrant other) {
-    change.report(
-        declaration.fault(),
-        change.valueOf(change.model.indexesOf(declaration.fault().fields())),
-        other.change == null
-            ? Map.of("other", other.row)
-            : Map.of("other", other.change.record(), "otherIndex", other.change.index));
+  private void report(Change change, Entrant other, Verdict verdict) {
+    verdict
+        .of(change)
+        .add(
+            declaration.spec(),
+            change.valueOf(change.model.indexesOf(declaration.spec().fields())),
+            other.change == null
+                ? Map.of("other", other.row)
+                : Map.of("other", other.change.record(), "otherIndex", other.change.index()));
   }
 
   /** The span of all challengers, so that a scope's whole history need not be read. */

@@ -5,11 +5,15 @@ import static java.util.Objects.requireNonNull;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.plan.Family;
 import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.When;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.IdentityHashMap;
@@ -53,8 +57,8 @@ public final class FamilyCheck implements RowsCheck {
   }
 
   private void touch(@Nullable Tuple key, Change change) {
-    if (key != null && !change.rowless) {
-      touched.putIfAbsent(key, change.cause == null ? change : change.cause);
+    if (key != null && !change.isRowless()) {
+      touched.putIfAbsent(key, change.root());
     }
   }
 
@@ -76,7 +80,7 @@ public final class FamilyCheck implements RowsCheck {
   }
 
   @Override
-  public void run(StoredRows rows) {
+  public void run(StoredRows rows, Verdict verdict) {
     if (isOnDelete()) {
       Related children =
           Related.stored(
@@ -85,38 +89,43 @@ public final class FamilyCheck implements RowsCheck {
               family.childKey(),
               touched.keySet(),
               pending.replaced(
-                  family.childKey().model, c -> c.cause == null && family.childKey().isMovedBy(c)));
-      touched.forEach((key, parent) -> show(family, parent, children.of(key)));
+                  family.childKey().model,
+                  c -> c.cause() == null && family.childKey().isMovedBy(c)));
+      touched.forEach((key, parent) -> show(family, parent, children.of(key), verdict.of(parent)));
       return;
     }
-    judge(planner, family, touched.keySet(), pending, rows)
+    judge(planner, family, touched.keySet(), pending, rows, verdict)
         .forEach(
-            (key, parent) -> parent.findings().forEach(requireNonNull(touched.get(key))::report));
+            (key, failures) -> failures.forEach(verdict.of(requireNonNull(touched.get(key)))::add));
   }
 
   /**
-   * Judges families as they are stored, and gives each parent with its findings. Parents that share
-   * a {@link Likeness} share one change.
+   * Judges families as they are stored, and gives each parent's failures. Parents that share a
+   * {@link Likeness} share one list.
    */
-  public static Map<Tuple, Change> judgeStored(
+  public static Map<Tuple, List<Failure>> judgeStored(
       Planner planner, Family family, Collection<Tuple> keys, StoredRows rows) {
     Map<Tuple, Tuple> askedBy = Likeness.resolve(keys, family.parentKey(), rows);
-    Map<Tuple, Change> judged = new LinkedHashMap<>();
-    judge(planner, family, askedBy.keySet(), new Pending(List.of()), rows)
+    Map<Tuple, List<Failure>> judged = new LinkedHashMap<>();
+    Verdict none = new Verdict(planner, List.of());
+    judge(planner, family, askedBy.keySet(), new Pending(List.of()), rows, none)
         .forEach(
-            (key, parent) -> {
-              Change first = judged.putIfAbsent(requireNonNull(askedBy.get(key)), parent);
-              if (first != null) {
-                parent.findings().forEach(first::report);
-              }
-            });
+            (key, failures) ->
+                judged
+                    .computeIfAbsent(requireNonNull(askedBy.get(key)), unused -> new ArrayList<>())
+                    .addAll(failures));
     return judged;
   }
 
-  /** A pending parent keeps its findings; the others are returned with theirs. */
-  private static Map<Tuple, Change> judge(
-      Planner planner, Family family, Collection<Tuple> keys, Pending pending, StoredRows rows) {
-    Map<Tuple, Change> others = new LinkedHashMap<>();
+  /** A pending parent's failures go to the verdict; those of the others are returned. */
+  private static Map<Tuple, List<Failure>> judge(
+      Planner planner,
+      Family family,
+      Collection<Tuple> keys,
+      Pending pending,
+      StoredRows rows,
+      Verdict verdict) {
+    Map<Tuple, List<Failure>> others = new LinkedHashMap<>();
     if (keys.isEmpty()) {
       return others;
     }
@@ -134,27 +143,33 @@ public final class FamilyCheck implements RowsCheck {
                 .anyMatch(child -> child != null && child.isOpaque());
         if (shown.add(row) && !misleading) {
           Change parent = parents.changeOf(row);
-          if (parent == null || parent.cause != null) {
-            parent = planner.of(row).change(row, Operation.AUDIT);
-            parent.index = -1;
-            others.put(key, parent);
+          if (parent != null && parent.cause() == null) {
+            show(family, parent, brood, verdict.of(parent));
+          } else {
+            TablePlan plan = planner.of(row);
+            Change stored = plan.change(row, Operation.AUDIT).at(-1);
+            RowFailures failures = plan.failuresOf(stored);
+            show(family, stored, brood, failures);
+            others.put(key, failures.toList());
           }
-          show(family, parent, brood);
         }
       }
     }
     return others;
   }
 
-  private static void show(Family family, Change parent, List<TableRecord<?>> children) {
+  private static void show(
+      Family family, Change parent, List<TableRecord<?>> children, RowFailures failures) {
     Declaration declaration = family.declaration();
     declaration.guarded(
         parent.model,
         () -> {
           if (!parent.isOpaque()
-              && !parent.isStopped()
+              && !failures.isStopped()
               && declaration.when().holdsFor(parent.view())) {
-            ((Rule.WithChildren) declaration.rule()).body().run(parent, children, declaration);
+            ((Rule.WithChildren) declaration.rule())
+                .body()
+                .run(parent, children, declaration, failures);
           }
         });
   }

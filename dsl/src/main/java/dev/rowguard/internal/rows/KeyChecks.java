@@ -11,7 +11,6 @@ import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.plan.UniqueRule;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.internal.schema.Vendor;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -32,20 +31,27 @@ final class KeyChecks {
   private final Planner planner;
   private final Pending pending;
   private final StoredRows rows;
+  private final Verdict verdict;
   private final List<Lookup> lookups = new ArrayList<>();
-  private final List<Consumer<Set<Tuple>>> verdicts = new ArrayList<>();
+  private final List<Consumer<Set<Tuple>>> judgements = new ArrayList<>();
 
-  private KeyChecks(Planner planner, Pending pending, StoredRows rows) {
+  private KeyChecks(Planner planner, Pending pending, StoredRows rows, Verdict verdict) {
     this.planner = planner;
     this.pending = pending;
     this.rows = rows;
+    this.verdict = verdict;
   }
 
-  static void run(Planner planner, Pending pending, StoredRows rows, boolean cascadesFollowed) {
-    KeyChecks checks = new KeyChecks(planner, pending, rows);
+  static void run(
+      Planner planner,
+      Pending pending,
+      StoredRows rows,
+      Verdict verdict,
+      boolean cascadesFollowed) {
+    KeyChecks checks = new KeyChecks(planner, pending, rows, verdict);
     for (TableModel model : pending.tables()) {
       TablePlan plan = planner.of(model.table);
-      List<Change> changes = pending.of(model).stream().filter(c -> c.cause == null).toList();
+      List<Change> changes = pending.of(model).stream().filter(c -> c.cause() == null).toList();
       plan.uniques.stream().filter(UniqueRule::ahead).forEach(rule -> checks.unique(rule, changes));
       plan.references.stream()
           .filter(ReferenceRule::ahead)
@@ -71,7 +77,7 @@ final class KeyChecks {
   private void unique(UniqueRule rule, List<Change> changes) {
     ColumnSet columns = rule.key();
     Map<Change, Tuple> taking = taking(columns, changes);
-    taking.keySet().removeIf(change -> change.rowless);
+    taking.keySet().removeIf(change -> change.isRowless());
     ask(
         Lookup.Purpose.EXPECT_NONE,
         columns,
@@ -84,12 +90,14 @@ final class KeyChecks {
               (change, key) -> {
                 Change other = first.putIfAbsent(same.apply(key), change);
                 if (taken.contains(key)) {
-                  change.report(rule.fault(), change.valueOf(columns.columns));
+                  verdict.of(change).add(rule.spec(), change.valueOf(columns.columns));
                 } else if (other != null) {
-                  change.report(
-                      rule.fault(),
-                      change.valueOf(columns.columns),
-                      Map.of("other", other.record(), "otherIndex", other.index));
+                  verdict
+                      .of(change)
+                      .add(
+                          rule.spec(),
+                          change.valueOf(columns.columns),
+                          Map.of("other", other.record(), "otherIndex", other.index()));
                 }
               });
         });
@@ -104,7 +112,7 @@ final class KeyChecks {
     ColumnSet parentKey = planner.parentKey(rule.foreignKey());
     List<@Nullable Tuple> offered = new ArrayList<>();
     for (Change parent : pending.of(parentKey.model)) {
-      if (!parent.rowless && parentKey.isMovedBy(parent)) {
+      if (!parent.isRowless() && parentKey.isMovedBy(parent)) {
         offered.add(parentKey.after(parent));
       }
     }
@@ -119,7 +127,7 @@ final class KeyChecks {
             needing.forEach(
                 (change, key) -> {
                   if (!stored.contains(key)) {
-                    change.report(rule.fault(), change.valueOf(rule.key().columns));
+                    verdict.of(change).add(rule.spec(), change.valueOf(rule.key().columns));
                   }
                 }));
   }
@@ -135,9 +143,8 @@ final class KeyChecks {
       }
     }
     ColumnSet childKey = rule.reference().key();
-    // MariaDB counts a row that is being deleted among its own children.
     boolean ownChild =
-        childKey.model.vendor == Vendor.MARIADB
+        childKey.model.dialect.rowHoldsItselfBack()
             && !together
             && changes.size() == 1
             && changes.get(0).operation == Operation.DELETE;
@@ -150,7 +157,7 @@ final class KeyChecks {
             leaving.forEach(
                 (change, key) -> {
                   if (held.contains(key)) {
-                    change.report(rule.fault(), change.valueOf(rule.key().columns));
+                    verdict.of(change).add(rule.spec(), change.valueOf(rule.key().columns));
                   }
                 }));
   }
@@ -159,7 +166,7 @@ final class KeyChecks {
   private static Map<Change, Tuple> taking(ColumnSet columns, List<Change> changes) {
     Map<Change, Tuple> taking = new LinkedHashMap<>();
     for (Change change : changes) {
-      Tuple key = change.upsert || !columns.isMovedBy(change) ? null : columns.after(change);
+      Tuple key = change.isUpsert() || !columns.isMovedBy(change) ? null : columns.after(change);
       if (key != null) {
         taking.put(change, key);
       }
@@ -176,12 +183,12 @@ final class KeyChecks {
       ColumnSet columns,
       Collection<Tuple> keys,
       Set<Tuple> except,
-      Consumer<Set<Tuple>> verdict) {
+      Consumer<Set<Tuple>> judgement) {
     if (!keys.isEmpty()) {
       Set<Tuple> known = new LinkedHashSet<>(keys);
       known.removeIf(key -> !key.isKnown());
       lookups.add(new Lookup(purpose, columns, known, except));
-      verdicts.add(verdict);
+      judgements.add(judgement);
     }
   }
 
@@ -190,7 +197,7 @@ final class KeyChecks {
     Iterator<Set<Tuple>> answers =
         asked.isEmpty() ? Collections.emptyIterator() : rows.present(asked).iterator();
     for (int i = 0; i < lookups.size(); i++) {
-      verdicts.get(i).accept(lookups.get(i).keys().isEmpty() ? Set.of() : answers.next());
+      judgements.get(i).accept(lookups.get(i).keys().isEmpty() ? Set.of() : answers.next());
     }
   }
 }

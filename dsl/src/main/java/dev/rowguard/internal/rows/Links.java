@@ -4,9 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.schema.Unknown;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
@@ -15,6 +17,7 @@ import java.util.Map;
 import java.util.Set;
 import org.jooq.ForeignKey;
 import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
 
 /** Foreign keys that are to take their value from a parent record, which may not have it yet. */
 public final class Links {
@@ -66,33 +69,42 @@ public final class Links {
    *
    * @param doomed whether a parent may lack its key because its insert was withheld
    */
-  public void await(List<Change> changes, boolean doomed) {
+  public List<Change> awaiting(List<Change> changes, boolean doomed) {
     if (byChild.isEmpty()) {
-      return;
+      return changes;
     }
     IdentityHashMap<TableRecord<?>, Change> byRecord = new IdentityHashMap<>();
     changes.forEach(change -> byRecord.put(change.record(), change));
-    for (Change child : changes) {
+    List<Change> linked = new ArrayList<>(changes.size());
+    for (Change change : changes) {
+      Change child = change;
       for (Tie tie : child.operation == Operation.DELETE ? List.<Tie>of() : of(child.record())) {
         Tie source = source(tie);
-        Change parent = byRecord.get(source.parent);
-        if (parent != null && !parent.isKnown(source.parentColumn)) {
-          child.await(tie.column, (Unknown) requireNonNull(parent.stored(source.parentColumn)));
-        } else if (source.parent.get(source.parentColumn) == null) {
-          if (parent == null && doomed) {
-            Dirty.set(child.view(), tie.column, null);
-            continue;
-          }
-          if (parent == null) {
-            throw new IllegalStateException(
-                "A record of %s is linked to one of %s that has no key and is not queued"
-                    .formatted(child.model.table.getName(), source.parent.getTable().getName()));
-          }
-          // The parent fails for its missing key, and the child is not to fail with it.
-          child.await(tie.column, new Unknown());
-        }
+        child = awaiting(child, tie.column, source, byRecord.get(source.parent), doomed);
       }
+      linked.add(child);
     }
+    return linked;
+  }
+
+  private static Change awaiting(
+      Change child, int column, Tie source, @Nullable Change parent, boolean doomed) {
+    if (parent != null && !parent.isKnown(source.parentColumn)) {
+      return child.awaiting(column, (Unknown) requireNonNull(parent.stored(source.parentColumn)));
+    }
+    if (source.parent.get(source.parentColumn) != null) {
+      return child;
+    }
+    if (parent != null) {
+      // The parent fails for its missing key, and the child is not to fail with it.
+      return child.awaiting(column, new Unknown());
+    }
+    if (doomed) {
+      return Views.writingNull(child, column);
+    }
+    throw new IllegalStateException(
+        "A record of %s is linked to one of %s that has no key and is not queued"
+            .formatted(child.model.table.getName(), source.parent.getTable().getName()));
   }
 
   /** Follows a key that is itself linked, as in a table that shares its parent's primary key. */

@@ -16,14 +16,14 @@ record ParentCheck(Planner planner, Declaration declaration, Rule.WithParent rul
     implements RowsCheck {
 
   @Override
-  public void run(StoredRows rows) {
+  public void run(StoredRows rows, Verdict verdict) {
     ColumnSet childKey = planner.childKey(rule.key());
     TableModel model = childKey.model;
     Map<Change, Tuple> children = new LinkedHashMap<>();
     for (Change change : pending.of(model)) {
       Tuple key =
           change.operation == Operation.DELETE ? childKey.before(change) : childKey.after(change);
-      if (key != null && Inspection.shows(declaration, change)) {
+      if (key != null && Check.shows(declaration, change, verdict)) {
         children.put(change, key);
       }
     }
@@ -40,6 +40,7 @@ record ParentCheck(Planner planner, Declaration declaration, Rule.WithParent rul
                 .ifPresent(
                     parent ->
                         declaration.guarded(
-                            model, () -> rule.body().run(child, parent, declaration))));
+                            model,
+                            () -> rule.body().run(child, parent, declaration, verdict.of(child)))));
   }
 }

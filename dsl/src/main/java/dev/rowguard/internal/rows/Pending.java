@@ -1,5 +1,7 @@
 package dev.rowguard.internal.rows;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
@@ -7,17 +9,25 @@ import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BinaryOperator;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 
-/** The changes under judgement, by table. */
+/** The changes under judgement, by table, each as far as the check has completed it. */
 public final class Pending {
   private final Map<TableModel, List<Change>> byTable = new LinkedHashMap<>();
+  private final IdentityHashMap<Change, Change> successors = new IdentityHashMap<>(2);
+
+  /** The changes whose place among the rows a later change of the same row has taken. */
+  private final Set<Change> superseded = Collections.newSetFromMap(new IdentityHashMap<>(2));
 
   public Pending(List<Change> changes) {
     changes.forEach(this::add);
@@ -25,6 +35,29 @@ public final class Pending {
 
   void add(Change change) {
     byTable.computeIfAbsent(change.model, model -> new ArrayList<>()).add(change);
+  }
+
+  /** Puts in place of each of the table's changes what the step makes of it. */
+  void refine(TableModel model, UnaryOperator<Change> step) {
+    requireNonNull(byTable.get(model))
+        .replaceAll(
+            change -> {
+              Change refined = step.apply(change);
+              noteSuccessor(change, refined);
+              return refined;
+            });
+  }
+
+  public void noteSuccessor(Change change, Change refined) {
+    if (refined != change) {
+      successors.put(change, refined);
+    }
+  }
+
+  /** What has become of a change. */
+  public Change latest(Change change) {
+    Change next = successors.get(change);
+    return next == null ? change : latest(next);
   }
 
   public List<TableModel> tables() {
@@ -38,13 +71,13 @@ public final class Pending {
 
   /** The table's changes in order, without those that a later one has replaced. */
   public List<Change> of(TableModel model) {
-    return byTable.getOrDefault(model, List.of()).stream().filter(c -> !c.superseded).toList();
+    return all(model).stream().filter(change -> !superseded.contains(change)).toList();
   }
 
   /** The primary keys of the stored rows that such changes replace. */
   Set<Tuple> replaced(TableModel model, Predicate<Change> counts) {
     Set<Tuple> keys = new HashSet<>();
-    for (Change change : byTable.getOrDefault(model, List.of())) {
+    for (Change change : all(model)) {
       Tuple key = ColumnSet.identity(change);
       if (key != null && counts.test(change)) {
         keys.add(key);
@@ -55,32 +88,41 @@ public final class Pending {
 
   /** Where several changes are of one row, shows each the row as the one before leaves it. */
   void chainTwins(TableModel model) {
-    List<Change> changes = all(model);
-    Map<Tuple, Change> latest = new HashMap<>();
-    for (int i = 0; changes.size() > 1 && i < changes.size(); i++) {
-      Change change = changes.get(i);
-      Tuple key = change.rowless ? null : ColumnSet.identity(change);
-      Change earlier = key == null ? null : latest.put(key, change);
-      if (earlier != null && earlier.operation == Operation.UPDATE) {
-        Views.follow(earlier, change);
-      }
-    }
+    refineTwins(
+        model,
+        (earlier, later) ->
+            earlier.operation == Operation.UPDATE && !earlier.isRowless() && !later.isRowless()
+                ? Views.follow(earlier, later)
+                : later);
   }
 
   /** Where two records stand for one row, lets the later carry the changes of both. */
-  void mergeTwins() {
-    for (List<Change> changes : byTable.values()) {
-      Map<Tuple, Change> latest = new HashMap<>();
-      for (Change change : changes) {
-        Tuple key = changes.size() > 1 ? ColumnSet.identity(change) : null;
-        Change earlier = key == null ? null : latest.put(key, change);
-        if (earlier != null && earlier.operation == Operation.DELETE) {
-          change.superseded = true;
-          latest.put(key, earlier);
-        } else if (earlier != null) {
-          Views.supersede(earlier, change);
-        }
-      }
+  void mergeTwins(TableModel model) {
+    refineTwins(
+        model,
+        (earlier, later) -> {
+          boolean gone = earlier.operation == Operation.DELETE;
+          superseded.add(gone ? later : earlier);
+          return gone ? later : Views.supersede(earlier, later);
+        });
+  }
+
+  /** Refines each change that follows another of its row which still counts. */
+  private void refineTwins(TableModel model, BinaryOperator<Change> step) {
+    if (all(model).size() < 2) {
+      return;
     }
+    Map<Tuple, Change> last = new HashMap<>();
+    refine(
+        model,
+        change -> {
+          Tuple key = ColumnSet.identity(change);
+          Change earlier = key == null ? null : last.get(key);
+          Change refined = earlier == null ? change : step.apply(earlier, change);
+          if (key != null && !superseded.contains(refined)) {
+            last.put(key, refined);
+          }
+          return refined;
+        });
   }
 }

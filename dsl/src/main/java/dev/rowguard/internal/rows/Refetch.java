@@ -3,13 +3,13 @@ package dev.rowguard.internal.rows;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Row;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rule.LambdaRule;
 import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.internal.value.Order;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -24,7 +24,7 @@ final class Refetch {
   private Refetch() {}
 
   static void complete(
-      Planner planner, TableModel model, Pending pending, StoredRows rows, Inspection.Mode mode) {
+      Planner planner, TableModel model, Pending pending, StoredRows rows, Check.Mode mode) {
     if (model.primaryKey.length == 0) {
       return;
     }
@@ -33,7 +33,7 @@ final class Refetch {
     Map<Change, Tuple> wanted = new LinkedHashMap<>();
     for (Change change : pending.of(model)) {
       if (isWanted(planner, plan, change, mode)) {
-        Tuple key = change.upsert ? primaryKey.after(change) : ColumnSet.identity(change);
+        Tuple key = change.isUpsert() ? primaryKey.after(change) : ColumnSet.identity(change);
         if (key != null && key.isKnown()) {
           wanted.put(change, key);
         }
@@ -42,7 +42,7 @@ final class Refetch {
     if (wanted.isEmpty()) {
       return;
     }
-    // Under a lock, MariaDB must read past its snapshot.
+    // Under a lock, the read must go past any snapshot.
     boolean locked = planner.locksRowsOf(plan);
     Related stored =
         Related.stored(
@@ -52,30 +52,34 @@ final class Refetch {
             wanted.values(),
             Set.of());
     Set<Tuple> disputed =
-        model.vendor == Vendor.MARIADB && !locked ? disputed(wanted, stored) : Set.of();
+        rows.readsSnapshot(model) && !locked ? disputed(wanted, stored) : Set.of();
     Related current =
         disputed.isEmpty()
             ? stored
             : Related.stored(rows, Lookup.Purpose.REREAD, primaryKey, disputed, Set.of());
-    wanted.forEach(
-        (change, key) -> {
-          List<TableRecord<?>> found = (disputed.contains(key) ? current : stored).of(key);
-          if (!found.isEmpty()) {
-            change.operation = change.upsert ? Operation.UPDATE : change.operation;
-            change.upsert = false;
-            Views.complete(change, found.get(0));
-          } else if (!change.upsert) {
-            change.rowless = true;
-          }
+    pending.refine(
+        model,
+        change -> {
+          Tuple key = wanted.get(change);
+          return key == null
+              ? change
+              : over((disputed.contains(key) ? current : stored).of(key), change);
         });
   }
 
-  /** MariaDB reads a snapshot, which is older than a record that was fetched for update since. */
+  private static Change over(List<TableRecord<?>> found, Change change) {
+    if (found.isEmpty()) {
+      return change.isUpsert() ? change : change.on(Row.Basis.NONE);
+    }
+    return Views.complete(change.isUpsert() ? change.asUpdate() : change, found.get(0));
+  }
+
+  /** A snapshot is older than a record that was fetched for update since. */
   private static Set<Tuple> disputed(Map<Change, Tuple> wanted, Related stored) {
     Set<Tuple> keys = new LinkedHashSet<>();
     wanted.forEach(
         (change, key) -> {
-          if (!change.upsert && !agrees(change, stored.of(key))) {
+          if (!change.isUpsert() && !agrees(change, stored.of(key))) {
             keys.add(key);
           }
         });
@@ -83,22 +87,20 @@ final class Refetch {
   }
 
   private static boolean agrees(Change change, List<TableRecord<?>> found) {
-    TableRecord<?> record = change.view();
     return !found.isEmpty()
-        && IntStream.range(0, record.size())
+        && IntStream.range(0, change.model.columns.length)
             .allMatch(
-                i -> change.isInDoubt(i) || Order.same(record.original(i), found.get(0).get(i)));
+                i -> change.isInDoubt(i) || Order.same(change.before(i), found.get(0).get(i)));
   }
 
-  private static boolean isWanted(
-      Planner planner, TablePlan plan, Change change, Inspection.Mode mode) {
+  private static boolean isWanted(Planner planner, TablePlan plan, Change change, Check.Mode mode) {
     boolean inFamily = !planner.families(plan).isEmpty();
-    if (change.upsert) {
-      return change.merge && (inFamily || !plan.declared.isEmpty());
+    if (change.isUpsert()) {
+      return change.isMerge() && (inFamily || !plan.declared.isEmpty());
     }
     if (change.operation == Operation.INSERT
         || change.operation == Operation.AUDIT
-        || change.rowless) {
+        || change.isRowless()) {
       return false;
     }
     // A stale record would put its row in the wrong family, or show it with values that are gone.

@@ -34,7 +34,7 @@ final class Related {
     Set<Tuple> asked = new LinkedHashSet<>(keys);
     asked.removeIf(key -> !key.isKnown());
     for (Change change : pending) {
-      Tuple key = change.rowless ? null : columns.after(change);
+      Tuple key = change.isRowless() ? null : columns.after(change);
       if (key != null) {
         entries.add(Map.entry(key, change.view()));
         changes.put(change.view(), change);

@@ -9,5 +9,5 @@ interface RowsCheck {
     return null;
   }
 
-  void run(StoredRows rows);
+  void run(StoredRows rows, Verdict verdict);
 }

@@ -4,6 +4,7 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.plan.ConditionRule;
+import dev.rowguard.internal.schema.TableModel;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
@@ -28,6 +29,11 @@ public interface StoredRows {
   List<Change> violating(ConditionRule rule, List<Change> changes);
 
   void lock(List<Claim> claims);
+
+  /** Whether a plain read of the table may give an older row than a write would meet. */
+  default boolean readsSnapshot(TableModel model) {
+    return false;
+  }
 
   /** Where a rule of the user's may send its queries. */
   DSLContext dsl();

@@ -1,6 +1,6 @@
 package dev.rowguard.internal.rule;
 
-import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -9,27 +9,28 @@ import java.util.function.Supplier;
  * A rule with its circumstances.
  *
  * @param name what to call the rule if it throws
- * @param fault what it reports; a lambda brings its own
- * @param muted the faults of a lambda that the user has removed
+ * @param spec what it reports; a lambda brings its own
+ * @param muted the failures of a lambda that the user has removed
  */
-public record Declaration(String name, When when, Rule rule, Fault fault, Predicate<Fault> muted) {
-  /** The fault of a declaration that has none of its own. */
-  public static final Fault NONE = Fault.of("NONE");
+public record Declaration(
+    String name, When when, Rule rule, FailureSpec spec, Predicate<FailureSpec> muted) {
+  /** The failure of a declaration that has none of its own. */
+  public static final FailureSpec NONE = FailureSpec.of("NONE");
 
-  public Declaration(String name, When when, Rule rule, Fault fault) {
-    this(name, when, rule, fault, unused -> false);
+  public Declaration(String name, When when, Rule rule, FailureSpec spec) {
+    this(name, when, rule, spec, unused -> false);
   }
 
-  public boolean hasFault() {
-    return !fault.builtIn().equals(NONE.builtIn());
+  public boolean hasSpec() {
+    return !spec.builtIn().equals(NONE.builtIn());
   }
 
-  public Declaration with(Fault newFault) {
-    return new Declaration(name, when, rule, newFault, muted);
+  public Declaration with(FailureSpec newSpec) {
+    return new Declaration(name, when, rule, newSpec, muted);
   }
 
-  public Declaration muting(Predicate<Fault> more) {
-    return new Declaration(name, when, rule, fault, muted.or(more));
+  public Declaration muting(Predicate<FailureSpec> more) {
+    return new Declaration(name, when, rule, spec, muted.or(more));
   }
 
   /** Runs the user's code, so that whatever it throws names this rule. */

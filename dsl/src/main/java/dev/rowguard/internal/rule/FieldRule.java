@@ -2,11 +2,13 @@ package dev.rowguard.internal.rule;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.failure.Fault;
-import dev.rowguard.internal.failure.Finding;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.value.Bounds;
 import java.util.Map;
 import java.util.function.Predicate;
+import org.jooq.impl.TableRecordImpl;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,7 +22,7 @@ public record FieldRule(
     implements Rule.OnRow {
 
   @Override
-  public void judge(Change change, Declaration declaration) {
+  public void judge(Change change, Declaration declaration, RowFailures failures) {
     boolean untouched =
         change.operation == Operation.UPDATE
             && !declaration.when().inBlock()
@@ -28,26 +30,33 @@ public record FieldRule(
     if (untouched) {
       return;
     }
-    Object value = change.view().get(column);
+    Object value = change.after(column);
     // Most values pass, and then it does not matter whether they count.
     if (depth == 0 && !required && (value == null || test.test(value))) {
       return;
     }
     if (change.isKnown(column)) {
-      judge(change, declaration.fault(), change.get(column), depth, -1);
+      judge(failures, declaration.spec(), change.get(column), depth, -1);
     }
   }
 
-  private void judge(Change change, Fault fault, @Nullable Object value, int levels, int index) {
+  private void judge(
+      RowFailures failures, FailureSpec spec, @Nullable Object value, int levels, int index) {
     if (levels > 0) {
       if (value instanceof Object[] elements) {
         for (int i = 0; i < elements.length; i++) {
-          judge(change, fault, elements[i], levels - 1, index < 0 ? i : index);
+          judge(failures, spec, elements[i], levels - 1, index < 0 ? i : index);
         }
       }
     } else if (value == null ? required : !required && (depth == 0 || !test.test(value))) {
-      change.report(fault, value, index < 0 ? Map.of() : Map.of(Finding.ELEMENT_INDEX, index));
+      failures.add(spec, value, index < 0 ? Map.of() : Map.of(Failure.ELEMENT_INDEX, index));
     }
+  }
+
+  @Override
+  public boolean surelyPasses(TableRecordImpl<?> record, Operation operation) {
+    Object value = record.get(column);
+    return value == null ? !required : bounds != null && bounds.contains(value);
   }
 
   @Override

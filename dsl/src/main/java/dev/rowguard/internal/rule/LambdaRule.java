@@ -1,15 +1,16 @@
 package dev.rowguard.internal.rule;
 
 import dev.rowguard.internal.change.Change;
-import java.util.function.BiConsumer;
+import dev.rowguard.internal.failure.RowFailures;
 import java.util.stream.IntStream;
+import org.jooq.TableRecord;
 
 /** A record rule of the user's, which may read any column. */
-public record LambdaRule(BiConsumer<Change, Declaration> body) implements Rule.OnRow {
+public record LambdaRule(Rule.Body<TableRecord<?>> body) implements Rule.OnRow {
   @Override
-  public void judge(Change change, Declaration declaration) {
+  public void judge(Change change, Declaration declaration, RowFailures failures) {
     if (!change.isOpaque()) {
-      body.accept(change, declaration);
+      body.run(change, change.view(), declaration, failures);
     }
   }
 

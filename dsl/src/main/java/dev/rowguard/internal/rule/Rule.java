@@ -1,9 +1,12 @@
 package dev.rowguard.internal.rule;
 
 import dev.rowguard.internal.change.Change;
-import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.failure.RowFailures;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -12,13 +15,19 @@ import org.jooq.DSLContext;
 import org.jooq.ForeignKey;
 import org.jooq.Key;
 import org.jooq.TableRecord;
+import org.jooq.impl.TableRecordImpl;
 import org.jspecify.annotations.Nullable;
 
 /** The kinds of thing that can be declared. Columns are given by index. */
 public interface Rule {
   /** A rule that needs nothing but its own record. */
   interface OnRow extends Rule {
-    void judge(Change change, Declaration declaration);
+    void judge(Change change, Declaration declaration, RowFailures failures);
+
+    /** Whether the record's own values show, with nothing allocated, that it cannot fail. */
+    default boolean surelyPasses(TableRecordImpl<?> record, Operation operation) {
+      return false;
+    }
 
     /** Whether the stored row is needed to judge this update or delete. */
     boolean needsStoredRow(Change change, Declaration declaration);
@@ -26,7 +35,7 @@ public interface Rule {
 
   /** A lambda of the user's, which is shown {@code T} beside the change. */
   interface Body<T> {
-    void run(Change change, T related, Declaration declaration);
+    void run(Change change, T related, Declaration declaration, RowFailures failures);
   }
 
   /** Alters a record before it is judged. */
@@ -50,11 +59,15 @@ public interface Rule {
 
   /** Sees all pending records of the table. */
   interface OnAll extends Rule {
-    void judge(List<Change> changes, DSLContext db, Declaration declaration);
+    void judge(
+        List<Change> changes,
+        DSLContext db,
+        Declaration declaration,
+        Function<Change, RowFailures> failures);
   }
 
   /** Takes away the schema's rules and those declared before it. */
-  record Removal(Predicate<Fault> matches) implements Rule {}
+  record Removal(Predicate<FailureSpec> matches) implements Rule {}
 
   /** Rewords a constraint of the database, found by its name or by its generated key. */
   record Naming(String name, @Nullable Key<?> key) implements Rule {}

@@ -1,6 +1,8 @@
 package dev.rowguard.internal.rule;
 
-import dev.rowguard.internal.message.Wording;
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.failure.RowFailures;
+import dev.rowguard.internal.failure.Wording;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -50,6 +52,11 @@ public record RuleBook(
       }
     }
     return new RuleBook(declarations, chosen, failFast, wording);
+  }
+
+  /** An empty collector for the failures of a change. */
+  public RowFailures failuresOf(Change change) {
+    return new RowFailures(change.record(), change.index(), wording, failFast);
   }
 
   public boolean needsLocks() {

@@ -16,7 +16,7 @@ public final class Column {
 
   public final int index;
   public final Field<?> field;
-  public final Vendor vendor;
+  public final Dialect dialect;
   public final Kind kind;
   public final @Nullable ColumnFacts facts;
   public final boolean notNull;
@@ -53,9 +53,9 @@ public final class Column {
   private final StoredForm form;
 
   @SuppressWarnings("unchecked")
-  Column(Table<?> table, int index, Vendor vendor, @Nullable TableFacts tableFacts) {
+  Column(Table<?> table, int index, Dialect dialect, @Nullable TableFacts tableFacts) {
     this.index = index;
-    this.vendor = vendor;
+    this.dialect = dialect;
     field = requireNonNull(table.field(index));
     facts = tableFacts == null ? null : tableFacts.column(field.getName());
     DataType<?> type = field.getDataType();
@@ -72,8 +72,8 @@ public final class Column {
             || fill == ColumnFacts.Fill.IDENTITY
             || (table.getIdentity() != null && field.equals(table.getIdentity().getField()));
     versioned = field.equals(table.getRecordVersion()) || field.equals(table.getRecordTimestamp());
-    boolean strict = tableFacts == null || tableFacts.strict();
-    generated = fill == ColumnFacts.Fill.ALWAYS && strict;
+    TableFacts.Modes modes = tableFacts == null ? TableFacts.Modes.USUAL : tableFacts.modes();
+    generated = fill == ColumnFacts.Fill.ALWAYS && !dialect.takesValueForGenerated(modes);
     recomputed = versioned || (fill == ColumnFacts.Fill.ALWAYS && !identity);
     refreshed = fill == ColumnFacts.Fill.ON_UPDATE;
     notNull = !type.nullable() && (facts == null || facts.nulls() == ColumnFacts.Nulls.REFUSED);
@@ -85,22 +85,22 @@ public final class Column {
             || (facts == null && hasDefault(type))
             || (type.getDomain() != null && type.getDomain().getDataType().defaulted())
             || fill != ColumnFacts.Fill.NONE
-            || (notNull && kind == Kind.ENUM && vendor.mayBeMariaDb());
+            || (notNull && kind == Kind.ENUM && dialect.fillsEnums());
     boolean timestamp =
         facts == null ? type.isTimestamp() && hasDefault(type) : facts.family().equals("timestamp");
-    replacesNull = lenient || (notNull && timestamp && vendor.mayBeMariaDb());
+    replacesNull = lenient || (notNull && timestamp && dialect.takesNullForNow());
     padded =
-        vendor != Vendor.SQLITE
+        dialect.hasTypes()
             && (SQLDataType.CHAR.equals(type.getSQLDataType())
                 || SQLDataType.NCHAR.equals(type.getSQLDataType())
                 || type.getSQLType() == java.sql.Types.CHAR);
-    exact = kind != Kind.TEXT || (facts == null ? !vendor.mayBeMariaDb() : facts.exactText());
-    capacity = Limits.of(field, kind, padded, vendor, tableFacts);
-    limit = strict ? capacity : null;
-    form = new StoredForm(type, kind, padded, vendor, facts);
+    exact = kind != Kind.TEXT || (facts == null ? !dialect.mayFoldText() : facts.exactText());
+    capacity = new Limits(field, type, kind, padded, facts, modes).in(dialect);
+    limit = modes.strict() ? capacity : null;
+    form = new StoredForm(type, kind, padded, dialect, facts, modes);
   }
 
-  /** MariaDB reports a default of NULL for every nullable column that has none. */
+  /** Generated code may give a default of NULL to a nullable column that has none. */
   private static boolean hasDefault(DataType<?> type) {
     return type.defaulted() && !"null".equalsIgnoreCase(String.valueOf(type.default_()));
   }
@@ -111,9 +111,7 @@ public final class Column {
 
   /** Whether a cast to the catalogue's type makes of a value what the column would. */
   public boolean isCastable() {
-    return facts != null
-        && (vendor == Vendor.POSTGRES
-            || (vendor == Vendor.H2 && kind.canBeKey() && kind != Kind.ENUM));
+    return facts != null && dialect.castsLikeColumn(kind);
   }
 
   /** The value that jOOQ would bind. */
@@ -123,16 +121,7 @@ public final class Column {
 
   /** Whether the database takes this bound value as a request to make one up. */
   public boolean isReplaced(@Nullable Object bound, boolean inserting) {
-    if (bound == null) {
-      // On MariaDB, jOOQ sends a record's update as an insert, to have its identity returned.
-      return replacesNull
-          || (identity && (vendor.mayBeMariaDb() || (inserting && vendor == Vendor.SQLITE)));
-    }
-    return inserting
-        && identity
-        && vendor == Vendor.MARIADB
-        && bound instanceof Number number
-        && number.longValue() == 0;
+    return (bound == null && replacesNull) || (identity && dialect.generatesFor(bound, inserting));
   }
 
   /** Whether {@link #isReplaced} can ever be true. */

@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
  *
  * @param type the native type in lower case, such as {@code numeric(5,2)}
  * @param exactText whether two texts are equal only if their characters are
- * @param charset MariaDB's character set, else empty
+ * @param charset the character set where a column has its own, else empty
  */
 public record ColumnFacts(String type, Nulls nulls, Fill fill, boolean exactText, String charset) {
   private static final Pattern SIZE = Pattern.compile("\\((\\d+)(?:, ?(-?\\d+))?\\)");
@@ -45,8 +45,12 @@ public record ColumnFacts(String type, Nulls nulls, Fill fill, boolean exactText
   }
 
   /** The first word of the type. */
-  String family() {
+  public String family() {
     return type.split("[( ]", 2)[0];
+  }
+
+  public boolean isUnsigned() {
+    return type.contains("unsigned");
   }
 
   boolean isDecimal() {
@@ -54,7 +58,7 @@ public record ColumnFacts(String type, Nulls nulls, Fill fill, boolean exactText
   }
 
   /** The first number in the type's parentheses, or -1. */
-  int precision() {
+  public int precision() {
     Matcher size = SIZE.matcher(type);
     return size.find() ? Integer.parseInt(size.group(1)) : -1;
   }

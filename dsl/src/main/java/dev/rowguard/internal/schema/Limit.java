@@ -1,6 +1,6 @@
 package dev.rowguard.internal.schema;
 
-import dev.rowguard.internal.failure.Fault;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.value.Bounds;
 import java.util.List;
 import java.util.function.Predicate;
@@ -9,21 +9,21 @@ import org.jspecify.annotations.Nullable;
 
 /** The values that fit a column. */
 public interface Limit {
-  /** The fault of a bound value that does not fit, or null. */
-  @Nullable Fault broken(Object bound);
+  /** The failure of a bound value that does not fit, or null. */
+  @Nullable FailureSpec broken(Object bound);
 
-  /** Every fault that {@link #broken} can give. */
-  List<Fault> faults();
+  /** Every failure that {@link #broken} can give. */
+  List<FailureSpec> specs();
 
   /** Values that certainly fit. */
   Bounds bounds();
 
-  /** A limit with a single fault. */
-  static Limit of(Fault fault, Predicate<Object> fits) {
-    return of(fault, Bounds.passing(fits), fits);
+  /** A limit with a single failure. */
+  static Limit of(FailureSpec spec, Predicate<Object> fits) {
+    return of(spec, Bounds.passing(fits), fits);
   }
 
-  static Limit of(Fault fault, Bounds bounds, Predicate<Object> fits) {
+  static Limit of(FailureSpec spec, Bounds bounds, Predicate<Object> fits) {
     return new Limit() {
       @Override
       public Bounds bounds() {
@@ -31,38 +31,38 @@ public interface Limit {
       }
 
       @Override
-      public @Nullable Fault broken(Object bound) {
-        return fits.test(bound) ? null : fault;
+      public @Nullable FailureSpec broken(Object bound) {
+        return fits.test(bound) ? null : spec;
       }
 
       @Override
-      public List<Fault> faults() {
-        return List.of(fault);
+      public List<FailureSpec> specs() {
+        return List.of(spec);
       }
     };
   }
 
-  /** Reports this limit's fault, or else the other's. */
-  default Limit then(@Nullable Limit next) {
-    Limit first = this;
-    return next == null
-        ? this
-        : new Limit() {
-          @Override
-          public Bounds bounds() {
-            return first.bounds().and(next.bounds());
-          }
+  /** Reports the first limit's failure, or else the next one's. Either may be missing. */
+  static @Nullable Limit both(@Nullable Limit first, @Nullable Limit next) {
+    if (first == null || next == null) {
+      return first == null ? next : first;
+    }
+    return new Limit() {
+      @Override
+      public Bounds bounds() {
+        return first.bounds().and(next.bounds());
+      }
 
-          @Override
-          public @Nullable Fault broken(Object bound) {
-            Fault fault = first.broken(bound);
-            return fault != null ? fault : next.broken(bound);
-          }
+      @Override
+      public @Nullable FailureSpec broken(Object bound) {
+        FailureSpec spec = first.broken(bound);
+        return spec != null ? spec : next.broken(bound);
+      }
 
-          @Override
-          public List<Fault> faults() {
-            return Stream.concat(first.faults().stream(), next.faults().stream()).toList();
-          }
-        };
+      @Override
+      public List<FailureSpec> specs() {
+        return Stream.concat(first.specs().stream(), next.specs().stream()).toList();
+      }
+    };
   }
 }

@@ -1,17 +1,13 @@
 package dev.rowguard.internal.schema;
 
-import dev.rowguard.internal.failure.Fault;
-import dev.rowguard.internal.failure.SchemaCodes;
+import dev.rowguard.Codes;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.value.Bounds;
 import dev.rowguard.internal.value.Numbers;
 import dev.rowguard.internal.value.Order;
 import dev.rowguard.internal.value.Texts;
 import java.math.BigDecimal;
-import java.time.LocalDateTime;
-import java.time.Year;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
@@ -20,91 +16,68 @@ import org.jooq.Field;
 import org.jooq.impl.SQLDataType;
 import org.jspecify.annotations.Nullable;
 
-/** Derives a column's {@link Limit} from its type. An array has the limit of its elements. */
-final class Limits {
-  /** PostgreSQL's bound on the digits before the point; the others allow fewer. */
+/** A column's type, and the limits from which a dialect picks those that its database enforces. */
+public final class Limits {
+  /** What a length counts. */
+  public enum Unit {
+    UTF16,
+    CODE_POINTS,
+    UTF8
+  }
+
+  /** No database allows more digits before the point. */
   private static final int MAX_DIGITS = 131_072;
 
-  private static final Map<String, Integer> MARIADB_INTEGER_BITS =
-      Map.of("tinyint", 8, "smallint", 16, "mediumint", 24, "int", 32, "bigint", 64);
+  public final Field<?> field;
+  public final DataType<?> type;
+  public final Kind kind;
+  public final boolean padded;
+  public final @Nullable ColumnFacts facts;
+  public final TableFacts.Modes modes;
 
-  private final Field<?> field;
-  private final DataType<?> type;
-  private final Vendor vendor;
-  private final @Nullable ColumnFacts facts;
-
-  private Limits(Field<?> field, DataType<?> type, Vendor vendor, @Nullable ColumnFacts facts) {
+  Limits(
+      Field<?> field,
+      DataType<?> type,
+      Kind kind,
+      boolean padded,
+      @Nullable ColumnFacts facts,
+      TableFacts.Modes modes) {
     this.field = field;
     this.type = type;
-    this.vendor = vendor;
+    this.kind = kind;
+    this.padded = padded;
     this.facts = facts;
+    this.modes = modes;
   }
 
-  static @Nullable Limit of(
-      Field<?> field, Kind kind, boolean padded, Vendor vendor, @Nullable TableFacts table) {
-    ColumnFacts facts = table == null ? null : table.column(field.getName());
-    if (vendor == Vendor.SQLITE) {
-      // It enforces no type, but stores NaN as NULL.
-      return kind == Kind.FLOAT && facts != null && facts.nulls() == ColumnFacts.Nulls.REFUSED
-          ? Limit.of(
-              Fault.ofSchema(SchemaCodes.NULL_NOT_ALLOWED, List.of(field)), v -> !Order.isNaN(v))
-          : null;
+  /** The limit in this dialect. An array has that of its elements. */
+  @Nullable Limit in(Dialect dialect) {
+    if (kind != Kind.ARRAY) {
+      return dialect.limit(this);
     }
-    if (kind == Kind.ARRAY) {
-      DataType<?> element = field.getDataType().getArrayBaseDataType();
-      Class<?> stored = field.getConverter().fromType();
-      while (stored.isArray() && stored != byte[].class) {
-        stored = stored.getComponentType();
-      }
-      if (vendor == Vendor.POSTGRES && stored == String.class) {
-        // jOOQ casts the array to its type, which cuts the elements to fit.
-        element = SQLDataType.CLOB;
-      }
-      boolean chars = SQLDataType.CHAR.equals(element.getSQLDataType());
-      return new Limits(field, element, vendor, null).of(Kind.of(stored), chars, List.of());
+    Class<?> stored = field.getConverter().fromType();
+    while (stored.isArray() && stored != byte[].class) {
+      stored = stored.getComponentType();
     }
-    return new Limits(field, field.getDataType(), vendor, facts)
-        .of(kind, padded, table == null ? List.of() : table.timestamps());
+    DataType<?> element = dialect.elementType(type.getArrayBaseDataType(), Kind.of(stored));
+    boolean chars = SQLDataType.CHAR.equals(element.getSQLDataType());
+    return dialect.limit(new Limits(field, element, Kind.of(stored), chars, null, modes));
   }
 
-  private @Nullable Limit of(Kind kind, boolean padded, List<LocalDateTime> timestamps) {
-    return switch (kind) {
-      case TEXT -> text(padded);
-      case BINARY -> binary();
-      case INTEGER, DECIMAL, FLOAT -> number(kind);
-      case TEMPORAL -> temporal(timestamps);
-      default -> null;
-    };
-  }
-
-  private @Nullable Limit text(boolean padded) {
-    Limit length = type.lengthDefined() && type.length() > 0 ? length(type.length(), padded) : null;
-    Limit characters = null;
-    if (vendor == Vendor.POSTGRES) {
-      characters = Limit.of(fault(SchemaCodes.INVALID_VALUE), v -> ((String) v).indexOf(0) < 0);
-    } else if (facts != null && Set.of("utf8", "utf8mb3").contains(facts.charset())) {
-      characters =
-          Limit.of(
-              fault(SchemaCodes.INVALID_VALUE),
-              v -> Texts.codePoints((String) v) == ((String) v).length());
+  /**
+   * The type's length, if it has one.
+   *
+   * @param cut the characters that the database cuts off the end of a text that is too long
+   */
+  public @Nullable Limit length(Unit unit, String cut) {
+    int max = type.length();
+    if (!type.lengthDefined() || max <= 0) {
+      return null;
     }
-    return length == null ? characters : length.then(characters);
-  }
-
-  private Limit length(int max, boolean padded) {
-    Fault fault = fault(SchemaCodes.MAX_LENGTH_EXCEEDED).argument("max", max);
-    // What the database cuts off the end of a text that is too long.
-    String cut =
-        vendor.mayBeMariaDb() ? " \t\n\u000b\f\r" : vendor == Vendor.H2 && !padded ? "" : " ";
-    boolean countsBytes =
-        vendor == Vendor.MARIADB
-            && (facts == null
-                ? type.isLob()
-                : facts.family().endsWith("text") && facts.charset().startsWith("utf8"));
-    if (countsBytes) {
+    FailureSpec spec = spec(Codes.MAX_LENGTH_EXCEEDED).argument("max", max);
+    if (unit == Unit.UTF8) {
       return Limit.of(
-          fault
-              .variant("bytes")
+          spec.variant("bytes")
               .measure("length", measured(s -> (int) Texts.utf8Length(s, s.length()))),
           v -> {
             String text = (String) v;
@@ -112,9 +85,8 @@ final class Limits {
                 || Texts.utf8Length(text, Texts.endWithout(text, cut)) <= max;
           });
     }
-    boolean countsUnits = vendor == Vendor.H2;
     return Limit.of(
-        fault.measure("length", measured(countsUnits ? String::length : Texts::codePoints)),
+        spec.measure("length", measured(unit == Unit.UTF16 ? String::length : Texts::codePoints)),
         Bounds.length(0, max),
         v -> {
           String text = (String) v;
@@ -122,7 +94,7 @@ final class Limits {
             return true;
           }
           int end = Texts.endWithout(text, cut);
-          return (countsUnits ? end : text.codePointCount(0, end)) <= max;
+          return (unit == Unit.UTF16 ? end : text.codePointCount(0, end)) <= max;
         });
   }
 
@@ -130,63 +102,48 @@ final class Limits {
     return value -> measure.applyAsInt(value.toString());
   }
 
-  private @Nullable Limit binary() {
+  public @Nullable Limit binary() {
     int max = type.length();
-    if (vendor == Vendor.POSTGRES
-        || vendor == Vendor.UNKNOWN
-        || !type.lengthDefined()
-        || max <= 0) {
+    if (!type.lengthDefined() || max <= 0) {
       return null;
     }
     return Limit.of(
-        fault(SchemaCodes.MAX_LENGTH_EXCEEDED)
+        spec(Codes.MAX_LENGTH_EXCEEDED)
             .argument("max", max)
             .variant("bytes")
             .measure("length", v -> ((byte[]) v).length),
         v -> ((byte[]) v).length <= max);
   }
 
-  private @Nullable Limit number(Kind kind) {
-    boolean unsigned = facts != null && facts.type().contains("unsigned");
+  /** The range of a decimal type; null for any other. */
+  public @Nullable Limit decimal(boolean takesNaN) {
     if (facts != null && facts.isDecimal() && facts.precision() > 0) {
-      return decimal(facts.precision(), facts.scale(), unsigned);
+      return decimal(facts.precision(), facts.scale(), facts.isUnsigned(), takesNaN);
     }
-    Integer bits =
-        facts != null && vendor == Vendor.MARIADB ? MARIADB_INTEGER_BITS.get(facts.family()) : null;
-    if (bits != null) {
-      BigDecimal span = BigDecimal.valueOf(2).pow(unsigned ? bits : bits - 1);
-      return range(unsigned ? BigDecimal.ZERO : span.negate(), span.subtract(BigDecimal.ONE), 0);
+    if (kind != Kind.DECIMAL) {
+      return null;
     }
-    if (facts != null && facts.family().equals("year")) {
-      return year(v -> ((Number) v).intValue());
-    }
-    if (kind == Kind.DECIMAL) {
-      return facts == null && type.precisionDefined() && type.precision() > 0
-          ? decimal(type.precision(), type.scale(), false)
-          : digitsOnly(MAX_DIGITS);
-    }
-    return kind == Kind.FLOAT && vendor == Vendor.MARIADB
-        ? Limit.of(fault(SchemaCodes.INVALID_VALUE), v -> Numbers.isFinite((Number) v))
-        : null;
+    return facts == null && type.precisionDefined() && type.precision() > 0
+        ? decimal(type.precision(), type.scale(), false, takesNaN)
+        : digitsOnly(MAX_DIGITS);
   }
 
-  private Limit decimal(int precision, int scale, boolean unsigned) {
+  private Limit decimal(int precision, int scale, boolean unsigned, boolean takesNaN) {
     if (precision > 1000) {
       return digitsOnly(precision - scale);
     }
     BigDecimal max =
         BigDecimal.TEN.pow(precision).subtract(BigDecimal.ONE).scaleByPowerOfTen(-scale);
-    return range(unsigned ? BigDecimal.ZERO : max.negate(), max, scale);
+    return range(unsigned ? BigDecimal.ZERO : max.negate(), max, scale, takesNaN);
   }
 
   private Limit digitsOnly(int digits) {
     return Limit.of(
-        fault(SchemaCodes.NUMBER_OUT_OF_RANGE).variant("unbounded"),
+        spec(Codes.NUMBER_OUT_OF_RANGE).variant("unbounded"),
         v -> Numbers.magnitude(Numbers.decimal((Number) v)) <= digits);
   }
 
-  private Limit range(BigDecimal min, BigDecimal max, int scale) {
-    boolean takesNaN = vendor == Vendor.POSTGRES || vendor == Vendor.UNKNOWN;
+  public Limit range(BigDecimal min, BigDecimal max, int scale, boolean takesNaN) {
     Predicate<Object> fits =
         v -> {
           if (!Numbers.isFinite((Number) v)) {
@@ -200,42 +157,15 @@ final class Limits {
             ? Bounds.digits(max.precision() - max.scale())
             : Bounds.passing(fits);
     return Limit.of(
-        fault(SchemaCodes.NUMBER_OUT_OF_RANGE).argument("min", min).argument("max", max),
-        bounds,
-        fits);
+        spec(Codes.NUMBER_OUT_OF_RANGE).argument("min", min).argument("max", max), bounds, fits);
   }
 
-  private Limit year(ToIntFunction<Object> year) {
-    return Limit.of(
-        fault(SchemaCodes.INVALID_VALUE),
-        v -> {
-          int number = year.applyAsInt(v);
-          return (number >= 0 && number <= 99) || (number >= 1901 && number <= 2155);
-        });
+  /** Finds any value invalid that does not pass. */
+  public Limit valid(Predicate<Object> passes) {
+    return Limit.of(spec(Codes.INVALID_VALUE), passes);
   }
 
-  private @Nullable Limit temporal(List<LocalDateTime> timestamps) {
-    if (vendor != Vendor.MARIADB) {
-      return null;
-    }
-    if (field.getConverter().fromType() == Year.class) {
-      return year(v -> ((Year) v).getValue());
-    }
-    if (facts == null || !facts.family().equals("timestamp") || timestamps.isEmpty()) {
-      return null;
-    }
-    // The first second of 1970 is valid from the first fraction that the column keeps.
-    long tick = (long) Math.pow(10, 9 - Math.max(0, facts.precision()));
-    LocalDateTime first = timestamps.get(0).minusSeconds(1).plusNanos(tick);
-    LocalDateTime after = timestamps.get(1).plusSeconds(1);
-    return Limit.of(
-        fault(SchemaCodes.INVALID_VALUE),
-        v ->
-            !(v instanceof LocalDateTime moment)
-                || (!moment.isBefore(first) && moment.isBefore(after)));
-  }
-
-  private Fault fault(String code) {
-    return Fault.ofSchema(code, List.of(field));
+  public FailureSpec spec(String code) {
+    return FailureSpec.ofSchema(code, List.of(field));
   }
 }

@@ -1,11 +1,8 @@
 package dev.rowguard.internal.schema;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.rowguard.internal.value.Numbers;
 import dev.rowguard.internal.value.Texts;
 import java.math.BigDecimal;
-import java.math.RoundingMode;
 import java.sql.Timestamp;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -28,11 +25,10 @@ final class StoredForm {
   private static final int UNROUNDED = Integer.MAX_VALUE;
   private static final int MAX_COMPARED_DIGITS = 1000;
   private static final int DOUBLE_DIGITS = 15;
-  private static final int MICROSECONDS = 6;
-  private static final LocalDateTime POSTGRES_EPOCH = LocalDateTime.of(2000, 1, 1, 0, 0);
 
   private final Kind kind;
-  private final Vendor vendor;
+  private final Dialect dialect;
+  private final TableFacts.Modes modes;
   private final boolean padded;
   private final boolean zeroPadded;
   private final boolean doublePrecision;
@@ -43,20 +39,26 @@ final class StoredForm {
   private final int fraction;
 
   StoredForm(
-      DataType<?> type, Kind kind, boolean padded, Vendor vendor, @Nullable ColumnFacts facts) {
+      DataType<?> type,
+      Kind kind,
+      boolean padded,
+      Dialect dialect,
+      @Nullable ColumnFacts facts,
+      TableFacts.Modes modes) {
     this.kind = kind;
-    this.vendor = vendor;
+    this.dialect = dialect;
+    this.modes = modes;
     this.padded = padded;
-    zeroPadded = vendor != Vendor.SQLITE && SQLDataType.BINARY.equals(type.getSQLDataType());
+    zeroPadded = dialect.hasTypes() && SQLDataType.BINARY.equals(type.getSQLDataType());
     doublePrecision =
         facts == null
             ? SQLDataType.DOUBLE.equals(type.getSQLDataType())
             : facts.family().equals("double") && facts.precision() < 0;
     length =
-        vendor != Vendor.SQLITE && type.lengthDefined() && type.length() > 0
+        dialect.hasTypes() && type.lengthDefined() && type.length() > 0
             ? type.length()
             : Integer.MAX_VALUE;
-    if (vendor == Vendor.SQLITE) {
+    if (!dialect.hasTypes()) {
       scale = UNROUNDED;
     } else if (facts != null) {
       scale = facts.isDecimal() && facts.precision() > 0 ? facts.scale() : UNROUNDED;
@@ -64,11 +66,11 @@ final class StoredForm {
       scale = type.precisionDefined() && type.precision() > 0 ? type.scale() : UNROUNDED;
     }
     if (facts == null) {
-      fraction = vendor != Vendor.UNKNOWN && type.precisionDefined() ? type.precision() : -1;
+      fraction = type.precisionDefined() ? type.precision() : -1;
     } else if (facts.precision() >= 0) {
       fraction = facts.precision();
     } else {
-      fraction = vendor == Vendor.MARIADB ? 0 : MICROSECONDS;
+      fraction = dialect.defaultFraction();
     }
   }
 
@@ -84,7 +86,7 @@ final class StoredForm {
           bound instanceof Double d && Double.isFinite(d) && doublePrecision
               ? (Object) (d + 0.0)
               : new Unknown();
-      case TEMPORAL -> vendor == Vendor.SQLITE ? bound : temporal(bound);
+      case TEMPORAL -> !dialect.hasTypes() ? bound : temporal(bound);
       case BOOLEAN, ENUM, UUID -> bound;
       case ARRAY, OTHER -> new Unknown();
     };
@@ -101,12 +103,11 @@ final class StoredForm {
   }
 
   private Object text(String text) {
-    if (vendor != Vendor.H2 && Texts.isMalformed(text)) {
-      // These drivers send a question mark for a lone surrogate.
-      return vendor == Vendor.POSTGRES || vendor == Vendor.SQLITE
-          ? text(new String(text.getBytes(UTF_8), UTF_8))
-          : new Unknown();
-    }
+    String sent = Texts.isMalformed(text) ? dialect.storedMalformed(text) : text;
+    return sent == null ? new Unknown() : fitted(sent);
+  }
+
+  private String fitted(String text) {
     String kept =
         text.length() > length && Texts.codePoints(text) > length
             ? text.substring(0, text.offsetByCodePoints(0, length))
@@ -119,7 +120,7 @@ final class StoredForm {
       return number.longValue();
     }
     BigDecimal rounded = Numbers.round(Numbers.decimal(number), scale);
-    int digits = vendor == Vendor.SQLITE ? DOUBLE_DIGITS : MAX_COMPARED_DIGITS;
+    int digits = !dialect.hasTypes() ? DOUBLE_DIGITS : MAX_COMPARED_DIGITS;
     if (rounded.precision() > digits || Math.abs((long) rounded.scale()) > digits) {
       return new Unknown();
     }
@@ -146,30 +147,12 @@ final class StoredForm {
     if (bound instanceof OffsetDateTime || bound instanceof Instant) {
       LocalDateTime utc =
           round(LocalDateTime.ofInstant(Instant.from((Temporal) bound), ZoneOffset.UTC));
-      return utc == null || vendor == Vendor.MARIADB ? new Unknown() : utc.atOffset(ZoneOffset.UTC);
+      return utc == null || !dialect.keepsInstants() ? new Unknown() : utc.atOffset(ZoneOffset.UTC);
     }
     return new Unknown();
   }
 
   private @Nullable LocalDateTime round(LocalDateTime moment) {
-    if (moment.get(ChronoField.NANO_OF_SECOND) == 0) {
-      return moment;
-    }
-    if (fraction < 0 || moment.getYear() > 9999) {
-      return null;
-    }
-    RoundingMode mode = vendor == Vendor.MARIADB ? RoundingMode.DOWN : RoundingMode.HALF_UP;
-    BigDecimal second = BigDecimal.valueOf(moment.get(ChronoField.NANO_OF_SECOND), 9);
-    if (vendor == Vendor.POSTGRES) {
-      // It reads microseconds first, and then rounds away from its own epoch.
-      if (moment.get(ChronoField.NANO_OF_SECOND) % 1000 == 500) {
-        return null;
-      }
-      second = second.setScale(MICROSECONDS, RoundingMode.HALF_UP);
-      mode = moment.isBefore(POSTGRES_EPOCH) ? RoundingMode.HALF_DOWN : mode;
-    }
-    return moment
-        .withNano(0)
-        .plusNanos(second.setScale(fraction, mode).movePointRight(9).longValue());
+    return dialect.storedMoment(moment, fraction, modes);
   }
 }

@@ -13,8 +13,6 @@ import org.jspecify.annotations.Nullable;
  * @param id tells the table from all others on its server, to name its locks
  * @param checks the CHECK constraints in force, those of the columns' domains included
  * @param insertsInteract whether a trigger or default could tell a bulk insert from single ones
- * @param strict false where the database cuts a value to fit instead of refusing it
- * @param timestamps the first and last value of MariaDB's TIMESTAMP in the session's zone, if known
  */
 public record TableFacts(
     String id,
@@ -23,8 +21,18 @@ public record TableFacts(
     List<ReferenceFacts> references,
     List<CheckFacts> checks,
     boolean insertsInteract,
-    boolean strict,
-    List<LocalDateTime> timestamps) {
+    Modes modes) {
+
+  /**
+   * The session's settings that decide what is stored.
+   *
+   * @param strict false where the database cuts a value to fit instead of refusing it
+   * @param cutsFractions whether it was told not to round a fraction of a second
+   * @param timestamps the first and last whole second of a TIMESTAMP, if that type has such limits
+   */
+  public record Modes(boolean strict, boolean cutsFractions, List<LocalDateTime> timestamps) {
+    public static final Modes USUAL = new Modes(true, false, List.of());
+  }
 
   /** A unique constraint or index, or an exclusion constraint. */
   public record UniqueFacts(String name, List<String> columns, Shape shape) {}

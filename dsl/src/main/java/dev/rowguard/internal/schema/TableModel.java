@@ -11,19 +11,19 @@ import org.jspecify.annotations.Nullable;
 /** A generated table as one database treats it. */
 public final class TableModel {
   public final Table<?> table;
-  public final Vendor vendor;
+  public final Dialect dialect;
   public final @Nullable TableFacts facts;
   public final Column[] columns;
 
   /** The columns of the primary key; none if there is no key. */
   public final int[] primaryKey;
 
-  public TableModel(Table<?> table, Vendor vendor, @Nullable TableFacts facts) {
+  public TableModel(Table<?> table, Dialect dialect, @Nullable TableFacts facts) {
     this.table = table;
-    this.vendor = vendor;
+    this.dialect = dialect;
     this.facts = facts;
     columns = new Column[table.fields().length];
-    Arrays.setAll(columns, i -> new Column(table, i, vendor, facts));
+    Arrays.setAll(columns, i -> new Column(table, i, dialect, facts));
     UniqueKey<?> key = table.getPrimaryKey();
     primaryKey = key == null ? new int[0] : indexesOf(key.getFields());
   }

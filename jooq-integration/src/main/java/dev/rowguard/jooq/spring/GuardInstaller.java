@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.rowguard.jooq.RowGuard;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.listener.Upkeep;
-import dev.rowguard.jooq.internal.transaction.Lease;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jooq.Configuration;
@@ -35,7 +34,6 @@ final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingle
 
   GuardInstaller(ObjectProvider<RowGuard> guard) {
     this.guard = guard;
-    Lease.follow(new SpringTransactions());
   }
 
   @Override

@@ -2,6 +2,7 @@ package dev.rowguard.jooq.spring;
 
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.listener.Writes;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.sql.Connection;
@@ -28,11 +29,13 @@ final class SpringTransaction implements Supplier<@Nullable Transaction> {
   /** The connections that were on the thread before it began, and so are not its own. */
   private final List<ConnectionHolder> boundBefore = bound();
 
+  private final Runnable endOpenWrites = Writes.mark();
   private final @Nullable SpringTransaction outer;
   private List<ConnectionHolder> holders = List.of();
   private @Nullable Transaction transaction;
   private @Nullable RuntimeException failure;
   private boolean ended;
+  private boolean finished;
 
   /** For a savepoint, takes the transaction or savepoint around it. */
   SpringTransaction(
@@ -74,19 +77,27 @@ final class SpringTransaction implements Supplier<@Nullable Transaction> {
 
   /** Begins it on the lease if it runs on that connection. A suspended one has none bound. */
   boolean announce(Connection connection, Lease lease) {
-    if (transaction != null || ended) {
-      return false;
+    Connection held = transaction != null || ended ? null : heldAs(connection);
+    if (held != null) {
+      transaction =
+          lease.begin(
+              held, outer != null ? Transaction.Nesting.SAVEPOINT : Transaction.Nesting.SHARED);
     }
+    return held != null;
+  }
+
+  /** Whether only the hooks that follow its end are left to run. */
+  boolean hasFinishedOn(Connection connection) {
+    return finished && heldAs(connection) != null;
+  }
+
+  private @Nullable Connection heldAs(Connection connection) {
     for (ConnectionHolder holder : holders) {
       if (bound().contains(holder) && leadsTo(connection, holder.getConnection())) {
-        transaction =
-            lease.begin(
-                holder.getConnection(),
-                outer != null ? Transaction.Nesting.SAVEPOINT : Transaction.Nesting.SHARED);
-        return true;
+        return holder.getConnection();
       }
     }
-    return false;
+    return null;
   }
 
   private static boolean leadsTo(Connection connection, Connection held) {
@@ -112,6 +123,7 @@ final class SpringTransaction implements Supplier<@Nullable Transaction> {
 
   void committing() {
     try {
+      endOpenWrites.run();
       if (transaction != null) {
         transaction.verify();
       }
@@ -192,7 +204,13 @@ final class SpringTransaction implements Supplier<@Nullable Transaction> {
     }
 
     @Override
+    public void afterCommit() {
+      finished = true;
+    }
+
+    @Override
     public void afterCompletion(int status) {
+      finished = true;
       if (status == STATUS_ROLLED_BACK) {
         undone();
       } else if (status == STATUS_UNKNOWN) {

@@ -47,10 +47,15 @@ final class SpringTransactions implements Framework {
   }
 
   @Override
-  public boolean keepsIdle(Connection connection) {
+  public Keeping keeping(Connection connection) {
+    if (latest(open -> open.hasFinishedOn(connection)) != null) {
+      return Keeping.FINISHED;
+    }
     return TransactionSynchronizationManager.isSynchronizationActive()
-        && !TransactionSynchronizationManager.isActualTransactionActive()
-        && SpringTransaction.proxyIn(connection) != null;
+            && !TransactionSynchronizationManager.isActualTransactionActive()
+            && SpringTransaction.proxyIn(connection) != null
+        ? Keeping.IDLE
+        : Keeping.NOT;
   }
 
   /** The one that began with this status; none if it only took part in another's transaction. */

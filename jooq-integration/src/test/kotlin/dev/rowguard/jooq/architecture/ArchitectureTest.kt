@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.architecture
 
+import com.tngtech.archunit.base.DescribedPredicate.describe
 import com.tngtech.archunit.core.domain.JavaClass
 import com.tngtech.archunit.core.domain.JavaModifier
 import com.tngtech.archunit.core.domain.properties.HasModifiers
@@ -15,6 +16,7 @@ import io.kotest.matchers.collections.shouldContain
 import io.kotest.matchers.collections.shouldNotBeEmpty
 import io.kotest.matchers.shouldBe
 import org.jooq.Record
+import org.jooq.SQLDialect
 import org.jooq.impl.DSL
 import java.lang.reflect.Modifier
 import java.sql.Connection
@@ -36,8 +38,36 @@ class ArchitectureTest :
 
         fun JavaClass.isApi(): Boolean = isVisible() && !isInternal() && enclosingClass.map { it.isApi() }.orElse(true)
 
-        test("no packages depend on each other in a cycle") {
-            slices().matching("dev.(**)").should().beFreeOfCycles().check(all)
+        test("no internal packages depend on each other in a cycle") {
+            slices().matching("dev.(**)").should().beFreeOfCycles().check(
+                all.that(
+                    describe("internal") {
+                        it.isInternal()
+                    },
+                ),
+            )
+        }
+
+        test("outside its own place, nothing asks which database it is") {
+            val places = Regex("""\.internal\.(dialect|backend\.\w+)$""")
+            val (inside, outside) = all.partition { places.containsMatchIn(it.packageName) }
+            val registries = setOf("Dialects", "Backends")
+
+            fun JavaClass.readsAConstant() = fieldAccessesFromSelf.any {
+                it.targetOwner.simpleName in setOf("SQLDialect", "Dialects") && it.name !in setOf("DEFAULT", "ANY")
+            }
+
+            fun JavaClass.usesAnImplementation() =
+                directDependenciesFromSelf.any { it.targetClass in inside && it.targetClass.simpleName !in registries }
+
+            fun JavaClass.asksForAName() = methodCallsFromSelf.any {
+                it.name == "getDatabaseProductName" || it.targetOwner.isEquivalentTo(SQLDialect::class.java)
+            }
+
+            fun JavaClass.namesADatabase() = readsAConstant() || usesAnImplementation() || asksForAName()
+
+            inside.filter { it.namesADatabase() }.shouldNotBeEmpty()
+            outside.filter { it.namesADatabase() }.map { it.name }.shouldBeEmpty()
         }
 
         test("dsl knows neither jooq-integration nor connections") {

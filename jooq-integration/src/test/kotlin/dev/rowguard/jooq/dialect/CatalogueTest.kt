@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.dialect
 
+import com.tngtech.archunit.base.DescribedPredicate.describe
 import dev.rowguard.Rules
 import dev.rowguard.fixtures.Engine.H2
 import dev.rowguard.fixtures.Engine.POSTGRES
@@ -9,6 +10,7 @@ import dev.rowguard.fixtures.Tables.LIMITS
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.fixtures.Tables.TAG
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.room
@@ -64,7 +66,7 @@ class CatalogueTest :
                 by(lengths, lengths + nul + partial, lengths + range, partial)
         }
 
-        test("without look-ahead, what would take a query is listed as the database's") {
+        test("without look-ahead, what would take a query is listed as the database's").config(enabled = hasChecks) {
             val wanted = Regex("^(positive|divisor) CHECK|NOT_UNIQUE|STILL_REFERENCED")
             listOf(true to "QUERY", false to "DATABASE").forEach { (lookAhead, stage) ->
                 val guard = RowGuard.of(Rules.of()).withLookAhead(lookAhead)
@@ -75,7 +77,9 @@ class CatalogueTest :
             }
         }
 
-        test("a constraint takes the user's code and fields, whether it is caught ahead or by the database") {
+        test(
+            "a constraint takes the user's code and fields, whether it is caught ahead or by the database",
+        ).config(enabled = hasChecks) {
             bench.probe("constraint probe_sum check ((a + b) % 2 = 0)")
             val rules = Rules.of(Rules.on(Probe).constraint("probe_sum").code("ODD").blame(Probe.B).build())
 

@@ -12,6 +12,7 @@ import dev.rowguard.jooq.support.at
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.workbench
+import io.kotest.core.annotation.EnabledIf
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
@@ -23,6 +24,7 @@ const val CHECK = "CHECK_VIOLATED"
 private fun DSLContext.fetched(vararg names: String) =
     select((listOf("id", "needed") + names).map { Probe.field(it) }).from(Probe).fetchSingleInto(Probe)
 
+@EnabledIf(HasChecks::class)
 class CheckConstraintsTest :
     FunSpec({
         val bench = workbench()

@@ -8,10 +8,12 @@ import dev.rowguard.fixtures.Engine.SQLITE
 import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.model.record
 import dev.rowguard.jooq.support.at
 import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.workbench
+import io.kotest.core.annotation.EnabledIf
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
@@ -48,6 +50,7 @@ private fun DSLContext.refusedAmong(values: List<Int?>): List<Int> {
 }
 
 /** Checks that only the database can evaluate. */
+@EnabledIf(HasChecks::class)
 class CheckQueriesTest :
     FunSpec({
         val bench = workbench()

@@ -2,6 +2,7 @@ package dev.rowguard.jooq.dialect
 
 import dev.rowguard.fixtures.Engine.H2
 import dev.rowguard.fixtures.Engine.MARIADB
+import dev.rowguard.fixtures.Engine.MYSQL
 import dev.rowguard.fixtures.Engine.POSTGRES
 import dev.rowguard.fixtures.Engine.SQLITE
 import dev.rowguard.fixtures.Tables.ARTICLE
@@ -130,7 +131,7 @@ class ColumnLimitsTest :
             }
         }
 
-        test("MariaDB's TEXT types count bytes").config(enabled = on(MARIADB)) {
+        test("MariaDB's TEXT types count bytes").config(enabled = on(MARIADB, MYSQL)) {
             bench.trial {
                 expect(OK, "tiny_text", "é".repeat(127), EMOJI.repeat(63), "a".repeat(255) + "  ")
                 expect(LONG, "tiny_text", "é".repeat(128), EMOJI.repeat(64), "a".repeat(256))
@@ -139,18 +140,21 @@ class ColumnLimitsTest :
             }
         }
 
-        test("MariaDB's integers, years and timestamps end where it says").config(enabled = on(MARIADB)) {
+        test("MariaDB's integers, years and timestamps end where it says").config(enabled = on(MARIADB, MYSQL)) {
             bench.trial {
                 expect(OK, "medium_int", -8_388_608, 8_388_607)
                 expect(RANGE, "medium_int", -8_388_609, 8_388_608)
                 expect(OK, "plain_year", *listOf(0, 1, 99, 1901, 2155).map(Year::of).toTypedArray())
                 expect(INVALID, "plain_year", Year.of(100), Year.of(1900), Year.of(2156))
-                expect(OK, "epoch_timestamp", "1970-01-01 00:00:01", "2038-01-19 03:14:07.9")
-                expect(INVALID, "epoch_timestamp", "1970-01-01 00:00:00.5", "2038-01-19 03:14:08")
+                // MySQL rounds a fraction, and MariaDB cuts it off.
+                expect(OK, "epoch_timestamp", "1970-01-01 00:00:01", "2038-01-19 03:14:07.4")
+                expect(if (on(MYSQL)) INVALID else OK, "epoch_timestamp", "2038-01-19 03:14:07.9")
+                expect(if (on(MYSQL)) OK else INVALID, "epoch_timestamp", "1970-01-01 00:00:00.5")
+                expect(INVALID, "epoch_timestamp", "1970-01-01 00:00:00.4", "2038-01-19 03:14:08")
             }
         }
 
-        test("MariaDB's unsigned types and narrow character set are read").config(enabled = on(MARIADB)) {
+        test("MariaDB's unsigned types and narrow character set are read").config(enabled = on(MARIADB, MYSQL)) {
             bench.probe("a tinyint unsigned", "amount decimal(5, 2) unsigned", "word varchar(10) charset utf8mb3")
             bench.trial {
                 insert(Probe, "id" to 1, "a" to 255, "amount" to 0, "word" to "€") shouldBe OK

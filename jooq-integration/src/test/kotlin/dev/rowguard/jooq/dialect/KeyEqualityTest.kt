@@ -3,6 +3,7 @@ package dev.rowguard.jooq.dialect
 import dev.rowguard.Rules
 import dev.rowguard.fixtures.Engine.H2
 import dev.rowguard.fixtures.Engine.MARIADB
+import dev.rowguard.fixtures.Engine.MYSQL
 import dev.rowguard.fixtures.Engine.POSTGRES
 import dev.rowguard.fixtures.Engine.SQLITE
 import dev.rowguard.fixtures.Tables.CUSTOMER
@@ -13,6 +14,8 @@ import dev.rowguard.fixtures.Tables.SEAT
 import dev.rowguard.fixtures.Tables.TAG
 import dev.rowguard.fixtures.Tables.TICKET
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.kotlin.unitOfWork
+import dev.rowguard.jooq.model.record
 import dev.rowguard.jooq.support.Workbench
 import dev.rowguard.jooq.support.at
 import dev.rowguard.jooq.support.refusal
@@ -59,7 +62,7 @@ class KeyEqualityTest :
 
             listOf("a" to "A", "e" to "é", "s" to "ß", EMOJI to "🍕", "a" to "a ").map { (first, second) ->
                 bench.collide("word", first, second)
-            } shouldBe List(5) { on(MARIADB) }
+            } shouldBe List(5) { on(MARIADB, MYSQL) }
             bench.collide("word", "é", ACCENTED) shouldBe false
             bench.collide("word", "é", "é") shouldBe true
         }
@@ -79,6 +82,7 @@ class KeyEqualityTest :
             bench.collide("amount", "1.004", "1.005") shouldBe false
             bench.collide("moment", at("12:00"), at("12:00:00.0000004")) shouldBe !on(SQLITE)
             bench.collide("moment", at("12:00"), at("12:00:00.6")) shouldBe on(MARIADB)
+            bench.collide("moment", at("12:00:01"), at("12:00:00.6")) shouldBe on(MYSQL)
         }
 
         test("a column that ignores case decides which texts are equal") {
@@ -86,7 +90,7 @@ class KeyEqualityTest :
 
             bench.collide("word", "ab", "AB") shouldBe true
             bench.collide("word", "é", "É") shouldBe !on(SQLITE)
-            bench.collide("word", "e", "é") shouldBe on(MARIADB)
+            bench.collide("word", "e", "é") shouldBe on(MARIADB, MYSQL)
             bench.collide("word", "a", "b") shouldBe false
         }
 
@@ -95,6 +99,13 @@ class KeyEqualityTest :
                 bench.probe("word varchar(10) collate $collation unique")
                 bench.collide("word", "a", "A") to bench.collide("word", "a", "a ")
             } shouldBe listOf(false to true, false to false, true to false)
+        }
+
+        test("MySQL's newer collations count trailing spaces").config(enabled = on(MYSQL)) {
+            listOf("utf8mb4_bin", "utf8mb4_0900_ai_ci", "utf8mb4_0900_as_cs").map { collation ->
+                bench.probe("word varchar(10) collate $collation unique")
+                bench.collide("word", "a", "A") to bench.collide("word", "a", "a ")
+            } shouldBe listOf(false to true, true to false, false to false)
         }
 
         test("equal texts are found however far apart they are in a large batch") {
@@ -170,7 +181,7 @@ class KeyEqualityTest :
             bench.trial {
                 given(SEAT, "hall" to "abc", "number" to 1)
                 listOf("ABC", "abc ").map { insert(TICKET, "hall" to it, "number" to 1) } shouldBe
-                    List(2) { if (on(MARIADB)) OK else "hall+number PARENT_MISSING" }
+                    List(2) { if (on(MARIADB, MYSQL)) OK else "hall+number PARENT_MISSING" }
                 insert(TICKET, "number" to 9) shouldBe OK
             }
         }
@@ -202,7 +213,8 @@ class KeyEqualityTest :
             bench.trial {
                 insert(EMPLOYEE, "id" to 1, "name" to "Ada", "boss_id" to 1) shouldBe OK
                 given(EMPLOYEE, "id" to 1, "name" to "Ada", "boss_id" to 1)
-                verdict { fetchSingle(EMPLOYEE).delete() } shouldBe if (on(MARIADB)) "id STILL_REFERENCED" else OK
+                verdict { fetchSingle(EMPLOYEE).delete() } shouldBe
+                    if (on(MARIADB, MYSQL)) "id STILL_REFERENCED" else OK
             }
         }
     })

@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.dialect
 
 import dev.rowguard.fixtures.Engine.MARIADB
+import dev.rowguard.fixtures.Engine.MYSQL
 import dev.rowguard.fixtures.Engine.POSTGRES
 import dev.rowguard.fixtures.Engine.SQLITE
 import dev.rowguard.fixtures.Tables.ARTICLE
@@ -37,7 +38,7 @@ class LenientDatabasesTest :
         val bench = workbench()
         val orphan = arrayOf("room_id" to 9, "starts" to at("12:00"))
 
-        test("foreign keys that are switched off refuse nothing").config(enabled = on(SQLITE, MARIADB)) {
+        test("foreign keys that are switched off refuse nothing").config(enabled = on(SQLITE, MARIADB, MYSQL)) {
             val setting = if (on(SQLITE)) "pragma foreign_keys" else "set foreign_key_checks"
             bench.trialWith("$setting = 0", "$setting = 1") {
                 insert(BOOKING, *orphan) shouldBe OK
@@ -88,17 +89,22 @@ class LenientDatabasesTest :
             }
         }
 
-        test("MariaDB without strict mode bends values, and still enforces checks").config(enabled = on(MARIADB)) {
+        test(
+            "MariaDB without strict mode bends values, and still enforces checks",
+        ).config(enabled = on(MARIADB, MYSQL)) {
             bench.withoutStrictMode {
                 expect(OK, "varchar5", "abcdef")
                 expect(OK, "decimal52", "1000")
                 expect(OK, "divisor", 0)
-                expect(CHECK, "positive", 0)
-                insert(ARTICLE, "title_length" to 5) shouldBe OK
+                expect(if (hasChecks) CHECK else OK, "positive", 0)
+                insert(ARTICLE, "title_length" to 5) shouldBe
+                    if (on(MYSQL)) "title_length GENERATED_COLUMN" else OK
             }
         }
 
-        test("without strict mode a check does not see a value before it is bent").config(enabled = on(MARIADB)) {
+        test(
+            "without strict mode a check does not see a value before it is bent",
+        ).config(enabled = on(MARIADB, MYSQL)) {
             bench.probe("check (amount < 1000)", "b int not null", "check (coalesce(b, -1) >= 0)")
             bench.withoutStrictMode { insert(Probe, "id" to 1, "amount" to 5000) shouldBe OK }
         }

@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.dialect
 
 import dev.rowguard.fixtures.Engine.MARIADB
+import dev.rowguard.fixtures.Engine.MYSQL
 import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.EMPLOYEE
@@ -73,7 +74,8 @@ class RandomWrites(private val db: DSLContext, private val random: Random) {
     }
 
     // On MariaDB jOOQ updates a record by an upsert, which for an identity of 0 inserts a copy of the old row instead.
-    private fun isUpdatable(table: Table<*>, row: Record) = !on(MARIADB) || table.identity?.let { row[it.field] } != 0
+    private fun isUpdatable(table: Table<*>, row: Record) =
+        !on(MARIADB, MYSQL) || table.identity?.let { row[it.field] } != 0
 
     private fun insertion(table: Table<*>): Values {
         val values = harmlessRow(table) + risks(table, null)

@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.dialect
 
 import dev.rowguard.fixtures.Engine.MARIADB
+import dev.rowguard.fixtures.Engine.MYSQL
 import dev.rowguard.fixtures.Engine.POSTGRES
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.jooq.support.customer
@@ -28,5 +29,14 @@ class TenantsTest :
             refusal { first.customer { age = 17 }.store() }
 
             listOf(strict, lenient).map { it.count(CUSTOMER) } shouldBe listOf(0, 1)
+        }
+
+        test("each such schema is judged by its own unique keys").config(enabled = on(MARIADB, MYSQL)) {
+            lenient.database.execute("alter table customer drop index customer_email")
+            val first = strict.guarded()
+            val second = first.configuration().derive(lenient.configuration().settings()).dsl()
+
+            listOf(first, second, second).forEach { it.customer { email = "a" }.store() }
+            refusal { first.customer { email = "a" }.store() }.summary shouldBe listOf("customer.email NOT_UNIQUE")
         }
     })

@@ -5,7 +5,10 @@ import dev.rowguard.ValidationException
 import dev.rowguard.fixtures.Engine
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.support.Workbench
+import dev.rowguard.testing.ValidationAssertions.failure
 import io.kotest.assertions.withClue
+import io.kotest.core.annotation.Condition
+import io.kotest.core.spec.Spec
 import io.kotest.matchers.shouldBe
 import org.jooq.DSLContext
 import org.jooq.Field
@@ -14,6 +17,7 @@ import org.jooq.Table
 import org.jooq.TableRecord
 import org.jooq.exception.DataAccessException
 import java.sql.Connection
+import kotlin.reflect.KClass
 
 const val OK = "ok"
 
@@ -22,12 +26,24 @@ val engine: Engine = Engine.current()
 /** Whether jOOQ leaves out a null that is set on a new record. */
 val omitsNulls = System.getProperty("rowguard.dirtyTracking") == "MODIFIED"
 
+/** The MySQL of these tests is 8.0.15, which parses CHECK constraints and drops them. */
+val hasChecks = engine != Engine.MYSQL
+
+class HasChecks : Condition {
+    override fun evaluate(kclass: KClass<out Spec>) = hasChecks
+}
+
+class OnMySql : Condition {
+    override fun evaluate(kclass: KClass<out Spec>) = on(Engine.MYSQL)
+}
+
 fun on(vararg engines: Engine) = engine in engines
 
-fun <T> by(h2: T, postgres: T, mariadb: T, sqlite: T): T = when (engine) {
+fun <T> by(h2: T, postgres: T, mariadb: T, sqlite: T, mysql: T = mariadb): T = when (engine) {
     Engine.H2 -> h2
     Engine.POSTGRES -> postgres
     Engine.MARIADB -> mariadb
+    Engine.MYSQL -> mysql
     Engine.SQLITE -> sqlite
 }
 

@@ -6,6 +6,7 @@ import dev.rowguard.fixtures.Tables.ARTICLE
 import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.ROOM
+import dev.rowguard.jooq.dialect.hasChecks
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
@@ -52,7 +53,9 @@ class DoomedTransactionTest :
             bench.names().shouldBeEmpty()
         }
 
-        test("a child that refers to a withheld key is withheld, and only its own faults are reported") {
+        test(
+            "a child that refers to a withheld key is withheld, and only its own faults are reported",
+        ).config(enabled = hasChecks) {
             doomed {
                 room().with(ROOM.NAME, " ").store()
                 booking().store()

@@ -118,7 +118,9 @@ class LocksTest :
             }
         }
 
-        test("MariaDB's named locks are given back however a write ends").config(enabled = only(Engine.MARIADB)) {
+        test(
+            "MariaDB's named locks are given back however a write ends",
+        ).config(enabled = only(Engine.MARIADB, Engine.MYSQL)) {
             bench.database.dataSource().connection.use { connection ->
                 val single = guard.withLookAhead(false).install(bench.configuration().derive(connection)).dsl()
                 val ways = Way.entries.map { way -> { it: CustomerRecord -> way.store(guard, single, listOf(it)) } }

@@ -94,7 +94,7 @@ class QueryCountTest :
                 val seats = List(2100) { db.seat("A", it) }
 
                 selectsOf { refusal { way.store(schema, db, seats) }.blamed(seats) shouldBe listOf(2099) } shouldBe
-                    if (only(Engine.MARIADB)) 4 else 3
+                    if (only(Engine.MARIADB, Engine.MYSQL)) 4 else 3
             }
         }
 

@@ -9,6 +9,7 @@ import dev.rowguard.fixtures.Tables.TAG
 import dev.rowguard.fixtures.Tables.TICKET
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.kotlin.unitOfWork
+import dev.rowguard.jooq.model.record
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
@@ -75,12 +76,12 @@ class SchemaKeysTest :
                 bench.plain.customer { email = "e" }.store()
 
                 way.refused(mailed("É"), mailed("x"), mailed("X"), mailed("x ")) shouldBe
-                    if (only(Engine.MARIADB)) listOf(0, 2, 3) else emptyList()
+                    if (only(Engine.MARIADB, Engine.MYSQL)) listOf(0, 2, 3) else emptyList()
             }
 
             test("$way finds a parent under another spelling just where the database does") {
                 way.refused(db.seat("abc", 1), db.ticket("ABC", 1)) shouldBe
-                    if (only(Engine.MARIADB)) emptyList() else listOf(1)
+                    if (only(Engine.MARIADB, Engine.MYSQL)) emptyList() else listOf(1)
             }
 
             test("$way ignores a CHAR's padding and rounds decimals where the database does") {

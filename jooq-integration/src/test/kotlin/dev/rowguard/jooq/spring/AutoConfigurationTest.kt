@@ -256,7 +256,14 @@ class AutoConfigurationTest :
 class Isolated : Callable<List<String>> {
     override fun call(): List<String> {
         // DriverManager has looked for drivers in the first class loader only.
-        listOf("org.h2.Driver", "org.postgresql.Driver", "org.mariadb.jdbc.Driver").forEach { Class.forName(it) }
+        listOf(
+            "org.h2.Driver",
+            "org.postgresql.Driver",
+            "org.mariadb.jdbc.Driver",
+            "com.mysql.cj.jdbc.Driver",
+        ).forEach {
+            Class.forName(it)
+        }
         val bench = Workbench(TestDatabase::create)
         return bench.database.use {
             bench.boot().use { app ->

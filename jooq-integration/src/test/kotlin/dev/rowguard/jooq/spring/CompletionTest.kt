@@ -20,6 +20,7 @@ import io.kotest.assertions.throwables.shouldThrowAny
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
+import org.jooq.RecordListener
 import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy
 import org.springframework.transaction.TransactionTimedOutException
 import org.springframework.transaction.support.TransactionSynchronization
@@ -60,6 +61,16 @@ class CompletionTest :
             }
         }
 
+        test("a listener's exception that is caught does not spare a parent its rules over children") {
+            val customer = bench.plain.customer().stored()
+            val failing = db.configuration().deriveAppending(RecordListener.onInsertEnd { error("no") })
+            failing.set(*failing.recordListenerProviders().reversedArray())
+
+            failuresOf {
+                tx.required { shouldThrow<IllegalStateException> { failing.dsl().invoice(customer.id).insert() } }
+            } shouldBe listOf(NO_LINES)
+        }
+
         test("a flush and a store after the commit free their locks") {
             val flush = { app.bean<RowGuard>().unitOfWork(db) { store(db.room(2)) } }
 
@@ -72,6 +83,20 @@ class CompletionTest :
             "afterCommit" to { hooks(after = it) },
             "afterCompletion" to { hooks(last = it) },
         ).forEach { (hook, register) ->
+            test("a flush in $hook is committed on a pool with auto-commit off") {
+                HikariDataSource().apply {
+                    jdbcUrl = bench.database.url()
+                }.apply { isAutoCommit = false }.use { manual ->
+                    bench.boot(source = manual).use { own ->
+                        own.methods.required {
+                            register { own.bean<RowGuard>().unitOfWork(own.db) { store(own.db.room()) } }
+                        }
+                    }
+                }
+
+                bench.count(ROOM) shouldBe 1
+            }
+
             test("db.transaction in $hook runs its rules over children") {
                 var late = emptyList<String>()
 

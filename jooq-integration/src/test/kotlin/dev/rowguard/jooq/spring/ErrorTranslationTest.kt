@@ -5,6 +5,7 @@ import dev.rowguard.fixtures.Engine
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.kotlin.unitOfWork
+import dev.rowguard.jooq.model.record
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.room
 import dev.rowguard.jooq.support.summary

@@ -8,7 +8,7 @@ import javax.sql.DataSource
 /** Counts the locks that the pool's idle connections still hold, and frees those that it can. */
 fun heldLocks(pool: DataSource): Int {
     val count = when (Engine.current()) {
-        Engine.MARIADB -> "select release_all_locks()"
+        Engine.MARIADB, Engine.MYSQL -> "select release_all_locks()"
 
         Engine.POSTGRES -> "select count(*) from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()"
 

@@ -6,10 +6,13 @@ import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.listener.BLANK_NAME
 import dev.rowguard.jooq.listener.names
+import dev.rowguard.jooq.listener.namesGuard
 import dev.rowguard.jooq.listener.openConnections
 import dev.rowguard.jooq.listener.threadBound
+import dev.rowguard.jooq.model.statement
 import dev.rowguard.jooq.support.SpringProvider
 import dev.rowguard.jooq.support.booking
+import dev.rowguard.jooq.support.control
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.refusal
@@ -30,9 +33,12 @@ import org.jooq.ContextTransactionalRunnable
 import org.jooq.DSLContext
 import org.jooq.TransactionListener
 import org.jooq.exception.DataAccessException
+import org.jooq.impl.DSL
 import org.jooq.tools.jdbc.DefaultConnection
+import org.jooq.tools.jdbc.SingleConnectionDataSource
 import org.springframework.jdbc.datasource.DataSourceTransactionManager
 import org.springframework.jdbc.datasource.TransactionAwareDataSourceProxy
+import java.sql.Connection
 import java.sql.SQLException
 import java.sql.Savepoint
 import java.util.concurrent.CancellationException
@@ -53,6 +59,14 @@ class DoomedCommitTest :
             "the outer context of one connection" to { body ->
                 bench.onOneConnection { single, _ -> single.inTransaction { body(single) } }
             },
+            "the outer context of a data source with one connection" to { body ->
+                pool.connection.use {
+                    val single = lockingGuard.install(
+                        bench.configuration().derive(SingleConnectionDataSource(it)),
+                    ).dsl()
+                    single.inTransaction { body(single) }
+                }
+            },
             "a provider of the user's" to { body ->
                 val own = bench.configuration().derive(TransactionAwareDataSourceProxy(pool))
                     .derive(SpringProvider(DataSourceTransactionManager(pool)))
@@ -62,6 +76,12 @@ class DoomedCommitTest :
         val commits = mapOf<String, DSLContext.() -> Unit>(
             "commit() on the connection" to { connection { it.commit() } },
             "switching auto-commit on" to { connection { it.autoCommit = true } },
+            "a JDBC statement" to
+                { connection { it.createStatement().use { statement -> statement.execute("commit") } } },
+            "another context on the connection" to { connection { DSL.using(it, dialect()).control("commit") } },
+            "a change of isolation" to { connection { it.transactionIsolation = Connection.TRANSACTION_SERIALIZABLE } },
+            "a statement that is not known to be harmless" to
+                { execute(if (only(Engine.POSTGRES, Engine.SQLITE)) "analyze room" else "analyze table room") },
             "plain SQL" to { execute("/* now */ COMMIT") },
             "a batch in plain SQL" to { batch("insert into log_entry values ('a')", "commit").execute() },
             "DDL in plain SQL" to { execute("create table never (id int)") },
@@ -216,6 +236,23 @@ class DoomedCommitTest :
                 attempts shouldBe 100
                 result.failures.map { it.fields }.distinct() shouldBe listOf(listOf(ROOM.NAME))
             }
+        }
+
+        test("a loop that tries a new row each time ends too").config(enabled = only(Engine.SQLITE)) {
+            val quiet = namesGuard.withLookAhead(false).install(bench.database.configuration()).dsl()
+            var id = 0
+
+            refusal {
+                quiet.inTransaction {
+                    while (id < 200_000 &&
+                        insertInto(ROOM).values(++id, " ").onConflictDoNothing().execute() == 0
+                    ) {
+                        continue
+                    }
+                }
+            }
+
+            id shouldBe 100_000
         }
 
         test("a statement that is retried is reported once, and like ones for other rows each") {

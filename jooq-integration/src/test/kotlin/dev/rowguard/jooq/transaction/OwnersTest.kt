@@ -71,6 +71,18 @@ class OwnersTest :
             storeAll(records.asList())
         }
 
+        test("a flush commits where Spring without Boot keeps a connection but runs no transaction") {
+            HikariDataSource().apply { jdbcUrl = bench.database.url() }.apply { isAutoCommit = false }.use { manual ->
+                val db = guarded { derive(TransactionAwareDataSourceProxy(manual)) }
+                val supports = TransactionTemplate(DataSourceTransactionManager(manual))
+                supports.propagationBehavior = TransactionTemplate.PROPAGATION_SUPPORTS
+
+                supports.execute { db.flush(db.room()) }
+            }
+
+            bench.count(ROOM) shouldBe 1
+        }
+
         mapOf<String, ((DSLContext) -> Unit) -> Unit>(
             "a thread-bound provider" to { body ->
                 ThreadBoundConnections(pool).let { bound -> bound.transaction { body(guarded { derive(bound) }) } }
@@ -185,7 +197,7 @@ class OwnersTest :
             bench.names().shouldBeEmpty()
         }
 
-        test("what DDL has committed is not put back").config(enabled = only(Engine.H2, Engine.MARIADB)) {
+        test("what DDL has committed is not put back").config(enabled = only(Engine.H2, Engine.MARIADB, Engine.MYSQL)) {
             lateinit var ada: CustomerRecord
 
             refusal {

@@ -42,7 +42,9 @@ class ProcessRaceTest :
 
             fun order(line: String) = process.outputWriter().apply { write("$line\n") }.flush()
 
-            fun answer(): CompletableFuture<String> = CompletableFuture.supplyAsync(answers::readLine)
+            fun answer(): CompletableFuture<String> = CompletableFuture.supplyAsync {
+                generateSequence(answers::readLine).first { it.startsWith(Racer.ANSWER) }.removePrefix(Racer.ANSWER)
+            }
 
             fun awaitAnswer(): String = answer().get(2, TimeUnit.MINUTES)
 

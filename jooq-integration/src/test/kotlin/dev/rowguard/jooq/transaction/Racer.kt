@@ -20,6 +20,9 @@ import java.sql.DriverManager
 
 /** A process that races others for each round's name, slot and last line, and says how each attempt went. */
 object Racer {
+    /** Tells its answers from what jOOQ logs. */
+    const val ANSWER = "> "
+
     val guard: RowGuard = RowGuard.of(
         rules {
             on(CUSTOMER) { unique(CUSTOMER.NICKNAME) }
@@ -49,11 +52,11 @@ object Racer {
                 if (order.endsWith("hold")) {
                     db.inTransaction {
                         writes.forEach { it() }
-                        println("holding")
+                        println(ANSWER + "holding")
                         Thread.sleep(Long.MAX_VALUE)
                     }
                 }
-                println(writes.joinToString(" ") { attempt(db, it) })
+                println(ANSWER + writes.joinToString(" ") { attempt(db, it) })
             }
         }
     }

@@ -123,7 +123,9 @@ class SettingsTest :
                     bench.count(ROOM) shouldBe 2
                 }
 
-            test("$name on MariaDB sees a rival's row past its snapshot").config(enabled = only(Engine.MARIADB)) {
+            test(
+                "$name on MariaDB sees a rival's row past its snapshot",
+            ).config(enabled = only(Engine.MARIADB, Engine.MYSQL)) {
                 isolated(lockingGuard.withStrict(true)) { db ->
                     refusal {
                         db.inTransaction {

@@ -159,7 +159,7 @@ class SharedConnectionTest :
         // The other drivers have no Blob of their own for such a column.
         test(
             "the first bind batch of a table keeps its large objects",
-        ).config(enabled = only(Engine.MARIADB, Engine.H2)) {
+        ).config(enabled = only(Engine.MARIADB, Engine.MYSQL, Engine.H2)) {
             val body = DSL.field(DSL.name("body"), SQLDataType.BLOB.asConvertedDataType(BlobBinding()))
             val db = bench.guarded(Rules.of())
             val insert = db.insertInto(

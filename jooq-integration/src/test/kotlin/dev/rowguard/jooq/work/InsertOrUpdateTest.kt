@@ -71,7 +71,9 @@ class InsertOrUpdateTest :
                 val plain = make().second
 
                 sentBy { plain.store() } shouldBe choice
-                runCatching { RowGuard.of(Rules.of()).unitOfWork(db.configuration().derive(listener).dsl()) { store(record) } }
+                runCatching {
+                    RowGuard.of(Rules.of()).unitOfWork(db.configuration().derive(listener).dsl()) { store(record) }
+                }
                 seen shouldBe listOf(choice)
             }
         }

@@ -1,13 +1,14 @@
 package dev.rowguard.jooq.internal.audit;
 
+import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.failure.Finding;
-import dev.rowguard.internal.failure.Findings;
-import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.internal.change.Row;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.TablePlan;
-import dev.rowguard.internal.rows.Inspection;
-import dev.rowguard.jooq.internal.guard.Session;
+import dev.rowguard.internal.rows.Check;
+import dev.rowguard.jooq.internal.guard.Database;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -25,22 +26,22 @@ public final class TableAudit {
 
   private TableAudit() {}
 
-  public static Outcome run(
-      Session session,
+  public static ValidationResult run(
+      Database database,
       Table<?> table,
       Condition filter,
-      Consumer<List<Finding>> onFindings,
+      Consumer<List<Failure>> onFailures,
       LongConsumer onProgress) {
-    TablePlan plan = session.planner.of(table);
+    TablePlan plan = database.planner.of(table);
     List<Field<?>> key = plan.model.fieldsAt(plan.model.primaryKey);
-    Inspection.Mode mode = new Inspection.Mode(false, false, false);
-    Findings findings = new Findings();
+    Check.Mode mode = new Check.Mode(false, false, false);
+    FailureList failures = new FailureList();
     Condition unread = DSL.noCondition();
     long count = 0;
     while (true) {
       List<Change> page = new ArrayList<>();
       for (Record row :
-          session
+          database
               .queries()
               .selectFrom(table)
               .where(filter, unread)
@@ -48,12 +49,10 @@ public final class TableAudit {
               .limit(PAGE)
               .fetch()) {
         Change change = plan.change((TableRecord<?>) row, Operation.AUDIT);
-        change.see(change.record(), true);
-        change.index = (int) Math.min(Integer.MAX_VALUE, count++);
-        page.add(change);
+        page.add(change.on(Row.Basis.FETCHED).at((int) Math.min(Integer.MAX_VALUE, count++)));
       }
       if (page.isEmpty()) {
-        return findings.outcome();
+        return failures.toResult();
       }
       TableRecord<?> last = page.get(page.size() - 1).record();
       unread =
@@ -61,11 +60,10 @@ public final class TableAudit {
               .gt(DSL.row(key.stream().map(field -> DSL.val(last.get(field), field)).toList()));
       // Of two rows in conflict the later is blamed, when its page comes.
       Condition rivals = DSL.condition("case when {0} then 1 else 0 end = 0", filter.and(unread));
-      Inspection.of(session.planner, session.rowsToRead(rivals), mode, page);
-      for (Change change : page) {
-        findings.addAll(change.findings());
-        onFindings.accept(change.findings());
-      }
+      List<Failure> found =
+          Check.verdictOn(database.planner, database.rowsToRead(rivals), mode, page).failures();
+      failures.add(found);
+      onFailures.accept(found);
       onProgress.accept(count);
     }
   }

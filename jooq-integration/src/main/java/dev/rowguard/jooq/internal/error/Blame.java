@@ -1,11 +1,12 @@
 package dev.rowguard.jooq.internal.error;
 
+import dev.rowguard.Codes;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.condition.RowCondition;
-import dev.rowguard.internal.failure.Fault;
-import dev.rowguard.internal.failure.Finding;
-import dev.rowguard.internal.failure.SchemaCodes;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.failure.Wording;
 import dev.rowguard.internal.plan.ConditionRule;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
@@ -14,7 +15,8 @@ import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
-import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.jooq.internal.backend.DatabaseError;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import java.sql.BatchUpdateException;
 import java.sql.SQLException;
@@ -25,7 +27,6 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -34,14 +35,14 @@ import org.jspecify.annotations.Nullable;
 public final class Blame {
   private final Planner planner;
   private final TablePlan plan;
-  private final Violation violation;
+  private final DatabaseError said;
   private final @Nullable Operation operation;
   private final @Nullable Change change;
 
-  private Blame(Planner planner, TablePlan plan, Violation violation, List<Change> changes) {
+  private Blame(Planner planner, TablePlan plan, DatabaseError said, List<Change> changes) {
     this.planner = planner;
     this.plan = plan;
-    this.violation = violation;
+    this.said = said;
     List<Change> own = changes.stream().filter(candidate -> candidate.model == plan.model).toList();
     operation =
         !own.isEmpty() && own.stream().allMatch(c -> c.operation == own.get(0).operation)
@@ -63,15 +64,15 @@ public final class Blame {
    * The failure that an error stands for, or null if it matches no known constraint.
    *
    * @param changes the rows of the statement that failed; none if it was the commit
-   * @param rows asked only on SQLite, whose errors do not name the foreign key
+   * @param rows asked only if the error does not name the foreign key
    */
-  public static @Nullable Finding of(
+  public static @Nullable Failure of(
       Throwable thrown, Planner planner, List<Change> changes, Supplier<StoredRows> rows) {
     SQLException error = Connections.sqlCause(thrown);
     if (error == null) {
       return null;
     }
-    Finding probed = probe(error, planner, changes, rows);
+    Failure probed = probe(error, planner, changes, rows);
     if (probed != null) {
       return probed;
     }
@@ -83,14 +84,14 @@ public final class Blame {
                 .distinct()
                 .map(planner::of)
                 .toList();
-    List<Finding> fitting = new ArrayList<>();
+    List<Failure> fitting = new ArrayList<>();
     for (TablePlan plan : suspects) {
-      Violation violation = Violations.read(plan.model.vendor, error);
-      if (violation != null && (!changes.isEmpty() || !violation.table().isEmpty())) {
-        Blame blame = new Blame(planner, plan, violation, changes);
-        Fault fault = blame.fault();
-        if (fault != null) {
-          fitting.add(blame.finding(fault));
+      DatabaseError said = Backends.of(plan.model).read(error);
+      if (said != null && (!changes.isEmpty() || !said.table().isEmpty())) {
+        Blame blame = new Blame(planner, plan, said, changes);
+        FailureSpec spec = blame.spec();
+        if (spec != null) {
+          fitting.add(blame.failure(spec));
         }
       }
     }
@@ -120,65 +121,59 @@ public final class Blame {
   }
 
   /** Asks the database which row broke which foreign key, if the error does not say. */
-  private static @Nullable Finding probe(
+  private static @Nullable Failure probe(
       SQLException error, Planner planner, List<Change> changes, Supplier<StoredRows> rows) {
-    Violation violation =
-        changes.isEmpty() ? null : Violations.read(changes.get(0).model.vendor, error);
-    if (violation == null || !violation.isUnnamedReference()) {
+    DatabaseError said = changes.isEmpty() ? null : Backends.of(changes.get(0).model).read(error);
+    if (said == null || !said.isUnnamedReference()) {
       return null;
     }
     for (Change change : changes) {
-      Blame blame = new Blame(planner, planner.of(change.model.table), violation, List.of(change));
-      Fault fault = blame.references().probe(change, rows);
-      if (fault != null) {
-        return blame.finding(fault);
+      Blame blame = new Blame(planner, planner.of(change.model.table), said, List.of(change));
+      FailureSpec spec = blame.references().probe(change, rows);
+      if (spec != null) {
+        return blame.failure(spec);
       }
     }
     return null;
   }
 
-  /** Whether the error blames a row's values, not the statement, connection or transaction. */
-  public static boolean isAboutARow(Throwable thrown) {
-    SQLException error = Connections.sqlCause(thrown);
-    String state = error == null ? "" : Objects.toString(error.getSQLState(), "");
-    return error != null
-        && (state.startsWith("22")
-            || state.startsWith("23")
-            || Violations.read(Vendor.SQLITE, error) != null);
-  }
-
-  private Finding finding(Fault fault) {
+  private Failure failure(FailureSpec spec) {
     if (change == null) {
-      return new Finding(Tables.newRecord(plan.model.table), -1, fault, null, Map.of());
+      return new Failure(Tables.newRecord(plan.model.table), -1, spec, null, Map.of(), wording());
     }
-    int[] columns = plan.model.indexesOf(fault.fields());
+    int[] columns = plan.model.indexesOf(spec.fields());
     Object value = columns.length == 0 ? null : change.valueOf(columns);
-    boolean measured = !fault.measures().isEmpty() && value != null;
+    boolean measured = !spec.measures().isEmpty() && value != null;
     Object shown = measured ? plan.model.columns[columns[0]].toDatabase(value) : value;
-    return new Finding(
+    return new Failure(
         change.record(),
-        change.index,
-        fault,
+        change.index(),
+        spec,
         shown instanceof Object[] && measured ? null : shown,
-        Map.of());
+        Map.of(),
+        wording());
   }
 
-  private @Nullable Fault fault() {
-    if (violation.kind() == Violation.Kind.REFERENCE) {
-      return references().fault();
+  private Wording wording() {
+    return planner.plans().book.wording();
+  }
+
+  private @Nullable FailureSpec spec() {
+    if (said.kind() == DatabaseError.Kind.REFERENCE) {
+      return references().spec();
     }
-    if (!violation.mayBeIn(plan.model.table)) {
+    if (!said.mayBeIn(plan.model.table)) {
       return null;
     }
-    int[] columns = violation.columns().stream().mapToInt(plan.model::indexOf).toArray();
+    int[] columns = said.columns().stream().mapToInt(plan.model::indexOf).toArray();
     if (Arrays.stream(columns).anyMatch(column -> column < 0)) {
       return null;
     }
-    return switch (violation.kind()) {
+    return switch (said.kind()) {
       case NULL ->
           columns.length == 0
               ? null
-              : Fault.ofSchema(SchemaCodes.NULL_NOT_ALLOWED, plan.model.fieldsAt(columns));
+              : FailureSpec.ofSchema(Codes.NULL_NOT_ALLOWED, plan.model.fieldsAt(columns));
       case TOO_LARGE ->
           columns.length == 0 ? firstMisfit() : tooLarge(plan.model.columns[columns[0]]);
       case UNIQUE -> unique(columns);
@@ -186,19 +181,20 @@ public final class Blame {
     };
   }
 
-  private static Fault tooLarge(Column column) {
+  private static FailureSpec tooLarge(Column column) {
     boolean number =
         column.kind == Kind.INTEGER || column.kind == Kind.DECIMAL || column.kind == Kind.FLOAT;
-    String code = number ? SchemaCodes.NUMBER_OUT_OF_RANGE : SchemaCodes.MAX_LENGTH_EXCEEDED;
-    return (column.limit == null ? List.<Fault>of() : column.limit.faults())
+    String code = number ? Codes.NUMBER_OUT_OF_RANGE : Codes.MAX_LENGTH_EXCEEDED;
+    return (column.limit == null ? List.<FailureSpec>of() : column.limit.specs())
         .stream()
-            .filter(fault -> fault.code().equals(code))
+            .filter(spec -> spec.code().equals(code))
             .findFirst()
-            .orElseGet(() -> Fault.ofSchema(code, List.of(column.field)).variant("unbounded"));
+            .orElseGet(
+                () -> FailureSpec.ofSchema(code, List.of(column.field)).variant("unbounded"));
   }
 
-  /** PostgreSQL does not say which value was too large. */
-  private @Nullable Fault firstMisfit() {
+  /** For an error that does not say which value was too large. */
+  private @Nullable FailureSpec firstMisfit() {
     for (Column column : plan.model.columns) {
       Object bound =
           change != null && change.isWritten(column.index) && change.isKnown(column.index)
@@ -211,31 +207,33 @@ public final class Blame {
     return null;
   }
 
-  private @Nullable Fault unique(int[] columns) {
-    // H2 names nothing when the key is the row's own number.
+  private @Nullable FailureSpec unique(int[] columns) {
+    // An error may name nothing when the key is the row's own number.
     int[] named =
-        columns.length == 0 && violation.constraint().isEmpty() ? plan.model.primaryKey : columns;
+        columns.length == 0 && said.constraint().isEmpty() ? plan.model.primaryKey : columns;
     return plan.uniques.stream()
         .filter(
             rule ->
-                named.length > 0 ? rule.key().hasSameColumns(named) : violation.names(rule.name()))
-        .map(UniqueRule::fault)
+                named.length > 0
+                    ? rule.key().hasSameColumns(named)
+                    : said.names(plan.model.table, rule.name()))
+        .map(UniqueRule::spec)
         .findFirst()
         .orElse(null);
   }
 
-  private @Nullable Fault check() {
+  private @Nullable FailureSpec check() {
     // The columns of one domain share its check's name.
     return plan.conditions.stream()
-        .filter(rule -> rule.fault().fromSchema() && violation.names(rule.declaration().name()))
+        .filter(rule -> rule.spec().fromSchema() && said.names(rule.declaration().name()))
         .min(
             Comparator.comparing(
-                rule -> change != null && rule.sql().judge(change) == RowCondition.Verdict.PASSES))
-        .map(ConditionRule::fault)
+                rule -> change != null && rule.sql().judge(change) == RowCondition.Answer.PASSES))
+        .map(ConditionRule::spec)
         .orElse(null);
   }
 
   private ReferenceBlame references() {
-    return new ReferenceBlame(planner, plan, violation, operation, change);
+    return new ReferenceBlame(planner, plan, said, operation, change);
   }
 }

@@ -1,11 +1,11 @@
 package dev.rowguard.jooq.internal.error;
 
+import dev.rowguard.Codes;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Tuple;
-import dev.rowguard.internal.failure.Fault;
-import dev.rowguard.internal.failure.SchemaCodes;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.ReferenceRule;
 import dev.rowguard.internal.plan.Referrer;
@@ -14,6 +14,7 @@ import dev.rowguard.internal.rows.Lookup;
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.backend.DatabaseError;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -29,62 +30,60 @@ import org.jspecify.annotations.Nullable;
 record ReferenceBlame(
     Planner planner,
     TablePlan plan,
-    Violation violation,
+    DatabaseError said,
     @Nullable Operation operation,
     @Nullable Change change) {
-  @Nullable Fault fault() {
-    return violation.isUnnamedReference() ? unnamed() : named();
+  @Nullable FailureSpec spec() {
+    return said.isUnnamedReference() ? unnamed() : named();
   }
 
-  private @Nullable Fault named() {
+  private @Nullable FailureSpec named() {
     for (ReferenceRule rule : plan.references) {
       boolean childSide =
           operation != Operation.DELETE
               && (change == null
                   || operation == Operation.INSERT
                   || change.writesAny(rule.key().columns));
-      if (childSide
-          && violation.names(rule.facts().name())
-          && violation.mayBeIn(plan.model.table)) {
-        return rule.fault();
+      if (childSide && said.names(rule.facts().name()) && said.mayBeIn(plan.model.table)) {
+        return rule.spec();
       }
     }
     return blockers()
-        .filter(rule -> violation.names(rule.reference().facts().name()))
+        .filter(rule -> said.names(rule.reference().facts().name()))
         .map(this::onOwnKey)
         .findFirst()
         .orElse(null);
   }
 
   /** All that can be said when no bound value shows which foreign key it was. */
-  private @Nullable Fault unnamed() {
+  private @Nullable FailureSpec unnamed() {
     if (operation == Operation.DELETE) {
-      return Fault.ofSchema(
-          SchemaCodes.STILL_REFERENCED, plan.model.fieldsAt(plan.model.primaryKey));
+      return FailureSpec.ofSchema(
+          Codes.STILL_REFERENCED, plan.model.fieldsAt(plan.model.primaryKey));
     }
     if (operation != Operation.INSERT || plan.references.isEmpty()) {
       return null;
     }
     return plan.references.size() == 1
-        ? plan.references.get(0).fault()
-        : Fault.ofSchema(SchemaCodes.PARENT_MISSING, List.of());
+        ? plan.references.get(0).spec()
+        : FailureSpec.ofSchema(Codes.PARENT_MISSING, List.of());
   }
 
   /** Asks the database which foreign key the change broke. */
-  @Nullable Fault probe(Change row, Supplier<StoredRows> rows) {
+  @Nullable FailureSpec probe(Change row, Supplier<StoredRows> rows) {
     for (ReferenceRule rule : plan.references) {
       Tuple key = rule.key().isMovedBy(row) ? rule.key().after(row) : null;
       if (key != null
           && key.isKnown()
           && !exists(rows, planner.parentKey(rule.foreignKey()), key)) {
-        return rule.fault();
+        return rule.spec();
       }
     }
     for (Referrer rule :
         operation == Operation.INSERT ? List.<Referrer>of() : planner.referrers(plan)) {
       Tuple key = rule.actionOn(row) == TableFacts.Action.REFUSE ? rule.key().before(row) : null;
       if (key != null && key.isKnown() && exists(rows, rule.reference().key(), key)) {
-        return rule.fault();
+        return rule.spec();
       }
     }
     return null;
@@ -105,9 +104,9 @@ record ReferenceBlame(
         .flatMap(model -> planner.referrers(planner.of(model.table)).stream());
   }
 
-  private Fault onOwnKey(Referrer rule) {
+  private FailureSpec onOwnKey(Referrer rule) {
     return rule.key().model == plan.model
-        ? rule.fault()
-        : rule.fault().on(plan.model.fieldsAt(plan.model.primaryKey));
+        ? rule.spec()
+        : rule.spec().on(plan.model.fieldsAt(plan.model.primaryKey));
   }
 }

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Tuple;
-import dev.rowguard.internal.failure.Finding;
-import dev.rowguard.internal.failure.Findings;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.Family;
 import dev.rowguard.jooq.internal.query.Chunks;
 import java.lang.ref.WeakReference;
@@ -28,7 +28,7 @@ final class DeferredFamilies {
 
   private final Map<Family, Map<Tuple, @Nullable Parent>> waiting = new LinkedHashMap<>();
   private final Map<Family, Gathering.FamilyJudge> judges = new HashMap<>();
-  private int pruneAt = Findings.LIMIT;
+  private int pruneAt = FailureList.LIMIT;
 
   void add(Family family, Tuple key, Change trigger, Gathering.FamilyJudge judge) {
     Map<Tuple, @Nullable Parent> parents =
@@ -36,7 +36,7 @@ final class DeferredFamilies {
     judges.put(family, judge);
     if (trigger.model == family.parentKey().model
         && key.equals(family.parentKey().of(trigger.record()))) {
-      parents.put(key, new Parent(new WeakReference<>(trigger.record()), trigger.index));
+      parents.put(key, new Parent(new WeakReference<>(trigger.record()), trigger.index()));
     } else {
       parents.putIfAbsent(key, null);
     }
@@ -58,15 +58,15 @@ final class DeferredFamilies {
             Set<Tuple> failing = new HashSet<>();
             judge(
                 family,
-                (key, findings) -> failing.addAll(findings.isEmpty() ? Set.of() : Set.of(key)));
+                (key, failures) -> failing.addAll(failures.isEmpty() ? Set.of() : Set.of(key)));
             parents.keySet().retainAll(failing);
           });
-      pruneAt = Math.max(Findings.LIMIT, 2 * size());
+      pruneAt = Math.max(FailureList.LIMIT, 2 * size());
     }
   }
 
-  void judgeInto(Findings findings) {
-    waiting.keySet().forEach(family -> judge(family, (key, found) -> findings.addAll(found)));
+  void judgeInto(FailureList failures) {
+    waiting.keySet().forEach(family -> judge(family, (key, found) -> failures.add(found)));
   }
 
   void clear() {
@@ -77,23 +77,19 @@ final class DeferredFamilies {
     return waiting.values().stream().mapToInt(Map::size).sum();
   }
 
-  private void judge(Family family, BiConsumer<Tuple, List<Finding>> verdict) {
+  private void judge(Family family, BiConsumer<Tuple, List<Failure>> answer) {
     Map<Tuple, @Nullable Parent> parents = requireNonNull(waiting.get(family));
     for (List<Tuple> keys : Chunks.of(parents.keySet(), CHUNK)) {
       requireNonNull(judges.get(family))
           .judge(family, keys)
-          .forEach(
-              (key, judged) ->
-                  verdict.accept(key, attributed(judged.findings(), parents.get(key))));
+          .forEach((key, judged) -> answer.accept(key, attributed(judged, parents.get(key))));
     }
   }
 
-  private static List<Finding> attributed(List<Finding> findings, @Nullable Parent parent) {
+  private static List<Failure> attributed(List<Failure> failures, @Nullable Parent parent) {
     TableRecord<?> record = parent == null ? null : parent.record.get();
     return parent == null || record == null
-        ? findings
-        : findings.stream()
-            .map(f -> new Finding(record, parent.index, f.fault(), f.value(), f.supplied()))
-            .toList();
+        ? failures
+        : failures.stream().map(f -> f.of(record, parent.index)).toList();
   }
 }

@@ -2,11 +2,12 @@ package dev.rowguard.jooq.internal.gathering;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.rowguard.ValidationException;
+import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Tuple;
-import dev.rowguard.internal.failure.Finding;
-import dev.rowguard.internal.failure.Findings;
-import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.Family;
 import dev.rowguard.internal.rule.BrokenRule;
 import java.util.HashMap;
@@ -19,9 +20,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The failures of one transaction or savepoint, and the exception that it is to end in. */
 public final class Gathering {
-  /** Runs a rule over children on some parents, and gives each with its findings. */
+  /** Runs a rule over children on some parents, and gives each one's failures. */
   public interface FamilyJudge {
-    Map<Tuple, Change> judge(Family family, List<Tuple> keys);
+    Map<Tuple, List<Failure>> judge(Family family, List<Tuple> keys);
   }
 
   /** What a transaction has in common with all those nested in it. */
@@ -30,13 +31,13 @@ public final class Gathering {
     final Map<Class<?>, int[]> counts = new HashMap<>();
     @Nullable Reporter reporter;
     @Nullable RuntimeException lastThrown;
-    @Nullable Outcome lastOutcome;
+    @Nullable ValidationResult lastResult;
   }
 
   private final @Nullable Gathering outer;
   private final Shared shared;
   private final DeferredFamilies families = new DeferredFamilies();
-  private final Findings findings = new Findings();
+  private final FailureList failures = new FailureList();
   private final Repeats repeats = new Repeats();
   private boolean undone;
   private @Nullable RuntimeException broken;
@@ -58,7 +59,7 @@ public final class Gathering {
   }
 
   public boolean isDoomed() {
-    return findings.hasErrors() || broken != null || (outer != null && outer.isDoomed());
+    return failures.hasErrors() || broken != null || (outer != null && outer.isDoomed());
   }
 
   /** The next place among the rows of the record's table. */
@@ -66,10 +67,10 @@ public final class Gathering {
     return shared.counts.computeIfAbsent(row.getClass(), type -> new int[1])[0]++;
   }
 
-  public void add(List<Finding> found, Reporter reporter) {
+  public void add(List<Failure> found, Reporter reporter) {
     shared.reporter = reporter;
-    findings.addAll(found);
-    if (found.stream().anyMatch(finding -> !finding.fault().warning())) {
+    failures.add(found);
+    if (found.stream().anyMatch(failure -> !failure.spec().warning())) {
       reported = null;
     }
   }
@@ -99,31 +100,32 @@ public final class Gathering {
   }
 
   /** What this transaction and those around it would fail with, if they ended now. */
-  public Outcome soFar() {
-    Findings all = new Findings();
+  public ValidationResult soFar() {
+    FailureList all = new FailureList();
     if (outer != null) {
-      all.addAll(outer.soFar());
+      all.add(outer.soFar());
     }
-    all.addAll(findings.outcome());
+    all.add(failures.toResult());
     families.judgeInto(all);
-    return all.outcome();
+    return all.toResult();
   }
 
-  /** An exception to throw at once: what has been gathered, and this outcome. */
-  public RuntimeException exception(Outcome now, @Nullable Throwable cause, Reporter reporter) {
+  /** An exception to throw at once: what has been gathered, and this result. */
+  public RuntimeException exception(
+      ValidationResult now, @Nullable Throwable cause, Reporter reporter) {
     shared.reporter = reporter;
-    Findings all = new Findings();
-    all.addAll(findings.outcome());
-    all.addAll(now);
-    Outcome outcome = all.outcome();
-    RuntimeException exception = reporter.exception(outcome, cause);
+    return thrown(new FailureList().add(failures.toResult()).add(now).toResult(), cause);
+  }
+
+  private RuntimeException thrown(ValidationResult result, @Nullable Throwable cause) {
+    RuntimeException exception = requireNonNull(shared.reporter).exception(result, cause);
     reported = exception;
     shared.lastThrown = exception;
-    shared.lastOutcome = outcome;
+    shared.lastResult = result;
     return exception;
   }
 
-  private RuntimeException exception(Outcome now, @Nullable Throwable cause) {
+  private RuntimeException exception(ValidationResult now, @Nullable Throwable cause) {
     return exception(now, cause, requireNonNull(shared.reporter));
   }
 
@@ -140,8 +142,8 @@ public final class Gathering {
     if (broken != null) {
       throw broken;
     }
-    if (findings.hasErrors()) {
-      throw exception(new Findings().outcome(), null);
+    if (failures.hasErrors()) {
+      throw exception(FailureList.NONE, null);
     }
   }
 
@@ -152,8 +154,8 @@ public final class Gathering {
         throw level.broken;
       }
     }
-    Outcome due = soFar();
-    if (due.errorCount() > 0) {
+    ValidationResult due = soFar();
+    if (due.hasFailures()) {
       throw exception(due, null);
     }
   }
@@ -161,11 +163,11 @@ public final class Gathering {
   /** Throws if this transaction must not end well. It may be asked more than once. */
   public void verify() {
     if (broken == null && outer == null && shared.reporter != null) {
-      Findings late = new Findings();
+      FailureList late = new FailureList();
       families.judgeInto(late);
       families.clear();
-      findings.addAll(late.outcome());
-      shared.reporter.warn(late.outcome().findings());
+      failures.add(late.toResult());
+      shared.reporter.warn(late.toResult().getWarnings());
     }
     throwOwn();
   }
@@ -174,7 +176,7 @@ public final class Gathering {
   public void passOn() {
     if (outer != null) {
       outer.families.addAll(families);
-      outer.findings.addAll(findings.outcome());
+      outer.failures.add(failures.toResult());
       outer.broken = outer.broken == null ? broken : outer.broken;
     }
   }
@@ -190,9 +192,8 @@ public final class Gathering {
    * @param cause null if it is not known, or there is none
    */
   public @Nullable RuntimeException replace(@Nullable Throwable cause) {
-    Reporter reporter = shared.reporter;
     boolean known = reported != null && (cause == null || cause == reported);
-    if (reporter == null || !findings.hasErrors() || known) {
+    if (!failures.hasErrors() || known) {
       return null;
     }
     if (cause instanceof Error
@@ -201,16 +202,17 @@ public final class Gathering {
       reported = cause;
       return null;
     }
-    Outcome carried =
-        cause == null
-            ? null
-            : cause == shared.lastThrown ? shared.lastOutcome : reporter.outcomeOf(cause);
+    ValidationResult carried =
+        cause == shared.lastThrown
+            ? shared.lastResult
+            : cause instanceof ValidationException failed ? failed.getValidationResult() : null;
     if (cause != null && carried != null) {
-      RuntimeException merged = exception(carried.without(findings.outcome()), cause.getCause());
+      ValidationResult all = new FailureList().add(failures.toResult()).merge(carried).toResult();
+      RuntimeException merged = thrown(all, cause.getCause());
       Stream.of(cause.getSuppressed()).forEach(merged::addSuppressed);
       return merged;
     }
-    RuntimeException replacement = exception(new Findings().outcome(), null);
+    RuntimeException replacement = exception(FailureList.NONE, null);
     if (cause != null) {
       replacement.addSuppressed(cause);
     }

@@ -3,8 +3,8 @@ package dev.rowguard.jooq.internal.gathering;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Tuple;
-import dev.rowguard.internal.failure.Finding;
-import dev.rowguard.internal.failure.Findings;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureList;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -21,6 +21,9 @@ public final class Repeats {
   /** How often the same write may be withheld. */
   public static final int LIMIT = 100;
 
+  /** How many may be in all, for a loop that tries new values each time. */
+  public static final int TOTAL_LIMIT = 100_000;
+
   /** Records are equal by their values, and two equal ones are still two writes. */
   private record Same(TableRecord<?> record) {
     @Override
@@ -36,12 +39,14 @@ public final class Repeats {
 
   private final Map<Object, Integer> counts = new HashMap<>();
 
+  private int total;
+
   Repeats() {}
 
   /** What the attempts at one write of a record have in common: its row, or else the record. */
   public static Object targetOf(Change change) {
     Tuple key =
-        change.upsert
+        change.isUpsert()
             ? ColumnSet.primaryKey(change.model).after(change)
             : ColumnSet.identity(change);
     return key != null ? List.of(change.model.table, key) : new Same(change.record());
@@ -49,18 +54,18 @@ public final class Repeats {
 
   /** Counts one more attempt, and answers whether that is too many. */
   public boolean isEndless(Object target) {
-    return count(target) >= LIMIT;
+    return count(target) >= LIMIT || ++total >= TOTAL_LIMIT;
   }
 
   /** Whether an earlier attempt has failed in just this way. */
-  public boolean isKnown(Object target, List<Finding> findings) {
+  public boolean isKnown(Object target, List<Failure> failures) {
     List<Object> attempt = new ArrayList<>(List.of(target));
-    findings.forEach(finding -> attempt.add(Arrays.asList(finding.fault(), finding.value())));
+    failures.forEach(failure -> attempt.add(Arrays.asList(failure.spec(), failure.value())));
     return count(attempt) > 1;
   }
 
   private int count(Object key) {
-    if (counts.size() >= Findings.LIMIT) {
+    if (counts.size() >= FailureList.LIMIT) {
       counts.clear();
     }
     return counts.merge(key, 1, Integer::sum);

@@ -1,16 +1,14 @@
 package dev.rowguard.jooq.internal.gathering;
 
-import dev.rowguard.internal.failure.Finding;
-import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.ValidationFailure;
+import dev.rowguard.ValidationResult;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Hands findings to the user, in the user's words and exception type. */
+/** Hands failures to the user, by the user's callback and exception type. */
 public interface Reporter {
-  RuntimeException exception(Outcome outcome, @Nullable Throwable cause);
+  RuntimeException exception(ValidationResult result, @Nullable Throwable cause);
 
-  void warn(List<Finding> findings);
-
-  /** The outcome that an exception carries, if it is a {@code ValidationException}. */
-  @Nullable Outcome outcomeOf(Throwable thrown);
+  /** Tells of the warnings among these. */
+  void warn(List<? extends ValidationFailure> failures);
 }

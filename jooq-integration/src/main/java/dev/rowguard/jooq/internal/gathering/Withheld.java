@@ -4,7 +4,7 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Tuple;
-import dev.rowguard.internal.failure.Findings;
+import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.ReferenceRule;
 import dev.rowguard.internal.record.Snapshot;
@@ -66,7 +66,7 @@ public final class Withheld {
 
   /** Whether there are too many to remember. From then on, every write is withheld. */
   public boolean isFull() {
-    return size >= Findings.LIMIT;
+    return size >= FailureList.LIMIT;
   }
 
   void add(Change change, BooleanSupplier undone) {
@@ -97,34 +97,41 @@ public final class Withheld {
     }
   }
 
+  /** Whether the change takes up the key of a withheld row. */
+  public boolean isParentOf(Change change, Planner planner) {
+    for (ReferenceRule reference : planner.of(change.model.table).references) {
+      Tuple key = tables.containsKey(reference.parent()) ? reference.key().after(change) : null;
+      if (key != null
+          && reference.key().isMovedBy(change)
+          && !having(planner.parentKey(reference.foreignKey()), key).isEmpty()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /**
-   * Whether the change refers to a withheld record. A null where that record's generated key would
-   * have gone is marked unknown, so that no rule blames it.
+   * The change with each null unknown where a withheld row's generated key would have gone, so that
+   * no rule blames it.
    */
-  public boolean isReferredToBy(Change change, Planner planner) {
-    boolean refers = false;
+  public Change awaitingKeys(Change given, Planner planner) {
+    Change change = given;
     for (ReferenceRule reference : planner.of(change.model.table).references) {
       OfTable parents = tables.get(reference.parent());
-      if (change.operation == Operation.DELETE || (parents == null && !isFull())) {
-        continue;
-      }
-      Tuple key = reference.key().after(change);
-      if (key != null) {
-        refers |=
-            reference.key().isMovedBy(change)
-                && !having(planner.parentKey(reference.foreignKey()), key).isEmpty();
-      } else if (isFull()
-          || (parents != null && parents.keyless.stream().anyMatch(Write::counts))) {
+      boolean keyless =
+          isFull() || (parents != null && parents.keyless.stream().anyMatch(Write::counts));
+      if (keyless
+          && change.operation != Operation.DELETE
+          && reference.key().after(change) == null) {
         for (int column : reference.key().columns) {
           boolean wanted = change.isWritten(column) || change.model.columns[column].notNull;
           if (wanted && change.isKnown(column) && change.get(column) == null) {
-            change.await(column, new Unknown());
-            refers = true;
+            change = change.awaiting(column, new Unknown());
           }
         }
       }
     }
-    return refers;
+    return change;
   }
 
   /** Whether an update or delete of any row of the table was withheld. */

@@ -9,6 +9,7 @@ import dev.rowguard.internal.plan.ConditionRule;
 import dev.rowguard.internal.rows.Claim;
 import dev.rowguard.internal.rows.Lookup;
 import dev.rowguard.internal.rows.StoredRows;
+import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -92,6 +93,11 @@ public final class WithheldRows implements StoredRows {
   @Override
   public void lock(List<Claim> claims) {
     stored.lock(claims);
+  }
+
+  @Override
+  public boolean readsSnapshot(TableModel model) {
+    return stored.readsSnapshot(model);
   }
 
   @Override

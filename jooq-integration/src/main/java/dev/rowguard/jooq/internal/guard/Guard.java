@@ -1,18 +1,21 @@
 package dev.rowguard.jooq.internal.guard;
 
 import dev.rowguard.Rules;
+import dev.rowguard.Severity;
 import dev.rowguard.ValidationException;
+import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
-import dev.rowguard.internal.api.Api;
 import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.failure.Finding;
-import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.Plans;
 import dev.rowguard.internal.plan.TablePlan;
+import dev.rowguard.internal.rows.Preparer;
 import dev.rowguard.internal.rule.RuleBook;
-import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.gathering.Reporter;
 import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
 import java.sql.SQLException;
@@ -36,17 +39,24 @@ public final class Guard implements Reporter {
 
   public final Rules rules;
   public final Options options;
-  private final Map<Place, Database> databases = new ConcurrentHashMap<>();
+  private final Planner offline;
+  private final Map<Place, Target> targets = new ConcurrentHashMap<>();
   private final Set<String> told = ConcurrentHashMap.newKeySet();
 
   /** Where statements go. Each tenant that a mapping leads to has its own catalogue and locks. */
   record Place(SQLDialect dialect, String url, List<String> tenant) {}
 
-  /** A database, with the plans for it. One that is not {@code real} has no catalogue to read. */
-  record Database(Place place, Vendor vendor, boolean real, Plans plans) {}
+  /** A place with the plans for it. One that is not {@code real} has no catalogue to read. */
+  record Target(Place place, Backend backend, boolean real, Plans plans) {}
+
+  /** What a server says of itself. Both are empty for a mock connection. */
+  private record Server(String url, String version) {
+    static final Server NONE = new Server("", "");
+  }
 
   public Guard(Rules rules, Options options) {
     this.rules = rules;
+    offline = Planner.offline(rules);
     this.options = options;
   }
 
@@ -69,17 +79,24 @@ public final class Guard implements Reporter {
     if (options.strict()) {
       throw new DataAccessException("Rowguard is strict. " + why);
     }
-    if (told.add(why)) {
-      LOG.warn(why);
+    warnOnce(why);
+  }
+
+  void warnOnce(String text) {
+    if (told.add(text)) {
+      LOG.warn(text);
     }
   }
 
-  /** Runs the steps that alter a record before its write. They need no database. */
-  public void prepare(TableRecord<?> record, @Nullable Operation operation) {
+  /** Runs the steps that alter a record before its write, as far as they need no database. */
+  public Preparer prepare(TableRecord<?> record, @Nullable Operation operation) {
+    Preparer preparer = new Preparer();
     if (book().declarations().containsKey(record.getTable())) {
-      TablePlan plan = Api.bridge().planner(rules).of(record);
-      plan.prepare(record, operation != null ? operation : Operation.ofStore(plan.model, record));
+      TablePlan plan = offline.of(record);
+      Operation chosen = operation != null ? operation : Operation.ofStore(plan.model, record);
+      preparer.prepare(plan, record, chosen, operation == null || operation == Operation.UPDATE);
     }
+    return preparer;
   }
 
   public boolean hasDeclaredRules() {
@@ -87,48 +104,43 @@ public final class Guard implements Reporter {
   }
 
   RuleBook book() {
-    return Api.bridge().planner(rules).plans().book;
+    return offline.plans().book;
   }
 
-  Database database(Configuration configuration, ConnectionProvider connections) {
+  Target target(Configuration configuration, ConnectionProvider connections) {
     SQLDialect dialect = configuration.dialect();
-    Vendor vendor = Vendor.of(dialect);
-    String url = vendor == Vendor.UNKNOWN ? "" : Connections.with(connections, Guard::url);
-    return databases.computeIfAbsent(
-        new Place(dialect, url, Tenants.keyOf(configuration.settings().getRenderMapping())),
-        place -> new Database(place, vendor, !url.isEmpty(), new Plans(book(), vendor)));
+    Server server =
+        Backends.of(dialect).isKnown()
+            ? Connections.with(connections, connection -> Jdbc.call(() -> serverOf(connection)))
+            : Server.NONE;
+    Backend backend = Backends.of(dialect, server.version);
+    return targets.computeIfAbsent(
+        new Place(dialect, server.url, Tenants.keyOf(configuration.settings().getRenderMapping())),
+        place ->
+            new Target(
+                place, backend, !server.url.isEmpty(), new Plans(book(), backend.dialect())));
   }
 
-  /** Empty for a mock connection. */
-  private static String url(Connection connection) {
-    try {
-      DatabaseMetaData about = Connections.metaData(connection);
-      return about == null ? "" : Objects.toString(about.getURL(), "");
-    } catch (SQLException e) {
-      throw new DataAccessException("Cannot tell which database this is", e);
+  private static Server serverOf(Connection connection) throws SQLException {
+    DatabaseMetaData about = Connections.metaData(connection);
+    return about == null
+        ? Server.NONE
+        : new Server(
+            Objects.toString(about.getURL(), ""),
+            Objects.toString(about.getDatabaseProductVersion(), ""));
+  }
+
+  @Override
+  public RuntimeException exception(ValidationResult result, @Nullable Throwable cause) {
+    return options.exception().apply(new ValidationException(result, cause));
+  }
+
+  @Override
+  public void warn(List<? extends ValidationFailure> failures) {
+    for (ValidationFailure failure : failures) {
+      if (failure.getSeverity() == Severity.WARNING) {
+        options.onWarning().accept(failure);
+      }
     }
-  }
-
-  public ValidationResult result(Outcome outcome) {
-    return Api.bridge().result(rules, outcome);
-  }
-
-  @Override
-  public RuntimeException exception(Outcome outcome, @Nullable Throwable cause) {
-    return options.exception().apply(new ValidationException(result(outcome), cause));
-  }
-
-  @Override
-  public void warn(List<Finding> findings) {
-    if (!findings.isEmpty()) {
-      result(new Outcome(findings, 0)).getWarnings().forEach(options.onWarning());
-    }
-  }
-
-  @Override
-  public @Nullable Outcome outcomeOf(Throwable thrown) {
-    return thrown instanceof ValidationException failed
-        ? Api.bridge().outcome(failed.getValidationResult())
-        : null;
   }
 }

@@ -1,15 +1,17 @@
 package dev.rowguard.jooq.internal.guard;
 
+import dev.rowguard.jooq.internal.backend.known.Backends;
+import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
-import dev.rowguard.jooq.internal.lock.Locks;
 import dev.rowguard.jooq.internal.transaction.Lease;
+import java.sql.Connection;
+import java.sql.DatabaseMetaData;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.jooq.Configuration;
 import org.jooq.ConnectionProvider;
 import org.jooq.ExecuteListenerProvider;
 import org.jooq.RecordListenerProvider;
-import org.jooq.SQLDialect;
 import org.jooq.TransactionListenerProvider;
 import org.jooq.conf.RenderMapping;
 import org.jooq.exception.DataAccessException;
@@ -24,7 +26,7 @@ public final class Installation {
   }
 
   /** The last database, with the mapping that led to it, which is quicker to compare than a key. */
-  private record Met(Guard.Database database, @Nullable RenderMapping mapping) {}
+  private record Met(Guard.Target target, @Nullable RenderMapping mapping) {}
 
   public final Guard guard;
   private volatile @Nullable Met met;
@@ -81,21 +83,23 @@ public final class Installation {
         && plain.provide().getClass().getName().startsWith("org.jooq.impl.BatchCRUD");
   }
 
-  /** Makes what H2 needs for locking, while there is still no transaction to be held up by it. */
+  /** Makes what the locks need, while there is still no transaction to be held up by that. */
   public void prepareLocks(Configuration configuration) {
-    if (!locksPrepared && configuration.family() == SQLDialect.H2 && needsLocks()) {
+    if (!locksPrepared && needsLocks()) {
       locksPrepared = true;
-      try {
-        ConnectionProvider connections = configuration.connectionProvider();
-        if (database(configuration, connections).real()) {
-          try (Lease lease = new Lease(connections)) {
-            Locks.createH2Table(new Jdbc(lease.connection(), 0));
-          }
-        }
+      try (Lease lease = new Lease(configuration.connectionProvider())) {
+        Backends.of(configuration.dialect()).prepareLocks(() -> realJdbc(lease.connection()));
       } catch (DataAccessException notYet) {
         // The first write that needs the table tries again, and reports what is wrong.
       }
     }
+  }
+
+  private static Jdbc realJdbc(Connection connection) {
+    if (Jdbc.<@Nullable DatabaseMetaData>call(() -> Connections.metaData(connection)) == null) {
+      throw new DataAccessException("A mock connection has no locks");
+    }
+    return new Jdbc(connection, 0);
   }
 
   public boolean needsLocks() {
@@ -106,16 +110,16 @@ public final class Installation {
     return met != null;
   }
 
-  Guard.Database database(Configuration configuration, ConnectionProvider connections) {
+  Guard.Target target(Configuration configuration, ConnectionProvider connections) {
     RenderMapping mapping = configuration.settings().getRenderMapping();
     Met last = met;
     if (last != null
-        && last.database.place().dialect() == configuration.dialect()
+        && last.target.place().dialect() == configuration.dialect()
         && (last.mapping == mapping
-            || last.database.place().tenant().equals(Tenants.keyOf(mapping)))) {
-      return last.database;
+            || last.target.place().tenant().equals(Tenants.keyOf(mapping)))) {
+      return last.target;
     }
-    Guard.Database found = guard.database(configuration, connections);
+    Guard.Target found = guard.target(configuration, connections);
     met = new Met(found, mapping);
     return found;
   }

@@ -21,7 +21,8 @@ public final class Connections {
   private Connections() {}
 
   /** Unlike {@code connectionResult}, passes on what the step throws as it is. */
-  public static <T extends @Nullable Object> T with(ConnectionProvider provider, Function<Connection, T> step) {
+  public static <T extends @Nullable Object> T with(
+      ConnectionProvider provider, Function<Connection, T> step) {
     Connection connection = acquire(provider);
     try {
       return step.apply(connection);
@@ -101,11 +102,6 @@ public final class Connections {
               + " db.transaction, or switch auto-commit on.",
           e);
     }
-  }
-
-  /** Whether statements on the connection wait for a commit. */
-  public static boolean isInTransaction(Connection connection) {
-    return !Jdbc.call(connection::getAutoCommit) || DriverStatus.of(physical(connection)).isOpen();
   }
 
   /** Sends what {@code db.batched} has buffered, so that its error is not taken for a query's. */

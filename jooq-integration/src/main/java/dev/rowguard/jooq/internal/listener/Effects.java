@@ -1,7 +1,8 @@
 package dev.rowguard.jooq.internal.listener;
 
+import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.gathering.Gathering;
-import dev.rowguard.jooq.internal.statement.PlainSql;
+import dev.rowguard.jooq.internal.jdbc.PlainSql;
 import dev.rowguard.jooq.internal.statement.StatementRows;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
@@ -12,7 +13,6 @@ import org.jooq.DDLQuery;
 import org.jooq.ExecuteContext;
 import org.jooq.Merge;
 import org.jooq.Query;
-import org.jooq.SQLDialect;
 import org.jooq.Select;
 import org.jspecify.annotations.Nullable;
 
@@ -38,49 +38,54 @@ record Effects(List<PlainSql.Effect> all) {
         all.addAll(PlainSql.effects(Objects.toString(context.batchSQL()[i], "")));
       }
     }
+    if (context.routine() != null) {
+      all.addAll(PlainSql.effects(Objects.toString(context.sql(), "")));
+    }
     return all.isEmpty() ? null : new Effects(all);
   }
 
   /** Throws if a statement would commit what must not be. */
-  void before(Lease lease) {
+  void before(Lease lease, Backend backend) {
     for (PlainSql.Effect effect : all) {
       Transaction open = effect.kind() == PlainSql.Kind.WRITE ? null : lease.transaction();
       Gathering gathering = open == null ? null : open.gathering();
-      if (open != null && effect.kind() == PlainSql.Kind.COMMIT) {
+      if (open != null && commits(effect.kind(), backend)) {
         open.verifyAll();
-      } else if (gathering != null && mayCommit(effect.kind())) {
+      } else if (gathering != null && effect.kind().mayCommit()) {
         // It need not commit, so a parent that still waits for its children does not stop it.
         gathering.throwIfDoomed();
       }
     }
   }
 
-  private static boolean mayCommit(PlainSql.Kind kind) {
-    return kind == PlainSql.Kind.BEGIN
-        || kind == PlainSql.Kind.DEFINITION
-        || kind == PlainSql.Kind.UNCERTAIN;
+  private static boolean commits(PlainSql.Kind kind, Backend backend) {
+    return switch (kind) {
+      case COMMIT -> true;
+      case DEFINITION -> backend.definitionCommits();
+      case BEGIN -> backend.beginCommits();
+      default -> false;
+    };
   }
 
-  void after(Execution execution, SQLDialect family) {
+  /** Whether a transaction that is gone after their error was rolled back, and not committed. */
+  boolean failOnlyByRollback() {
+    return all.stream().allMatch(effect -> effect.kind() == PlainSql.Kind.WRITE)
+        || (all.size() == 1 && all.get(0).kind() == PlainSql.Kind.COMMIT);
+  }
+
+  void after(Execution execution, Backend backend) {
     for (PlainSql.Effect effect : all) {
       if (effect.kind() == PlainSql.Kind.WRITE) {
         execution.wrote();
       } else {
-        follow(effect, execution.lease(), family);
+        follow(effect, execution.lease(), backend);
       }
     }
   }
 
-  private static void follow(PlainSql.Effect effect, Lease lease, SQLDialect family) {
+  private static void follow(PlainSql.Effect effect, Lease lease, Backend backend) {
     Transaction open = lease.transactionAsKnown();
-    boolean likeMySql = family == SQLDialect.MARIADB || family == SQLDialect.MYSQL;
-    boolean commits =
-        switch (effect.kind()) {
-          case COMMIT -> true;
-          case DEFINITION -> likeMySql || family == SQLDialect.H2;
-          case BEGIN -> likeMySql;
-          default -> false;
-        };
+    boolean commits = commits(effect.kind(), backend);
     if (open != null && (commits || effect.kind() == PlainSql.Kind.ROLLBACK)) {
       open.endedByStatement(commits);
     } else if (open != null && effect.kind() == PlainSql.Kind.SAVEPOINT) {

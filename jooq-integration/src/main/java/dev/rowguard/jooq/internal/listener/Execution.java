@@ -29,13 +29,13 @@ import org.jspecify.annotations.Nullable;
 final class Execution implements ConnectionProvider {
   private final ExecuteContext context;
   private Lease lease;
-  private @Nullable Checkpoint checkpoint;
+  private @Nullable Fate fate;
   private @Nullable Connection inert;
   private boolean asked;
   private boolean checked;
   private boolean keepsLease;
   private boolean executed;
-  private boolean taken;
+  private boolean finished;
   private boolean settled;
   private @Nullable RuntimeException commitFailure;
   private Runnable onUndone = () -> {};
@@ -125,8 +125,8 @@ final class Execution implements ConnectionProvider {
     return lease;
   }
 
-  void pass(Checkpoint passed) {
-    checkpoint = passed;
+  void pass(Fate passed) {
+    fate = passed;
     if (passed.isWithheld()) {
       inert = InertJdbc.connection();
     }
@@ -144,19 +144,24 @@ final class Execution implements ConnectionProvider {
 
   /**
    * Sees to it that a withheld write has a statement that sends nothing, and any other a real one.
-   * The loader supplies a statement that it has kept from an earlier row, of either kind.
+   * The loader supplies a statement that it has kept from an earlier row: of either kind, and
+   * closed if that row's connection has gone back to a pool.
    */
   void prepared() {
     PreparedStatement statement = requireNonNull(context.statement());
     if (inert != null && !InertJdbc.isInert(statement)) {
       context.statement(closing(InertJdbc.statement(), statement));
-    } else if (inert == null && mayFollowWithheld() && InertJdbc.isInert(statement)) {
+    } else if (inert == null && isUseless(statement)) {
       context.statement(Jdbc.call(() -> lease.connection().prepareStatement(context.sql())));
     }
   }
 
+  private boolean isUseless(PreparedStatement statement) {
+    return mayFollowWithheld() ? InertJdbc.isInert(statement) : Jdbc.call(statement::isClosed);
+  }
+
   private boolean mayFollowWithheld() {
-    Gathering gathering = checkpoint == null ? null : checkpoint.session.gathering();
+    Gathering gathering = fate == null ? null : fate.database.gathering();
     return gathering != null && !gathering.withheld().isEmpty();
   }
 
@@ -171,11 +176,14 @@ final class Execution implements ConnectionProvider {
     }
   }
 
+  /** Notes that the statement has run. jOOQ tells of no exception if an {@link Error} stops it. */
+  void finished() {
+    finished = true;
+  }
+
   /** Notes a write that the database has taken. */
   void wrote() {
-    taken = true;
-    Transaction transaction =
-        checkpoint != null ? checkpoint.session.transaction : lease.transaction();
+    Transaction transaction = fate != null ? fate.database.transaction : lease.transaction();
     if (inert == null && transaction != null) {
       transaction.wrote();
     }
@@ -185,9 +193,9 @@ final class Execution implements ConnectionProvider {
   void translate() {
     RuntimeException error = context.exception();
     RuntimeException failure =
-        checkpoint == null || error == null || context.sqlException() == null || isOfEarlier()
+        fate == null || error == null || context.sqlException() == null || isOfEarlier()
             ? null
-            : checkpoint.translate(error);
+            : fate.translate(error);
     if (failure != null) {
       context.exception(failure);
     }
@@ -201,15 +209,16 @@ final class Execution implements ConnectionProvider {
   /** Ends the lease. It never throws: jOOQ would swallow that, or skip other listeners. */
   void settle() {
     RuntimeException error = context.exception();
-    if (settled || (keepsLease && error == null)) {
+    boolean well = finished && error == null;
+    if (settled || (keepsLease && well)) {
       return;
     }
     settled = true;
     // After any other exception, such as a listener's, a statement that was sent stands.
-    boolean refused = !executed || (context.sqlException() != null && !taken);
-    boolean undone = error != null && (refused || lease.isAtomic());
+    boolean refused = !executed || (context.sqlException() != null && !finished);
+    boolean undone = !well && (refused || lease.isAtomic());
     try {
-      if (error == null) {
+      if (well) {
         lease.commit();
       } else {
         lease.close();
@@ -238,7 +247,7 @@ final class Execution implements ConnectionProvider {
   /** jOOQ may swallow this exception once, but then asks again. */
   void throwIfNotCommitted() {
     if (commitFailure != null) {
-      RuntimeException failure = checkpoint == null ? null : checkpoint.translate(commitFailure);
+      RuntimeException failure = fate == null ? null : fate.translate(commitFailure);
       throw failure != null ? failure : commitFailure;
     }
   }

@@ -2,12 +2,12 @@ package dev.rowguard.jooq.internal.listener;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.guard.Session;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
-import dev.rowguard.jooq.internal.transaction.Framework;
+import dev.rowguard.jooq.internal.transaction.Frameworks;
 import dev.rowguard.jooq.internal.transaction.Handouts;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 final class JooqTransaction {
   private final Installation installation;
   private final Runnable endOpenWrites = Writes.mark();
-  private final @Nullable Object frameworksBefore = latestOfFramework();
+  private final @Nullable Object frameworksBefore = Frameworks.PRESENT.latest();
   private final ConnectionProvider outerProvider;
   private final int depthBefore;
 
@@ -56,14 +56,9 @@ final class JooqTransaction {
     depthBefore = savepoints == null ? 0 : savepoints.size();
   }
 
-  private static @Nullable Supplier<@Nullable Transaction> latestOfFramework() {
-    Framework framework = Lease.framework();
-    return framework == null ? null : framework.latest();
-  }
-
   /** jOOQ tells this even if the provider has failed to begin. */
   void begun(Configuration configuration) {
-    Supplier<@Nullable Transaction> latest = latestOfFramework();
+    Supplier<@Nullable Transaction> latest = Frameworks.PRESENT.latest();
     Deque<Savepoint> savepoints = JooqSavepoints.of(configuration);
     ConnectionProvider provider = configuration.connectionProvider();
     if (latest != null && latest != frameworksBefore) {
@@ -149,7 +144,7 @@ final class JooqTransaction {
     for (Runnable step : steps) {
       try {
         step.run();
-      } catch (RuntimeException | Error e) {
+      } catch (Throwable e) {
         if (e != cause) {
           (replacement != null ? replacement : cause).addSuppressed(e);
         }
@@ -165,7 +160,7 @@ final class JooqTransaction {
             && committing
             && cause instanceof RuntimeException
             && installation.hasMetDatabase()
-        ? Session.reading(installation, configuration).translate(cause, List.of())
+        ? Database.reading(installation, configuration).translate(cause, List.of())
         : failures;
   }
 
@@ -191,8 +186,9 @@ final class JooqTransaction {
 
   void rolledBack(Throwable cause) {
     Transaction ended = transaction.get();
-    // jOOQ has no other word for a rollback that has failed.
-    if (ended != null && giveBack != null && cause.getSuppressed().length > suppressed) {
+    // jOOQ has no other word for a rollback that has failed, as one does after a failed begin.
+    boolean failed = cause.getSuppressed().length > suppressed;
+    if (failed && ended != null && giveBack != null && ended.hasWritten()) {
       ended.rollbackFailed(cause.getSuppressed()[suppressed]);
     }
     if (replacement != null) {

@@ -16,7 +16,6 @@ import org.jooq.TransactionListener;
 import org.jooq.TransactionListenerProvider;
 import org.jooq.conf.InvocationOrder;
 import org.jooq.conf.Settings;
-import org.jooq.impl.DefaultTransactionProvider;
 import org.jooq.impl.NoConnectionProvider;
 import org.jspecify.annotations.Nullable;
 
@@ -47,10 +46,7 @@ public final class Listeners {
     }
     Configuration guarded = configuration.derive();
     installation.prepareLocks(guarded);
-    // The default provider keeps its connection where a doomed transaction can exchange it.
-    if (!(guarded.transactionProvider() instanceof DefaultTransactionProvider)) {
-      Handouts.install(guarded);
-    }
+    Handouts.install(guarded);
     addTo(guarded, installation);
     return guarded;
   }

@@ -2,11 +2,12 @@ package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.rows.Inspection;
+import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rows.StoredRows;
+import dev.rowguard.internal.rows.Verdict;
+import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.guard.Session;
 import java.util.List;
 import org.jooq.Configuration;
 import org.jooq.TableRecord;
@@ -33,26 +34,22 @@ final class LoneListener extends WriteEvents implements Installation.Own {
     if (Guard.isOff()) {
       return;
     }
-    Session session = Session.reading(installation, configuration);
+    Database database = Database.reading(installation, configuration);
     Write write = new Write(installation, record, configuration, operation);
     try {
-      session.guard.prepare(record, operation);
-      Change change = write.change(session, operation);
-      StoredRows rows = session.rowsToRead(DSL.noCondition());
-      if (Installation.collectsBatch(configuration)) {
-        Inspection.ofBatched(session.planner, rows, session.looksAhead(), change);
-      } else {
-        Inspection.of(
-            session.planner,
-            rows,
-            new Inspection.Mode(session.looksAhead(), false, true),
-            List.of(change));
+      StoredRows rows = database.rowsToRead(DSL.noCondition());
+      database.guard.prepare(record, operation).settle(database.planner, rows);
+      Change change = write.change(database, operation);
+      Check.Mode mode = new Check.Mode(database.looksAhead(), false, true);
+      Verdict verdict =
+          Installation.collectsBatch(configuration)
+              ? Check.verdictOnBatched(database.planner, rows, mode.lookAhead(), change)
+              : Check.verdictOn(database.planner, rows, mode, List.of(change));
+      database.guard.warn(verdict.failures());
+      if (verdict.hasFailed()) {
+        throw database.exception(verdict.toResult(), null);
       }
-      session.guard.warn(change.findings());
-      if (change.hasFailed()) {
-        throw session.exception(Inspection.outcome(List.of(change)), null);
-      }
-    } catch (RuntimeException | Error e) {
+    } catch (Throwable e) {
       write.restore();
       throw e;
     }

@@ -4,18 +4,20 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Views;
-import dev.rowguard.internal.rows.Inspection;
+import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.error.Blame;
+import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.guard.Session;
 import dev.rowguard.jooq.internal.statement.StatementRows;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import org.jooq.Configuration;
@@ -49,11 +51,12 @@ final class RecordBatch {
 
   private final Installation installation;
   private final Configuration configuration;
-  private final Session planning;
+  private final Database planning;
   private final @Nullable Transaction transaction;
   private final List<Write> writes = new ArrayList<>();
   private final List<Entry> entries = new ArrayList<>();
-  private @Nullable Checkpoint judged;
+  private final Map<TableModel, Integer> counts = new HashMap<>();
+  private @Nullable Fate judged;
 
   /** Holds the locks from the check until the last statement is sent. */
   private @Nullable Lease kept;
@@ -62,11 +65,11 @@ final class RecordBatch {
     this.installation = installation;
     this.configuration = configuration;
     try (Lease lease = new Lease(configuration.connectionProvider())) {
-      Session session = Session.on(lease, installation, configuration);
-      transaction = session.transaction;
-      session.beforeWriting(requireNonNull(StatementRows.target(first)));
+      Database database = Database.on(lease, installation, configuration);
+      transaction = database.transaction;
+      database.beforeWriting(requireNonNull(StatementRows.target(first)));
     }
-    planning = Session.reading(installation, configuration);
+    planning = Database.reading(installation, configuration);
   }
 
   static void collect(Installation installation, Query query, @Nullable Write write) {
@@ -89,9 +92,11 @@ final class RecordBatch {
       writes.add(write);
       write.enter(transaction);
       if (write.checked) {
-        entry.change = write.change(planning, query);
+        Change change = write.change(planning, query);
+        boolean numbered = transaction != null && transaction.gathering() != null;
+        int place = counts.merge(change.model, 1, Integer::sum) - 1;
         // jOOQ goes on to alter the record, and to detach it from the batch's settings.
-        Views.freeze(entry.change);
+        entry.change = Views.freeze(numbered ? change : change.at(place));
       }
     }
   }
@@ -141,18 +146,18 @@ final class RecordBatch {
 
   /** Judges all records before the first statement, and lets this one pass. */
   void pass(ExecuteContext context, Execution execution) {
-    Session session = Session.on(execution.lease(), installation, configuration);
+    Database database = Database.on(execution.lease(), installation, configuration);
     execution.onUndone(() -> writes.forEach(Write::restore));
     if (judged == null) {
-      judged = judge(session, changes(entry -> true));
+      judged = judge(database, changes(entry -> true));
     }
     boolean grouped = context.batchMode() == ExecuteContext.BatchMode.SINGLE;
     Query[] sent = context.batchQueries();
     execution.pass(
         judged.isWithheld()
             ? judged
-            : new Checkpoint(
-                session,
+            : new Fate(
+                database,
                 error -> Blame.narrow(error, grouped ? groupOf(sent[0]) : changesOf(sent))));
     boolean more = execution.lease().hasLocked() && !judged.isWithheld() && !isLast(context);
     kept = more ? execution.lease() : null;
@@ -163,11 +168,8 @@ final class RecordBatch {
     }
   }
 
-  private Checkpoint judge(Session session, List<Change> changes) {
-    Checkpoint all = new Checkpoint(session, changes);
-    if (session.gathering() == null) {
-      Inspection.number(changes);
-    }
+  private Fate judge(Database database, List<Change> changes) {
+    Fate all = new Fate(database, changes);
     if (!changes.isEmpty()) {
       all.judgeRecords(changes);
       all.afterWrite();
@@ -176,10 +178,12 @@ final class RecordBatch {
   }
 
   private List<Change> changes(Predicate<Entry> wanted) {
-    return entries.stream()
-        .filter(entry -> entry.change != null && wanted.test(entry))
-        .<Change>map(entry -> requireNonNull(entry.change))
-        .toList();
+    List<Change> changes =
+        entries.stream()
+            .filter(entry -> entry.change != null && wanted.test(entry))
+            .<Change>map(entry -> requireNonNull(entry.change))
+            .toList();
+    return judged == null ? changes : judged.asJudged(changes);
   }
 
   private List<Change> changesOf(Query[] queries) {

@@ -1,13 +1,17 @@
 package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.rows.Preparer;
 import dev.rowguard.internal.rule.BrokenRule;
+import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import org.jooq.Configuration;
 import org.jooq.RecordContext;
 import org.jooq.TableRecord;
+import org.jooq.exception.DataAccessException;
+import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,7 +48,10 @@ final class RecordEvents extends WriteEvents {
 
   private void prepare(Write write, @Nullable Operation operation) {
     try {
-      installation.guard.prepare(write.record, operation);
+      Preparer preparer = installation.guard.prepare(write.record, operation);
+      if (preparer.needsRows()) {
+        settle(preparer, write);
+      }
     } catch (BrokenRule bug) {
       write.restore();
       RecordBatch.abandon(write.configuration);
@@ -55,6 +62,18 @@ final class RecordEvents extends WriteEvents {
         }
       }
       throw bug;
+    }
+  }
+
+  private void settle(Preparer preparer, Write write) {
+    try (Lease lease = new Lease(write.configuration.connectionProvider())) {
+      Database database = Database.on(lease, installation, write.configuration);
+      database.beforeWriting(write.record.getTable());
+      lease.rest();
+      preparer.settle(database.planner, database.rowsToRead(DSL.noCondition()));
+    } catch (DataAccessException e) {
+      write.restore();
+      throw e;
     }
   }
 

@@ -2,12 +2,19 @@ package dev.rowguard.jooq.internal.listener;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.rowguard.internal.rows.Inspection;
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.rows.Check;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.gathering.Gathering;
+import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.guard.Session;
 import dev.rowguard.jooq.internal.statement.StatementRows;
+import dev.rowguard.jooq.internal.transaction.Lease;
+import dev.rowguard.jooq.internal.transaction.Transaction;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Objects;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jooq.Configuration;
@@ -24,6 +31,7 @@ import org.jooq.exception.DataAccessException;
  */
 final class StatementEvents implements ExecuteListener {
   private static final long serialVersionUID = 1L;
+  private static final String ROLLBACK_STATES = "40";
 
   private final transient Installation installation;
 
@@ -42,7 +50,7 @@ final class StatementEvents implements ExecuteListener {
     if (Installation.collectsBatch(own)) {
       RecordBatch.collect(installation, query, Writes.claim(query));
     } else if (!Guard.isOff()) {
-      read(context, () -> Session.reading(installation, own));
+      read(context, () -> Database.reading(installation, own));
     }
   }
 
@@ -95,29 +103,28 @@ final class StatementEvents implements ExecuteListener {
     Query alone = context.query();
     Configuration own =
         alone != null ? requireNonNull(alone.configuration()) : context.configuration();
-    StatementRows rows = read(context, () -> Session.on(execution.lease(), installation, own));
+    StatementRows rows = read(context, () -> Database.on(execution.lease(), installation, own));
     if (rows.changes.isEmpty() && rows.standIns.isEmpty()) {
       return;
     }
-    Checkpoint checkpoint =
-        new Checkpoint(
-            rows.session(), Stream.concat(rows.changes.stream(), rows.standIns.stream()).toList());
-    if (!rows.changes.isEmpty()) {
-      Inspection.number(rows.changes);
-      Gathering gathering = rows.session().gathering();
-      if (gathering != null) {
-        rows.changes.forEach(change -> change.index = gathering.nextIndex(change.record()));
-      }
-      checkpoint.judgeRows(rows, alone);
-      checkpoint.afterWrite();
+    Gathering gathering = rows.database().gathering();
+    List<Change> changes =
+        gathering == null
+            ? Check.numbered(rows.changes)
+            : rows.changes.stream().map(c -> c.at(gathering.nextIndex(c.record()))).toList();
+    Fate fate =
+        new Fate(rows.database(), Stream.concat(changes.stream(), rows.standIns.stream()).toList());
+    if (!changes.isEmpty()) {
+      fate.judgeRows(changes, rows.tracked(), alone);
+      fate.afterWrite();
     }
-    execution.pass(checkpoint);
+    execution.pass(fate);
   }
 
   /** The rows that the statements write. A strict guard throws if they hide any. */
-  private StatementRows read(ExecuteContext context, Supplier<Session> session) {
+  private StatementRows read(ExecuteContext context, Supplier<Database> database) {
     boolean strict = installation.guard.options.strict();
-    StatementRows rows = new StatementRows(session);
+    StatementRows rows = new StatementRows(database);
     for (Query query : context.batchQueries()) {
       if (context.batchMode() == ExecuteContext.BatchMode.SINGLE) {
         rows.addBindBatch(query, strict);
@@ -139,7 +146,7 @@ final class StatementEvents implements ExecuteListener {
     Effects effects = Effects.of(context);
     if (effects != null) {
       Execution execution = Execution.join(context);
-      effects.before(execution.lease());
+      effects.before(execution.lease(), Backends.of(context.dialect()));
       execution.executing();
       context.data(Effects.class, effects);
     }
@@ -152,7 +159,8 @@ final class StatementEvents implements ExecuteListener {
       return;
     }
     Execution execution = Execution.join(context);
-    effects.after(execution, context.family());
+    execution.finished();
+    effects.after(execution, Backends.of(context.dialect()));
     if (context.query() instanceof ResultQuery<?> query && StatementRows.target(query) == null) {
       // Its cursor may stay open, and be closed by another thread.
       execution.settle();
@@ -161,9 +169,31 @@ final class StatementEvents implements ExecuteListener {
 
   @Override
   public void exception(ExecuteContext context) {
+    noticeRollback(context);
     Execution execution = Execution.of(context);
     if (execution != null) {
       execution.translate();
+    }
+  }
+
+  /** A deadlock or a refused commit ends a transaction without a word from the user. */
+  private static void noticeRollback(ExecuteContext context) {
+    SQLException error = context.sqlException();
+    boolean mayHave =
+        error != null
+            && context.statement() != null
+            && (context.data(Effects.class) instanceof Effects effects
+                ? effects.failOnlyByRollback()
+                : Objects.toString(error.getSQLState(), "").startsWith(ROLLBACK_STATES));
+    if (mayHave) {
+      try (Lease lease = Lease.of(requireNonNull(context.connection()))) {
+        Transaction open = lease.transactionAsKnown();
+        if (open != null) {
+          open.noticeRollback();
+        }
+      } catch (DataAccessException connectionLost) {
+        requireNonNull(error).addSuppressed(connectionLost);
+      }
     }
   }
 

@@ -7,9 +7,9 @@ import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.jooq.internal.error.Blame;
+import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.guard.Session;
 import dev.rowguard.jooq.internal.statement.StatementRows;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.util.BitSet;
@@ -38,7 +38,7 @@ final class Write {
   private final @Nullable Operation operation;
   private final Snapshot before;
   private int index;
-  private @Nullable Checkpoint checkpoint;
+  private @Nullable Fate fate;
   private boolean undone;
   private boolean reachedStatement;
 
@@ -56,32 +56,29 @@ final class Write {
   }
 
   /** The change that the write makes; without an operation, as a merge. */
-  Change change(Session session, @Nullable Operation operation) {
-    TablePlan plan = session.planner.of(record);
+  Change change(Database database, @Nullable Operation operation) {
+    TablePlan plan = database.planner.of(record);
     Change change = plan.change(record, operation != null ? operation : Operation.INSERT);
-    change.index = index;
     // A merge that sends no key has no row to meet.
-    change.upsert =
+    boolean merges =
         operation == null
             && plan.uniques.stream().anyMatch(rule -> change.writesAny(rule.key().columns));
-    change.merge = change.upsert;
-    Blame.prepare(session.planner, plan, change.upsert ? Operation.UPDATE : change.operation);
-    Views.followKey(change);
-    return change;
+    Blame.prepare(database.planner, plan, merges ? Operation.UPDATE : change.operation);
+    return Views.followKey(merges ? change.onConflict(Change.OnConflict.MERGE) : change).at(index);
   }
 
   /**
    * The change that this statement makes, which names fewer columns after {@code store(fields)}.
    */
-  Change change(Session session, Query query) {
+  Change change(Database database, Query query) {
     if (query instanceof QOM.Insert<?> insert) {
       return restricted(
-          change(session, insert.$onDuplicateKeyUpdate() ? null : Operation.INSERT),
+          change(database, insert.$onDuplicateKeyUpdate() ? null : Operation.INSERT),
           insert.$columns());
     }
     return query instanceof QOM.Update<?> update
-        ? restricted(change(session, Operation.UPDATE), update.$set().keySet())
-        : change(session, Operation.DELETE);
+        ? restricted(change(database, Operation.UPDATE), update.$set().keySet())
+        : change(database, Operation.DELETE);
   }
 
   private static Change restricted(Change change, Collection<? extends QueryPart> named) {
@@ -98,24 +95,24 @@ final class Write {
         }
         columns.set(column);
       }
-      Views.restrict(change, columns);
+      return Views.restrict(change, columns::get);
     }
     return change;
   }
 
   /** Whether the statement binds this record's values, and not those of a like statement. */
   boolean isBoundIn(Query query) {
-    StatementRows rows = new StatementRows(() -> Session.reading(installation, configuration));
+    StatementRows rows = new StatementRows(() -> Database.reading(installation, configuration));
     rows.add(query, false);
     Change bound = rows.changes.isEmpty() ? null : rows.changes.get(0);
     return bound != null
         && Stream.of(bound.model.columns)
-            .filter(column -> !column.versioned && bound.view().get(column.index) != null)
+            .filter(column -> !column.versioned && bound.after(column.index) != null)
             .allMatch(
                 column ->
-                    Objects.deepEquals(bound.view().get(column.index), record.get(column.index))
+                    Objects.deepEquals(bound.after(column.index), record.get(column.index))
                         || Objects.deepEquals(
-                            bound.view().get(column.index), record.original(column.index)));
+                            bound.after(column.index), record.original(column.index)));
   }
 
   /** Lets the transaction put the record back, if it is rolled back. */
@@ -133,14 +130,14 @@ final class Write {
       enter(execution.lease().transaction());
       return;
     }
-    Session session = Session.on(execution.lease(), installation, configuration);
-    enter(session.transaction);
-    session.beforeWriting(record.getTable());
-    List<Change> changes = List.of(change(session, query));
-    checkpoint = new Checkpoint(session, changes);
-    checkpoint.judgeRecords(changes);
-    execution.pass(checkpoint);
-    if (checkpoint.isWithheld()) {
+    Database database = Database.on(execution.lease(), installation, configuration);
+    enter(database.transaction);
+    database.beforeWriting(record.getTable());
+    List<Change> changes = List.of(change(database, query));
+    fate = new Fate(database, changes);
+    fate.judgeRecords(changes);
+    execution.pass(fate);
+    if (fate.isWithheld()) {
       withhold();
     }
   }
@@ -166,8 +163,8 @@ final class Write {
       record.attach(configuration);
       restore();
     }
-    if (checkpoint != null && (!failed || !undone)) {
-      checkpoint.afterWrite();
+    if (fate != null && (!failed || !undone)) {
+      fate.afterWrite();
     }
   }
 }

@@ -15,7 +15,7 @@ import org.jooq.conf.InvocationOrder;
 import org.jspecify.annotations.Nullable;
 
 /** The writes under way on this thread, by which a statement finds its record. */
-final class Writes {
+public final class Writes {
   /** Bounds what piles up if a listener after the guard's throws, which gives a write no End. */
   private static final int MAX_DEPTH = 16;
 
@@ -62,7 +62,7 @@ final class Writes {
   /**
    * Gives what ends the writes that begin from now on, if a listener's exception leaves any open.
    */
-  static Runnable mark() {
+  public static Runnable mark() {
     Writes writes = OF_THREAD.get();
     Write outer = writes.open.peek();
     return () -> {

@@ -7,8 +7,9 @@ import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.internal.schema.Vendor;
 import dev.rowguard.internal.value.Texts;
+import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -28,8 +29,6 @@ import org.jooq.SQL;
 
 /** Asks the database which texts it finds equal, where Java cannot know. */
 final class Collations {
-  private static final int CHUNK = 5000;
-
   private Collations() {}
 
   static UnaryOperator<Tuple> equality(
@@ -63,7 +62,8 @@ final class Collations {
       boolean ignoreCase,
       List<String> texts) {
     Map<String, Object> classes = new HashMap<>();
-    if (column.vendor == Vendor.UNKNOWN) {
+    Backend backend = Backends.of(model);
+    if (!backend.isKnown()) {
       texts.forEach(text -> classes.put(text, ignoreCase ? text.toLowerCase(Locale.ROOT) : text));
       return classes;
     }
@@ -71,21 +71,16 @@ final class Collations {
       return classes;
     }
     String value = ignoreCase ? "lower({0})" : "{0}";
-    if (column.exact || column.vendor == Vendor.MARIADB) {
-      // MariaDB's weights count trailing spaces even where its comparisons do not.
-      String key =
-          column.vendor == Vendor.MARIADB
-              ? "hex(weight_string(case when %1$s = rtrim(%1$s) then rtrim(%1$s) else %1$s end))"
-                  .formatted(value)
-              : value;
-      for (List<String> chunk : Chunks.of(texts, CHUNK)) {
+    String key = backend.comparisonKey(column, value);
+    if (key != null) {
+      for (List<String> chunk : Chunks.of(texts, backend.maxRows())) {
         ask(db.get(), model, column, key, chunk, classes::put);
       }
       return classes;
     }
     // With no key to compare by, two texts must meet in one query to be found equal.
     String first = "min(rowguard_row) over (partition by " + value + ")";
-    List<List<String>> chunks = Chunks.of(texts, CHUNK);
+    List<List<String>> chunks = Chunks.of(texts, backend.maxRows());
     for (int later = Math.min(1, chunks.size() - 1); later < chunks.size(); later++) {
       for (int earlier = 0; earlier < Math.max(1, later); earlier++) {
         List<String> both = new ArrayList<>(chunks.get(earlier));
@@ -111,8 +106,7 @@ final class Collations {
    * ASCII texts that differ in more than case and trailing spaces differ in any built-in collation.
    */
   private static boolean areClearlyDistinct(Column column, List<String> texts) {
-    boolean builtIn =
-        column.exact || column.vendor == Vendor.MARIADB || column.vendor == Vendor.SQLITE;
+    boolean builtIn = column.exact || column.dialect.hasOnlyUsualCollations();
     Set<String> seen = new HashSet<>();
     return builtIn
         && texts.stream()
@@ -130,8 +124,10 @@ final class Collations {
       List<String> texts,
       BiConsumer<String, Object> answer) {
     List<List<Field<?>>> rows =
-        texts.stream().map(text -> List.<Field<?>>of(Binds.of(column, text))).toList();
-    SQL source = Binds.rows(model, List.of(column), rows);
+        texts.stream()
+            .map(text -> List.<Field<?>>of(Backends.of(model).bind(column, text)))
+            .toList();
+    SQL source = Backends.of(model).table(model, List.of(column), rows);
     for (Record row :
         db.fetch(
             "select rowguard_row, " + expression + " from {1} texts",

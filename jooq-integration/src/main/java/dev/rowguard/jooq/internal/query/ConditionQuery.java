@@ -2,26 +2,21 @@ package dev.rowguard.jooq.internal.query;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
-import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.plan.ConditionRule;
 import dev.rowguard.internal.schema.Column;
-import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Unknown;
-import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.time.LocalDate;
-import java.time.LocalTime;
-import java.time.temporal.Temporal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
-import java.util.regex.Pattern;
 import org.jooq.Configuration;
 import org.jooq.ExecuteContext;
 import org.jooq.ExecuteListener;
@@ -34,26 +29,25 @@ import org.jooq.VisitContext;
 import org.jooq.VisitListener;
 import org.jooq.impl.DSL;
 import org.jooq.impl.DefaultConnectionProvider;
-import org.jspecify.annotations.Nullable;
 
 /** Has the database evaluate a condition for many rows that it does not hold yet. */
 final class ConditionQuery {
   private static final int MAX_BINDS = 10_000;
   private static final String DIVISION_BY_ZERO = "22012";
-  private static final int MARIADB_DIVISION_BY_ZERO = 1365;
-  private static final Pattern TEXT_AFFINITY = Pattern.compile("char|clob|text");
 
   /** SQLSTATE classes that blame the query, not the connection or the transaction. */
   private static final Set<String> QUERY_ERRORS = Set.of("0A", "22", "42", "90", "HY");
 
   private final ConditionRule rule;
   private final TableModel model;
+  private final Backend backend;
   private final Configuration configuration;
   private boolean dividedByZero;
 
   private ConditionQuery(Configuration configuration, ConditionRule rule) {
     this.rule = rule;
     model = rule.sql().columns.model;
+    backend = Backends.of(model);
     this.configuration =
         configuration
             .deriveAppending(VisitListener.onVisitStart(this::dropSchema))
@@ -82,7 +76,7 @@ final class ConditionQuery {
     dividedByZero = false;
     try {
       List<Change> violating =
-          model.vendor == Vendor.POSTGRES && Connections.isInTransaction(connection)
+          backend.errorAbortsTransaction() && Backends.isInTransaction(connection)
               ? OwnSavepoint.attempt(connection, () -> fetch(changes))
               : fetch(changes);
       if (!dividedByZero) {
@@ -95,7 +89,7 @@ final class ConditionQuery {
         if (QUERY_ERRORS.stream().noneMatch(state::startsWith)) {
           throw e;
         }
-        if (rule.fault().fromSchema()) {
+        if (rule.spec().fromSchema()) {
           return List.of();
         }
         throw rule.declaration().broke(model, e);
@@ -110,7 +104,7 @@ final class ConditionQuery {
   }
 
   private List<Change> fetch(List<Change> changes) {
-    return (model.vendor == Vendor.UNKNOWN ? portableQuery(changes) : query(changes))
+    return (backend.isKnown() ? query(changes) : portableQuery(changes))
         .fetch(row -> changes.get(row.get(0, int.class)));
   }
 
@@ -126,7 +120,7 @@ final class ConditionQuery {
         .dsl()
         .resultQuery(
             "select rowguard_row from {0} {1} where ({2}) is false order by 1",
-            Binds.rows(model, columns, rows),
+            backend.table(model, columns, rows),
             model.table.getUnqualifiedName(),
             rule.sql().condition);
   }
@@ -151,50 +145,13 @@ final class ConditionQuery {
         .where(DSL.not(rule.sql().condition));
   }
 
-  private static Field<?> value(Change change, Column column) {
+  private Field<?> value(Change change, Column column) {
     Object stored = change.stored(column.index);
     Field<?> bound =
         stored instanceof Unknown
             ? DSL.val(change.get(column.index), column.field)
-            : stored == null ? DSL.field("null") : Binds.of(column, stored);
-    if (column.facts != null && column.isCastable()) {
-      return Binds.cast(bound, column.facts.type());
-    }
-    if (column.vendor == Vendor.SQLITE && column.facts != null) {
-      return column.kind == Kind.TEMPORAL && stored != null && change.keepsStored(column.index)
-          ? asStored(change, column)
-          : withAffinity(bound, stored, column.facts.type());
-    }
-    if (column.vendor == Vendor.MARIADB && stored instanceof Temporal) {
-      return Binds.cast(
-          bound,
-          stored instanceof LocalDate
-              ? "date"
-              : stored instanceof LocalTime ? "time" : "datetime(6)");
-    }
-    return bound;
-  }
-
-  /** SQLite compares moments as text, and jOOQ does not write back the text that it has read. */
-  private static Field<?> asStored(Change change, Column column) {
-    Tuple key = ColumnSet.identity(change);
-    return key == null
-        ? DSL.val(change.get(column.index), column.field)
-        : DSL.field(
-            "(select {0} from {1} where {2})",
-            column.field,
-            change.model.table,
-            KeyConditions.equal(ColumnSet.primaryKey(change.model), false, key));
-  }
-
-  /**
-   * SQLite converts a literal to the affinity of its column, which a bare value would take away.
-   */
-  private static Field<?> withAffinity(Field<?> bound, @Nullable Object stored, String type) {
-    if (TEXT_AFFINITY.matcher(type).find()) {
-      return stored == null || stored instanceof String ? Binds.cast(bound, "text") : bound;
-    }
-    return stored == null || stored instanceof Number ? Binds.cast(bound, "numeric") : bound;
+            : stored == null ? DSL.field("null") : backend.bind(column, stored);
+    return backend.asInColumn(bound, change, column);
   }
 
   /** The rows stand under the table's name, but in no schema. */
@@ -209,10 +166,8 @@ final class ConditionQuery {
 
   private void noteWarning(ExecuteContext context) {
     java.sql.SQLWarning warning = context.sqlWarning();
-    // Without a strict mode, the write gets away with the same warning.
-    boolean fatal = model.vendor == Vendor.MARIADB && (model.facts == null || model.facts.strict());
-    for (; warning != null && fatal; warning = warning.getNextWarning()) {
-      dividedByZero |= warning.getErrorCode() == MARIADB_DIVISION_BY_ZERO;
+    for (; warning != null; warning = warning.getNextWarning()) {
+      dividedByZero |= backend.failsByDivision(warning, model);
     }
   }
 }

@@ -8,7 +8,7 @@ import dev.rowguard.internal.rows.Claim;
 import dev.rowguard.internal.rows.Lookup;
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -90,7 +90,7 @@ public final class DatabaseRows implements StoredRows {
       query.addConditions(
           keys, lookup.purpose() == Lookup.Purpose.RIVALS ? rivals : DSL.noCondition());
       if (locker != null && lookup.purpose() != Lookup.Purpose.READ) {
-        readCurrent(query, model);
+        Backends.of(model).readCurrent(query);
       }
       for (Record record : query.fetch()) {
         TableRecord<?> row = (TableRecord<?>) record;
@@ -121,11 +121,11 @@ public final class DatabaseRows implements StoredRows {
   }
 
   /**
-   * MariaDB reads a snapshot, but enforces its keys against what has been committed since. Only an
-   * answer that would refuse a row is read again: locking every gap would invite deadlocks.
+   * A snapshot lacks what has been committed since, against which keys are enforced. Only an answer
+   * that would refuse a row is read again: locking every gap would invite deadlocks.
    */
   private Set<Tuple> confirmed(Lookup lookup, Set<Tuple> answer) {
-    if (lookup.columns().model.vendor != Vendor.MARIADB) {
+    if (!readsSnapshot(lookup.columns().model)) {
       return answer;
     }
     Set<Tuple> refusing = new LinkedHashSet<>(lookup.keys());
@@ -171,7 +171,7 @@ public final class DatabaseRows implements StoredRows {
       SelectQuery<Record> query =
           db.get().selectDistinct(selected).from(columns.model.table).where(keys).getQuery();
       if (current) {
-        readCurrent(query, columns.model);
+        Backends.of(columns.model).readCurrent(query);
       }
       for (Record row : query.fetch()) {
         if (lookup.except().isEmpty() || !lookup.except().contains(primaryKey.ofProjection(row))) {
@@ -182,9 +182,8 @@ public final class DatabaseRows implements StoredRows {
     return matching(lookup, found);
   }
 
-  private static void readCurrent(SelectQuery<?> query, TableModel model) {
-    if (model.vendor == Vendor.MARIADB) {
-      query.setForShare(true);
-    }
+  @Override
+  public boolean readsSnapshot(TableModel model) {
+    return Backends.of(model).readsSnapshot();
   }
 }

@@ -5,7 +5,7 @@ import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.rows.Lookup;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
-import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -69,8 +69,7 @@ final class KeyConditions {
         IntStream.range(0, width)
             .<Field<?>>mapToObj(i -> side(columns.column(i), columns.column(i).field, ignoreCase))
             .toList();
-    Vendor vendor = columns.model.vendor;
-    if (width > 1 && (vendor == Vendor.MARIADB || vendor == Vendor.POSTGRES)) {
+    if (width > 1 && Backends.of(columns.model).takesListsOfRows()) {
       List<SQL> rows = new ArrayList<>();
       for (Tuple key : keys) {
         rows.add(
@@ -94,10 +93,10 @@ final class KeyConditions {
     return DSL.and(parts);
   }
 
-  /** PostgreSQL takes a whole chunk of simple keys as one value, which is far cheaper to plan. */
+  /** A whole chunk of simple keys as one value is far cheaper to plan. */
   private static @Nullable Class<?> arrayElement(Lookup lookup) {
     ColumnSet columns = lookup.columns();
-    if (columns.model.vendor != Vendor.POSTGRES
+    if (!Backends.of(columns.model).takesArraysOfKeys()
         || columns.columns.length > 1
         || lookup.keys().size() < 2
         || lookup.ignoreCase()
@@ -121,7 +120,7 @@ final class KeyConditions {
   private static Field<?> value(ColumnSet columns, boolean ignoreCase, Tuple key, int position) {
     Column column = columns.column(position);
     Object value = key.get(position);
-    return side(column, Binds.of(column, value), ignoreCase);
+    return side(column, Backends.of(columns.model).bind(column, value), ignoreCase);
   }
 
   private static Field<?> side(Column column, Field<?> operand, boolean ignoreCase) {

@@ -5,16 +5,17 @@ import static java.util.Objects.requireNonNull;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Row;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.plan.TablePlan;
-import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.FieldRule;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.error.Blame;
-import dev.rowguard.jooq.internal.guard.Session;
+import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.jdbc.PlainSql;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -24,7 +25,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import org.jooq.Condition;
 import org.jooq.DDLQuery;
 import org.jooq.Field;
@@ -32,37 +32,37 @@ import org.jooq.Merge;
 import org.jooq.Param;
 import org.jooq.Query;
 import org.jooq.QueryPart;
-import org.jooq.Row;
 import org.jooq.Select;
 import org.jooq.Table;
-import org.jooq.TableRecord;
 import org.jooq.impl.QOM;
 import org.jspecify.annotations.Nullable;
 
 /** The changes that a statement's bound values describe, and what it hides. */
 public final class StatementRows {
+  private static final String PICKED = "the rows that its WHERE clause picks";
+
   public final List<Change> changes = new ArrayList<>();
 
   /** Rows that stand for the statement in an error, though nothing in them can be judged. */
   public final List<Change> standIns = new ArrayList<>();
 
-  private final Supplier<Session> opener;
-  private @Nullable Session session;
+  private final Supplier<Database> opener;
+  private @Nullable Database database;
   private @Nullable String hidden;
   private final Map<TableModel, Set<Tuple>> inserted = new HashMap<>();
   private boolean tracking = true;
   private int tracked;
 
-  public StatementRows(Supplier<Session> opener) {
+  public StatementRows(Supplier<Database> opener) {
     this.opener = opener;
   }
 
   /** Opened only when a statement turns out to write a generated table. */
-  public Session session() {
-    if (session == null) {
-      session = opener.get();
+  public Database database() {
+    if (database == null) {
+      database = opener.get();
     }
-    return session;
+    return database;
   }
 
   /** Whether the query could write at all. */
@@ -118,11 +118,11 @@ public final class StatementRows {
     tracking &= added.stream().noneMatch(change -> keys.contains(ColumnSet.identity(change)));
     if (tracking) {
       tracked = changes.size();
-      tracking = added.stream().noneMatch(change -> change.rowless || change.upsert);
+      tracking = added.stream().noneMatch(change -> change.isRowless() || change.isUpsert());
     } else {
-      for (Change change : added) {
-        change.rowless = change.operation != Operation.INSERT;
-        hidden = needsRow(plan, change.operation) ? "the rows that a batch leaves midway" : hidden;
+      added.replaceAll(c -> c.operation == Operation.INSERT ? c : c.on(Row.Basis.NONE));
+      if (added.stream().anyMatch(change -> needsRow(plan, change.operation))) {
+        hide("the rows that a batch leaves midway");
       }
     }
     for (Change change : added) {
@@ -141,13 +141,17 @@ public final class StatementRows {
       insert(plan, insert);
     } else if (query instanceof QOM.Update<?> update) {
       Condition where = update.$from().isEmpty() ? update.$where() : null;
-      set(
-          existing(plan, Operation.UPDATE, WhereKey.of(plan.model, update.$table(), where)),
-          update.$set());
+      Map<Integer, Object> key = WhereKey.of(plan.model, update.$table(), where);
+      existing(plan, Operation.UPDATE, key, update.$set(), PICKED);
     } else if (query instanceof QOM.Delete<?> delete) {
       Condition where = delete.$using().isEmpty() ? delete.$where() : null;
-      existing(plan, Operation.DELETE, WhereKey.of(plan.model, delete.$from(), where));
+      existing(
+          plan, Operation.DELETE, WhereKey.of(plan.model, delete.$from(), where), Map.of(), PICKED);
     }
+  }
+
+  private void hide(String what) {
+    hidden = what;
   }
 
   private @Nullable TablePlan planOf(Query query, boolean strict) {
@@ -162,9 +166,9 @@ public final class StatementRows {
       return null;
     }
     Table<?> canonical = Tables.canonical(table);
-    session().beforeWriting(canonical);
-    TablePlan plan = session().planner.of(canonical);
-    Blame.prepare(session().planner, plan, operationOf(query));
+    database().beforeWriting(canonical);
+    TablePlan plan = database().planner.of(canonical);
+    Blame.prepare(database().planner, plan, operationOf(query));
     return plan;
   }
 
@@ -175,7 +179,6 @@ public final class StatementRows {
   }
 
   private void insert(TablePlan plan, QOM.Insert<?> insert) {
-    boolean ignores = insert.$onDuplicateKeyIgnore();
     if (insert.$select() != null) {
       hidden = "the rows of INSERT ... SELECT";
       standIn(plan, Operation.INSERT);
@@ -184,15 +187,11 @@ public final class StatementRows {
     List<? extends Field<?>> columns = insert.$columns();
     int rows = insert.$defaultValues() ? 1 : insert.$values().size();
     for (int i = 0; i < rows; i++) {
-      Change change = plan.change(Tables.newRecord(plan.model.table), Operation.INSERT);
-      change.upsert = ignores || insert.$onDuplicateKeyUpdate();
-      // On MariaDB this is INSERT IGNORE, which shrugs off other errors as well.
-      change.lenient = ignores && plan.model.vendor.mayBeMariaDb();
-      Row values = columns.isEmpty() ? null : insert.$values().get(i);
-      for (int c = 0; values != null && c < columns.size(); c++) {
-        set(change, columns.get(c), requireNonNull(values.field(c)));
+      Assignments row = new Assignments(plan, Operation.INSERT, this::hide);
+      for (int c = 0; c < columns.size(); c++) {
+        row.set(columns.get(c), requireNonNull(insert.$values().get(i).field(c)));
       }
-      changes.add(change);
+      changes.add(row.toChange().onConflict(onConflict(plan, insert)));
     }
     if (insert.$onDuplicateKeyUpdate()) {
       Map<QueryPart, QueryPart> bound = new LinkedHashMap<>(insert.$updateSet());
@@ -201,9 +200,18 @@ public final class StatementRows {
           .entrySet()
           .removeIf(entry -> entry.getValue() instanceof QOM.Excluded<?> || isRepeated(entry));
       if (!bound.isEmpty()) {
-        set(existing(plan, Operation.UPDATE, null), bound);
+        existing(plan, Operation.UPDATE, null, bound, "the row that an upsert meets");
       }
     }
+  }
+
+  private static Change.OnConflict onConflict(TablePlan plan, QOM.Insert<?> insert) {
+    if (insert.$onDuplicateKeyIgnore() && plan.model.dialect.ignoresAllErrors()) {
+      return Change.OnConflict.IGNORE;
+    }
+    return insert.$onDuplicateKeyIgnore() || insert.$onDuplicateKeyUpdate()
+        ? Change.OnConflict.YIELD
+        : Change.OnConflict.FAIL;
   }
 
   private boolean isRepeated(Map.Entry<QueryPart, QueryPart> assignment) {
@@ -216,25 +224,27 @@ public final class StatementRows {
         && Objects.deepEquals(row.get(column), param.getValue());
   }
 
-  /** A change of the row with this primary key, or else of no known row. */
-  private Change existing(TablePlan plan, Operation operation, @Nullable Map<Integer, Object> key) {
-    TableRecord<?> row = Tables.newRecord(plan.model.table);
-    Change change = plan.change(row, operation);
+  /** Adds a change of the row with this primary key, or else of no known row. */
+  private void existing(
+      TablePlan plan,
+      Operation operation,
+      @Nullable Map<Integer, Object> key,
+      Map<? extends QueryPart, ? extends QueryPart> assignments,
+      String unknownRows) {
+    Assignments row = new Assignments(plan, operation, this::hide);
     if (key != null) {
-      key.forEach((column, value) -> Dirty.load(row, column, value));
-    } else {
-      change.rowless = true;
-      hidden = needsRow(plan, operation) ? "the rows that its WHERE clause picks" : hidden;
+      row.pick(key);
+    } else if (needsRow(plan, operation)) {
+      hide(unknownRows);
     }
-    change.see(row, false);
-    changes.add(change);
-    return change;
+    row.setAll(assignments);
+    changes.add(row.toChange().on(key != null ? Row.Basis.PARTIAL : Row.Basis.NONE));
   }
 
   private boolean needsRow(TablePlan plan, Operation operation) {
     return plan.declared.stream()
             .anyMatch(rule -> rule.when().covers(operation) && !judgesValueAlone(rule))
-        || !session().planner.families(plan).isEmpty();
+        || !database().planner.families(plan).isEmpty();
   }
 
   private static boolean judgesValueAlone(Declaration rule) {
@@ -242,43 +252,7 @@ public final class StatementRows {
         || (rule.rule() instanceof FieldRule && !rule.when().inBlock());
   }
 
-  private void set(Change change, Map<? extends QueryPart, ? extends QueryPart> assignments) {
-    assignments.forEach(
-        (target, value) -> {
-          if (target instanceof Row fields) {
-            for (int i = 0; i < fields.size(); i++) {
-              set(
-                  change,
-                  requireNonNull(fields.field(i)),
-                  value instanceof Row values ? requireNonNull(values.field(i)) : value);
-            }
-          } else {
-            set(change, (Field<?>) target, value);
-          }
-        });
-  }
-
-  private void set(Change change, Field<?> field, QueryPart value) {
-    int column = change.model.indexOf(field.getName());
-    if (column < 0) {
-      hidden = "the column " + field.getName();
-      IntStream.range(0, change.model.columns.length)
-          .filter(i -> !change.isWritten(i))
-          .forEach(change::obscure);
-    } else if (value instanceof Param<?> param
-        && (param.getValue() == null
-            || change.model.columns[column].field.getType().isInstance(param.getValue()))) {
-      Dirty.set(change.record(), column, param.getValue());
-    } else if (!(value instanceof QOM.Default<?> && change.operation == Operation.INSERT)) {
-      hidden = "the expression for " + field.getName();
-      change.obscure(column);
-    }
-  }
-
   private void standIn(TablePlan plan, Operation operation) {
-    Change change = plan.change(Tables.newRecord(plan.model.table), operation);
-    change.index = -1;
-    IntStream.range(0, plan.model.columns.length).forEach(change::obscure);
-    standIns.add(change);
+    standIns.add(new Assignments(plan, operation, this::hide).hideRest().toChange().at(-1));
   }
 }

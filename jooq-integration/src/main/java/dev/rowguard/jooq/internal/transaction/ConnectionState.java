@@ -1,8 +1,9 @@
 package dev.rowguard.jooq.internal.transaction;
 
+import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.Locks;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
-import dev.rowguard.jooq.internal.lock.Locks;
 import java.sql.Connection;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -32,7 +33,6 @@ final class ConnectionState {
   private static final Map<Key, ConnectionState> IN_USE = new ConcurrentHashMap<>();
 
   final Connection physical;
-  final Locks locks = new Locks();
   final Handouts handouts = new Handouts(this);
   private final Key key;
   private final ReentrantLock turn = new ReentrantLock();
@@ -41,6 +41,7 @@ final class ConnectionState {
   private int users;
 
   private volatile @Nullable Transaction innermost;
+  private @Nullable Locks locks;
 
   private ConnectionState(Key key) {
     this.key = key;
@@ -98,7 +99,7 @@ final class ConnectionState {
     try {
       Transaction open = innermost;
       handouts.refuseCommits(open != null && open.isDoomed());
-      if (turn.getHoldCount() == 1 && (open == null || open.gathering() == null)) {
+      if (locks != null && turn.getHoldCount() == 1 && (open == null || open.gathering() == null)) {
         locks.release(physical);
       }
     } finally {
@@ -119,6 +120,18 @@ final class ConnectionState {
   void setInnermost(@Nullable Transaction transaction) {
     innermost = transaction;
     if (transaction == null) {
+      locksEnded();
+    }
+  }
+
+  /** Null if the database has none. */
+  @Nullable Locks locks(Backend backend) {
+    locks = locks != null ? locks : backend.newLocks();
+    return locks;
+  }
+
+  void locksEnded() {
+    if (locks != null) {
       locks.transactionEnded();
     }
   }

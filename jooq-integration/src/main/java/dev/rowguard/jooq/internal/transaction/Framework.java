@@ -6,19 +6,34 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Runs transactions without jOOQ's events, on the current thread. It is asked for them only when a
- * write needs to know, since it may not fetch a transaction's connection before that.
+ * write needs to know, since it may not fetch a transaction's connection before that. The defaults
+ * run none.
  */
 public interface Framework {
+  /** Why a connection that has no transaction of the framework's open is still on the thread. */
+  enum Keeping {
+    NOT,
+    /** The framework has begun none, and will commit nothing. */
+    IDLE,
+    /** It has just ended one, and jOOQ's transactions would still nest in that. */
+    FINISHED
+  }
+
   /**
    * Begins on the lease each transaction of this connection that it has not announced yet.
    *
    * @return whether there was any
    */
-  boolean announce(Connection connection, Lease lease);
+  default boolean announce(Connection connection, Lease lease) {
+    return false;
+  }
 
   /** The transaction that was begun last. It gives null until it has been announced. */
-  @Nullable Supplier<@Nullable Transaction> latest();
+  default @Nullable Supplier<@Nullable Transaction> latest() {
+    return null;
+  }
 
-  /** Whether it keeps this connection on the thread though it has no transaction open. */
-  boolean keepsIdle(Connection connection);
+  default Keeping keeping(Connection connection) {
+    return Keeping.NOT;
+  }
 }

@@ -4,18 +4,18 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import java.sql.Connection;
-import java.sql.SQLException;
 import java.util.Collections;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jooq.Configuration;
 import org.jooq.ConnectionProvider;
+import org.jooq.TransactionProvider;
 import org.jooq.impl.DataSourceConnectionProvider;
 import org.jooq.impl.DefaultConnectionProvider;
+import org.jooq.impl.DefaultTransactionProvider;
 import org.jooq.impl.NoConnectionProvider;
 import org.jooq.impl.ThreadLocalTransactionProvider;
-import org.jooq.tools.jdbc.DefaultConnection;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,14 +42,22 @@ public final class Handouts {
     ConnectionProvider provider = configuration.connectionProvider();
     if (configuration.transactionProvider() instanceof ThreadLocalTransactionProvider own) {
       configuration.set(WatchedThreadLocal.of(own, new Watched(provider)));
-    } else if (provider.getClass() == DataSourceConnectionProvider.class) {
-      configuration.set(new WatchedDataSource((DataSourceConnectionProvider) provider));
-    } else if (!(provider instanceof DefaultConnectionProvider
-        || provider instanceof NoConnectionProvider
-        || provider instanceof WatchedDataSource
-        || provider instanceof Watched)) {
-      configuration.set(new Watched(provider));
+    } else if (needsWatching(provider, configuration.transactionProvider())) {
+      configuration.set(
+          provider instanceof DataSourceConnectionProvider pool
+              ? new WatchedDataSource(pool)
+              : new Watched(provider));
     }
+  }
+
+  /** Users may cast a provider of their own, so it is wrapped only if there is no other way. */
+  private static boolean needsWatching(ConnectionProvider provider, TransactionProvider running) {
+    return running instanceof DefaultTransactionProvider
+        ? provider.getClass() == DataSourceConnectionProvider.class
+        : !(provider instanceof DefaultConnectionProvider
+            || provider instanceof NoConnectionProvider
+            || provider instanceof WatchedDataSource
+            || provider instanceof Watched);
   }
 
   /** Takes note of a provider that may be holding this connection. */
@@ -83,45 +91,12 @@ public final class Handouts {
   }
 
   private Connection refusing(Connection connection) {
-    return connection instanceof Refusing ? connection : new Refusing(connection, state);
+    return Refusing.around(connection, state);
   }
 
   /** The connection as its provider gave it. */
   public static Connection plain(Connection connection) {
-    return connection instanceof Refusing refusing ? refusing.getDelegate() : connection;
-  }
-
-  private static final class Refusing extends DefaultConnection {
-    private final ConnectionState state;
-
-    Refusing(Connection connection, ConnectionState state) {
-      super(connection);
-      this.state = state;
-    }
-
-    @Override
-    public void commit() throws SQLException {
-      throwIfDoomed();
-      super.commit();
-    }
-
-    @Override
-    public void setAutoCommit(boolean autoCommit) throws SQLException {
-      if (autoCommit) {
-        throwIfDoomed();
-      }
-      super.setAutoCommit(autoCommit);
-    }
-
-    private void throwIfDoomed() {
-      state.run(
-          () -> {
-            Transaction open = state.current();
-            if (open != null && open.isDoomed()) {
-              open.verifyAll();
-            }
-          });
-    }
+    return Refusing.plain(connection);
   }
 
   private record Watched(ConnectionProvider provider) implements ConnectionProvider {
@@ -136,7 +111,7 @@ public final class Handouts {
         return state != null && state.handouts.refusing
             ? state.handouts.refusing(connection)
             : connection;
-      } catch (RuntimeException | Error e) {
+      } catch (Throwable e) {
         provider.release(connection);
         throw e;
       }

@@ -1,9 +1,14 @@
 package dev.rowguard.jooq.internal.transaction;
 
+import static java.util.Objects.requireNonNullElseGet;
+
+import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.Locks;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.jdbc.InertJdbc;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
-import dev.rowguard.jooq.internal.lock.Locks;
 import java.sql.Connection;
 import java.util.Collections;
 import java.util.IdentityHashMap;
@@ -17,12 +22,12 @@ import org.jspecify.annotations.Nullable;
  * holds the connection it has the turn on it, and it ends what it has begun there.
  */
 public final class Lease implements AutoCloseable {
-  private static volatile @Nullable Framework framework;
-
   private record Hold(Connection connection, ConnectionState state) {}
 
   private final ConnectionProvider source;
   private volatile @Nullable Hold hold;
+  private @Nullable Connection last;
+  private boolean ended;
   private boolean pinned;
   private boolean locked;
   private boolean ownTransaction;
@@ -40,23 +45,19 @@ public final class Lease implements AutoCloseable {
     return lease;
   }
 
-  public static void follow(Framework running) {
-    framework = running;
-  }
-
-  public static @Nullable Framework framework() {
-    return framework;
-  }
-
   private Hold hold() {
     Hold held = hold;
     if (held != null) {
       return held;
     }
+    if (ended) {
+      throw new IllegalStateException("The lease has ended");
+    }
     Connection connection = Connections.acquire(source);
+    last = connection;
     try {
       held = new Hold(connection, ConnectionState.enter(connection));
-    } catch (RuntimeException | Error e) {
+    } catch (Throwable e) {
       source.release(connection);
       throw e;
     }
@@ -64,8 +65,14 @@ public final class Lease implements AutoCloseable {
     return held;
   }
 
-  /** The connection, which from now on stays the same until the lease ends. */
+  /**
+   * The connection, which from now on stays the same. After the lease has ended a listener may
+   * still ask, and gets what it would from jOOQ: the connection that was given back.
+   */
   public Connection connection() {
+    if (ended) {
+      return requireNonNullElseGet(last, InertJdbc::connection);
+    }
     pinned = true;
     return hold().connection;
   }
@@ -74,8 +81,7 @@ public final class Lease implements AutoCloseable {
   public @Nullable Transaction transaction() {
     Hold held = hold();
     Transaction known = held.state.current();
-    Framework running = framework;
-    if (running != null && running.announce(held.connection, this)) {
+    if (Frameworks.PRESENT.announce(held.connection, this)) {
       known = held.state.current();
     }
     if (known != null) {
@@ -92,7 +98,7 @@ public final class Lease implements AutoCloseable {
 
   /** Whether a transaction is open, be it one that nobody has reported. */
   public boolean isInTransaction() {
-    return ownTransaction || transaction() != null || Connections.isInTransaction(connection());
+    return ownTransaction || transaction() != null || Backends.isInTransaction(connection());
   }
 
   /**
@@ -122,7 +128,7 @@ public final class Lease implements AutoCloseable {
    */
   public void rest() {
     if (!pinned) {
-      close();
+      giveBack();
     }
   }
 
@@ -141,7 +147,7 @@ public final class Lease implements AutoCloseable {
         }
         try {
           Connections.drain(connection);
-        } catch (RuntimeException | Error e) {
+        } catch (Throwable e) {
           release(connection);
           throw e;
         }
@@ -158,8 +164,13 @@ public final class Lease implements AutoCloseable {
     };
   }
 
-  /** The connection's locks. Where no transaction is open, one is begun to hold them. */
-  public Locks locks() {
+  /** The connection's locks; null if the database has none. */
+  public @Nullable Locks locks(Backend backend) {
+    return hold().state.locks(backend);
+  }
+
+  /** Gets ready for a check under a lock. Where no transaction is open, one is begun to hold it. */
+  public void locking() {
     if (!locked && !isInTransaction()) {
       // Set first, since the call may take effect and still fail.
       ownTransaction = true;
@@ -167,7 +178,6 @@ public final class Lease implements AutoCloseable {
     }
     locked = true;
     Connections.drain(connection());
-    return hold().state.locks;
   }
 
   public boolean hasLocked() {
@@ -216,6 +226,14 @@ public final class Lease implements AutoCloseable {
   /** Ends the lease, and undoes a write that it has not committed. */
   @Override
   public void close() {
+    try {
+      giveBack();
+    } finally {
+      ended = true;
+    }
+  }
+
+  private void giveBack() {
     Hold held = hold;
     if (held == null) {
       return;

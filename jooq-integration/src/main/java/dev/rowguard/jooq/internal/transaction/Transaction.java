@@ -2,11 +2,12 @@ package dev.rowguard.jooq.internal.transaction;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.rowguard.internal.failure.Finding;
+import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.record.Snapshot;
+import dev.rowguard.jooq.internal.backend.DriverStatus;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.gathering.Reporter;
-import dev.rowguard.jooq.internal.jdbc.DriverStatus;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.Connection;
 import java.util.List;
@@ -30,7 +31,7 @@ public final class Transaction {
   }
 
   /** A failure that the database has raised, and that was thrown at the write. */
-  private record Refusal(Finding finding, Reporter reporter) {}
+  private record Refusal(Failure failure, Reporter reporter) {}
 
   private final ConnectionState state;
   private final Connection connection;
@@ -85,7 +86,7 @@ public final class Transaction {
     boolean committed = manualCommit && Jdbc.call(state.physical::getAutoCommit);
     boolean over =
         gathering == null
-            ? committed || DriverStatus.of(state.physical) == DriverStatus.IDLE
+            ? committed || Backends.status(state.physical) == DriverStatus.IDLE
             : Jdbc.call(connection::isClosed);
     if (committed) {
       requireNonNull(state.innermost()).takeRecords();
@@ -94,6 +95,13 @@ public final class Transaction {
       close();
     }
     return !over && !committed;
+  }
+
+  /** Follows a rollback by the database, if a statement began it and none will report its end. */
+  public void noticeRollback() {
+    if (gathering == null && Backends.status(state.physical) == DriverStatus.IDLE) {
+      endedByStatement(false);
+    }
   }
 
   /** Remembers a record before its write, and gives its place among those of its table. */
@@ -113,15 +121,21 @@ public final class Transaction {
 
   /** Notes that the database has taken a write. */
   public void wrote() {
-    outermost().written = true;
+    for (Transaction level = this; level != null; level = level.outer) {
+      level.written = true;
+    }
     refusal = null;
   }
 
+  public boolean hasWritten() {
+    return written;
+  }
+
   /** Notes the database's refusal of a write. It is thrown at once, and dooms nothing by itself. */
-  public void refused(Finding finding, Reporter reporter) {
-    refusal = new Refusal(finding, reporter);
+  public void refused(Failure failure, Reporter reporter) {
+    refusal = new Refusal(failure, reporter);
     if (gathering != null && gathering.isDoomed()) {
-      gathering.add(List.of(finding), reporter);
+      gathering.add(List.of(failure), reporter);
     }
   }
 
@@ -147,7 +161,7 @@ public final class Transaction {
   }
 
   private void verify(boolean all) {
-    if (open && DriverStatus.of(state.physical) == DriverStatus.ABORTED) {
+    if (open && Backends.status(state.physical) == DriverStatus.ABORTED) {
       throwAborted();
     } else if (gathering != null && all) {
       gathering.verifyAll();
@@ -159,7 +173,7 @@ public final class Transaction {
   private void throwAborted() {
     if (gathering != null) {
       if (refusal != null) {
-        gathering.add(List.of(refusal.finding), refusal.reporter);
+        gathering.add(List.of(refusal.failure), refusal.reporter);
       }
       gathering.throwOwn();
     }
@@ -259,7 +273,7 @@ public final class Transaction {
 
   /** A transaction that jOOQ or Spring runs goes on after that, and keeps its failures. */
   private void endedByStatement() {
-    state.locks.transactionEnded();
+    state.locksEnded();
     if (gathering == null) {
       close();
     }

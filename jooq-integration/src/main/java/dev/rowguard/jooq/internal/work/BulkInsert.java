@@ -8,7 +8,7 @@ import dev.rowguard.internal.record.Fetched;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.internal.schema.Vendor;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import java.math.BigInteger;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -90,10 +90,9 @@ final class BulkInsert implements ExecuteListener {
       if (!returned || Boolean.FALSE.equals(settings.isReturnIdentityOnUpdatableRecord())) {
         continue;
       }
-      boolean batchReturnsKeys = model.vendor == Vendor.H2 || model.vendor == Vendor.POSTGRES;
       if (!first.isWritten(column.index)
           && generated == null
-          && batchReturnsKeys
+          && Backends.of(model).batchReturnsKeys()
           && isPlain(column)) {
         generated = column;
       } else if (!run.stream().allMatch(change -> comesBackAsSent(change, column))) {
@@ -127,10 +126,11 @@ final class BulkInsert implements ExecuteListener {
   /** Sends the rows. The records are not touched, so that they can be sent again if this fails. */
   void send() {
     if (generated != null) {
-      keys.addAll(ReservedKeys.draw(configuration.dsl(), model, generated, run.size()));
+      keys.addAll(
+          Backends.of(model).reserveKeys(configuration.dsl(), model, generated, run.size()));
     }
     reserved = !keys.isEmpty();
-    boolean manyRows = (generated == null || reserved) && model.vendor != Vendor.SQLITE;
+    boolean manyRows = (generated == null || reserved) && Backends.of(model).prefersManyRows();
     int perStatement = manyRows ? Math.min(run.size(), Math.max(1, MAX_BINDS / columns.size())) : 1;
     int whole = run.size() - run.size() % perStatement;
     send(0, whole, perStatement);

@@ -2,29 +2,32 @@ package dev.rowguard.jooq.internal.work;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Views;
-import dev.rowguard.internal.failure.Findings;
-import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.record.Tables;
-import dev.rowguard.internal.rows.Inspection;
+import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rows.Links;
 import dev.rowguard.internal.rows.Pending;
+import dev.rowguard.internal.rows.Preparer;
 import dev.rowguard.internal.rows.StoredRows;
+import dev.rowguard.internal.rows.Verdict;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.error.Blame;
+import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.guard.Session;
-import dev.rowguard.jooq.internal.guard.Verdict;
+import dev.rowguard.jooq.internal.guard.TransactionCheck;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
@@ -58,37 +61,39 @@ public final class Flush {
     }
   }
 
-  public Outcome dryRun() {
+  public ValidationResult dryRun() {
     try (Lease lease = new Lease(configuration.connectionProvider())) {
-      Session session = Session.on(lease, installation, configuration);
+      Database database = Database.on(lease, installation, configuration);
       lease.rest();
-      List<Change> changes = start(session, configuration, new UserListeners(configuration), false);
+      List<Change> changes =
+          start(database, configuration, new UserListeners(configuration), false);
       if (changes.isEmpty()) {
-        return new Findings().outcome();
+        return FailureList.NONE;
       }
-      StoredRows rows = session.rowsToRead(DSL.noCondition());
-      Verdict verdict = new Verdict(session, changes, () -> rows, true, false);
+      StoredRows rows = database.rowsToRead(DSL.noCondition());
+      Verdict verdict = new Verdict(database.planner, changes);
+      TransactionCheck check = check(database, rows, changes, verdict);
       if (!verdict.hasFailed()) {
-        WriteOrder.of(session.planner, verdict.pending(), rows);
+        WriteOrder.of(database.planner, check.pending(), rows);
       }
-      return verdict.outcome();
+      return verdict.toResult();
     } finally {
       undo();
     }
   }
 
-  public Outcome run() {
-    Outcome outcome;
+  public ValidationResult run() {
+    ValidationResult result;
     try {
-      outcome = FlushTransaction.run(installation, configuration, this::write);
-    } catch (RuntimeException | Error e) {
+      result = FlushTransaction.run(installation, configuration, this::write);
+    } catch (Throwable e) {
       undo();
       throw e;
     }
     for (int i = 0; i < queue.size(); i++) {
       queue.get(i).record().attach(Objects.requireNonNullElse(attachments.get(i), configuration));
     }
-    return outcome;
+    return result;
   }
 
   private void undo() {
@@ -99,90 +104,103 @@ public final class Flush {
     }
   }
 
-  private Outcome write(Session session, Configuration inner) {
+  private ValidationResult write(Database database, Configuration inner) {
     UserListeners listeners = new UserListeners(inner);
-    Outcome outcome;
+    ValidationResult result;
     try {
-      outcome = write(session, inner, listeners);
-    } catch (RuntimeException e) {
+      result = write(database, inner, listeners);
+    } catch (Exception e) {
       listeners.fail(e);
       throw e;
     }
     listeners.end();
-    return outcome;
+    return result;
   }
 
-  private Outcome write(Session session, Configuration inner, UserListeners listeners) {
-    session.beforeWriting(queue.get(0).record().getTable());
-    List<Change> changes = start(session, inner, listeners, true);
-    Writer writer = new Writer(session, inner, links);
-    Outcome outcome = new Findings().outcome();
+  private ValidationResult write(Database database, Configuration inner, UserListeners listeners) {
+    database.beforeWriting(queue.get(0).record().getTable());
+    List<Change> changes = start(database, inner, listeners, true);
+    Writer writer = new Writer(database, inner, links);
+    ValidationResult result = FailureList.NONE;
     if (!changes.isEmpty()) {
-      StoredRows rows = session.rowsToWrite();
+      StoredRows rows = database.rowsToWrite();
       Pending pending = new Pending(changes);
       if (!Guard.isOff()) {
-        Verdict verdict = new Verdict(session, changes, () -> rows, true, false);
-        changes.forEach(change -> session.guard.warn(change.findings()));
-        outcome = verdict.outcome();
-        if (verdict.hasFailed() || verdict.isDependent()) {
-          throw session.exception(
-              verdict.hasFailed() ? outcome : requireNonNull(session.gathering()).soFar(), null);
+        Verdict verdict = new Verdict(database.planner, changes);
+        TransactionCheck check = check(database, rows, changes, verdict);
+        database.guard.warn(verdict.failures());
+        result = verdict.toResult();
+        if (verdict.hasFailed() || check.isDependent()) {
+          throw database.exception(
+              verdict.hasFailed() ? result : requireNonNull(database.gathering()).soFar(), null);
         }
-        pending = verdict.pending();
+        pending = check.pending();
       }
-      writer.write(WriteOrder.of(session.planner, pending, rows));
+      writer.write(WriteOrder.of(database.planner, pending, rows));
     }
     idle.forEach(writer::one);
-    if (session.transaction != null) {
-      session.transaction.wrote();
+    if (database.transaction != null) {
+      database.transaction.wrote();
     }
-    return outcome;
+    return result;
+  }
+
+  private static TransactionCheck check(
+      Database database, StoredRows rows, List<Change> changes, Verdict verdict) {
+    Check.Mode mode = new Check.Mode(database.looksAhead(), true, false);
+    return TransactionCheck.run(database, rows, mode, changes, verdict);
   }
 
   /** Fires the Start events, prepares the records, and gives the changes that they make. */
   private List<Change> start(
-      Session session, Configuration inner, UserListeners listeners, boolean writing) {
+      Database database, Configuration inner, UserListeners listeners, boolean writing) {
     List<Operation> operations = new ArrayList<>(queue.size());
     for (Queued write : queue) {
       write.record().attach(inner);
       links.fill(write.record());
-      operations.add(listeners.start(write, session.planner.of(write.record()).model));
+      operations.add(listeners.start(write, database.planner.of(write.record()).model));
     }
+    BitSet settled = prepare(database, operations);
+    Transaction transaction = writing ? database.transaction : null;
     List<Change> all = new ArrayList<>(queue.size());
     for (int i = 0; i < queue.size(); i++) {
       TableRecord<?> record = queue.get(i).record();
       Operation operation = operations.get(i);
-      TablePlan plan = session.planner.of(record);
-      // Again, since a listener may have given a parent its key.
-      boolean settled = links.fill(record);
-      if (!Guard.isOff()
-          && (operation != Operation.UPDATE || !settled || Dirty.writesAny(Tables.impl(record)))) {
-        plan.prepare(record, operation);
-      }
-      if (operation == Operation.UPDATE && settled) {
+      TablePlan plan = database.planner.of(record);
+      if (operation == Operation.UPDATE && settled.get(i)) {
         markIfResent(plan.model, record);
       }
-      Blame.prepare(session.planner, plan, operation);
-      Change change = plan.change(record, operation);
-      Views.followKey(change);
+      Blame.prepare(database.planner, plan, operation);
+      Change change = Views.followKey(plan.change(record, operation));
+      if (transaction != null) {
+        Snapshot before = new Snapshot(snapshots.get(i));
+        change = change.at(transaction.remember(record, before, operation == Operation.DELETE));
+      }
       all.add(change);
     }
-    Inspection.number(all);
-    Transaction transaction = writing ? session.transaction : null;
-    for (int i = 0; transaction != null && i < all.size(); i++) {
-      Change change = all.get(i);
-      change.index =
-          transaction.remember(
-              change.record(),
-              new Snapshot(snapshots.get(i)),
-              change.operation == Operation.DELETE);
-    }
-    links.await(all, session.transaction != null && session.transaction.isDoomed());
+    boolean doomed = database.transaction != null && database.transaction.isDoomed();
     List<Change> changes = new ArrayList<>(all.size());
-    for (Change change : all) {
+    for (Change change : links.awaiting(transaction != null ? all : Check.numbered(all), doomed)) {
       (isIdle(change) ? idle : changes).add(change);
     }
     return changes;
+  }
+
+  /** Gives the places of the records that wait for no parent's key. */
+  private BitSet prepare(Database database, List<Operation> operations) {
+    BitSet settled = new BitSet(queue.size());
+    Preparer preparer = new Preparer();
+    for (int i = 0; i < queue.size(); i++) {
+      TableRecord<?> record = queue.get(i).record();
+      boolean update = operations.get(i) == Operation.UPDATE;
+      // Again, since a listener may have given a parent its key.
+      settled.set(i, links.fill(record));
+      if (!Guard.isOff() && (!update || !settled.get(i) || Dirty.writesAny(Tables.impl(record)))) {
+        preparer.prepare(database.planner.of(record), record, operations.get(i), update);
+      }
+    }
+    preparer.settle(database.planner, database.rowsToRead(DSL.noCondition()));
+    return settled;
   }
 
   /** Under this setting jOOQ sends all values of an unchanged record, so rules must see them. */

@@ -1,13 +1,14 @@
 package dev.rowguard.jooq.internal.work;
 
-import dev.rowguard.internal.failure.Outcome;
+import dev.rowguard.ValidationResult;
+import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.guard.Session;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
 import dev.rowguard.jooq.internal.listener.Listeners;
 import dev.rowguard.jooq.internal.transaction.Framework;
+import dev.rowguard.jooq.internal.transaction.Frameworks;
 import dev.rowguard.jooq.internal.transaction.Handouts;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
@@ -23,27 +24,27 @@ import org.jspecify.annotations.Nullable;
 final class FlushTransaction {
   private final Installation installation;
   private final Configuration configuration;
-  private final BiFunction<Session, Configuration, Outcome> flush;
+  private final BiFunction<Database, Configuration, ValidationResult> flush;
 
   private FlushTransaction(
       Installation installation,
       Configuration configuration,
-      BiFunction<Session, Configuration, Outcome> flush) {
+      BiFunction<Database, Configuration, ValidationResult> flush) {
     this.installation = installation;
     this.configuration = configuration;
     this.flush = flush;
   }
 
-  static Outcome run(
+  static ValidationResult run(
       Installation installation,
       Configuration configuration,
-      BiFunction<Session, Configuration, Outcome> flush) {
+      BiFunction<Database, Configuration, ValidationResult> flush) {
     return new FlushTransaction(installation, configuration, flush).run();
   }
 
-  private Outcome run() {
+  private ValidationResult run() {
     ConnectionProvider provider = configuration.connectionProvider();
-    boolean idle;
+    Framework.Keeping keeping;
     try (Lease lease = new Lease(provider)) {
       if (lease.transaction() != null) {
         return joining(lease);
@@ -51,33 +52,37 @@ final class FlushTransaction {
       if (Jdbc.call(lease.connection()::getAutoCommit)) {
         return lease.isInTransaction() ? joining(lease) : inOwn(lease);
       }
-      Framework framework = Lease.framework();
-      idle = framework != null && framework.keepsIdle(lease.connection());
+      keeping = Frameworks.PRESENT.keeping(lease.connection());
+      if (keeping == Framework.Keeping.FINISHED) {
+        ValidationResult result = joining(lease);
+        Jdbc.run(lease.connection()::commit);
+        return result;
+      }
     }
     // Auto-commit is off, as it is in somebody's transaction, but also in some pools.
-    boolean joins = !idle && Connections.isKept(provider);
+    boolean joins = keeping == Framework.Keeping.NOT && Connections.isKept(provider);
     try (Lease lease = new Lease(provider)) {
       return joins ? joining(lease) : inOwn(lease);
     }
   }
 
-  private Outcome joining(Lease lease) {
+  private ValidationResult joining(Lease lease) {
     Connection connection = Handouts.plain(lease.connection());
     OwnSavepoint savepoint = new OwnSavepoint(connection);
     Transaction transaction = null;
-    Outcome outcome;
+    ValidationResult result;
     try {
       transaction = lease.begin(connection, Transaction.Nesting.SAVEPOINT);
-      outcome = flush.apply(Session.on(lease, installation, configuration), configuration);
+      result = flush.apply(Database.on(lease, installation, configuration), configuration);
       Connections.drain(connection);
       transaction.verify();
-    } catch (RuntimeException | Error e) {
+    } catch (Throwable e) {
       undo(savepoint, transaction, e);
       throw e;
     }
     savepoint.release();
     transaction.committed();
-    return outcome;
+    return result;
   }
 
   private static void undo(OwnSavepoint savepoint, @Nullable Transaction transaction, Throwable e) {
@@ -96,7 +101,7 @@ final class FlushTransaction {
   }
 
   /** Through jOOQ, so that the user's transaction provider and listeners have their say. */
-  private Outcome inOwn(Lease lease) {
+  private ValidationResult inOwn(Lease lease) {
     ConnectionProvider provider = configuration.connectionProvider();
     TransactionProvider transactions = configuration.transactionProvider();
     Configuration own = Listeners.followTransactions(installation, configuration);
@@ -113,7 +118,7 @@ final class FlushTransaction {
         .transactionResult(
             inner -> {
               try (Lease writing = new Lease(inner.connectionProvider())) {
-                return flush.apply(Session.on(writing, installation, inner), inner);
+                return flush.apply(Database.on(writing, installation, inner), inner);
               }
             });
   }

@@ -16,6 +16,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jooq.TableRecord;
 
 /** Sorts changes so that each comes after those it must follow, and otherwise by a given rank. */
 final class Precedence {
@@ -35,7 +36,7 @@ final class Precedence {
   }
 
   private final List<Change> ranked;
-  private final IdentityHashMap<Change, Node> nodes = new IdentityHashMap<>();
+  private final IdentityHashMap<TableRecord<?>, Node> nodes = new IdentityHashMap<>();
 
   Precedence(List<Change> ranked) {
     this.ranked = ranked;
@@ -44,10 +45,10 @@ final class Precedence {
   /** Puts one change before another. An order that is not {@code required} yields to a cycle. */
   void add(Change first, Change then, boolean required) {
     if (nodes.isEmpty()) {
-      ranked.forEach(change -> nodes.put(change, new Node(change, nodes.size())));
+      ranked.forEach(change -> nodes.put(change.record(), new Node(change, nodes.size())));
     }
-    Node from = requireNonNull(nodes.get(first));
-    Node to = requireNonNull(nodes.get(then));
+    Node from = requireNonNull(nodes.get(first.record()));
+    Node to = requireNonNull(nodes.get(then.record()));
     (required ? from.musts : from.shoulds).add(to);
     to.mustWait += required ? 1 : 0;
     to.shouldWait += required ? 0 : 1;
@@ -65,7 +66,7 @@ final class Precedence {
             (node.shouldWait == 0 ? ready : possible).add(node);
           }
         };
-    ranked.forEach(change -> offer.accept(requireNonNull(nodes.get(change))));
+    ranked.forEach(change -> offer.accept(requireNonNull(nodes.get(change.record()))));
     List<Change> sorted = new ArrayList<>(ranked.size());
     while (sorted.size() < ranked.size()) {
       Node next = ready.isEmpty() ? possible.poll() : ready.poll();
@@ -93,7 +94,7 @@ final class Precedence {
   private IllegalStateException cycle() {
     Map<Node, Node> waitsFor = new LinkedHashMap<>();
     for (Change change : ranked) {
-      Node node = requireNonNull(nodes.get(change));
+      Node node = requireNonNull(nodes.get(change.record()));
       node.musts.stream()
           .filter(later -> !node.done)
           .forEach(later -> waitsFor.putIfAbsent(later, node));
@@ -112,7 +113,7 @@ final class Precedence {
                         .formatted(
                             step.change.operation,
                             step.change.model.table.getName(),
-                            step.change.index))
+                            step.change.index()))
             .collect(Collectors.joining(" waits for "));
     return new IllegalStateException(
         "These writes form a cycle, so no order of them satisfies the database's keys: "

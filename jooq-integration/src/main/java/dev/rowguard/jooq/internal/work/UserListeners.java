@@ -133,12 +133,12 @@ final class UserListeners {
   }
 
   /** Tells of a failure in place of the End events, which a listener could take for a write. */
-  void fail(RuntimeException failure) {
+  void fail(Exception failure) {
     for (Pair pair : started) {
       for (RecordListener listener : pair.listeners) {
         try {
           listener.exception(pair.event.failedWith(failure));
-        } catch (RuntimeException alsoFailed) {
+        } catch (Exception alsoFailed) {
           if (alsoFailed != failure) {
             failure.addSuppressed(alsoFailed);
           }

@@ -56,7 +56,7 @@ final class WriteOrder {
     for (Operation operation : List.of(Operation.DELETE, Operation.UPDATE, Operation.INSERT)) {
       for (TableModel model : parentsFirst) {
         pending.all(model).stream()
-            .filter(c -> c.operation == operation && c.cause == null)
+            .filter(c -> c.operation == operation && c.cause() == null)
             .forEach(ranked::add);
       }
     }
@@ -96,7 +96,7 @@ final class WriteOrder {
     for (Change change : pending.all(model)) {
       boolean inserts = change.operation == Operation.INSERT;
       Tuple key = inserts ? ColumnSet.primaryKey(model).after(change) : ColumnSet.identity(change);
-      Change earlier = key == null || change.cause != null ? null : latest.put(key, change);
+      Change earlier = key == null || change.cause() != null ? null : latest.put(key, change);
       // A delete and an insert of one key replace the row, whichever was queued first.
       boolean replaces =
           earlier != null
@@ -227,9 +227,9 @@ final class WriteOrder {
 
   /** What the database does by cascading happens with the delete that causes it. */
   private void precede(Change first, Change then, boolean required) {
-    Change from = first.cause == null ? first : first.cause;
-    Change to = then.cause == null ? then : then.cause;
-    if (from != to) {
+    Change from = first.root();
+    Change to = then.root();
+    if (from.record() != to.record()) {
       order.add(from, to, required);
     }
   }

@@ -3,12 +3,12 @@ package dev.rowguard.jooq.internal.work;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.rows.Links;
-import dev.rowguard.jooq.internal.error.Blame;
+import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.guard.Session;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
 import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import org.jooq.Configuration;
@@ -22,14 +22,14 @@ final class Writer {
   /** Below this, a batch and its savepoint cost more than they save. */
   private static final int MIN_BULK = 8;
 
-  private final Session session;
+  private final Database database;
   private final Connection connection;
   private final Configuration quiet;
   private final Links links;
 
-  Writer(Session session, Configuration configuration, Links links) {
-    this.session = session;
-    connection = session.lease.connection();
+  Writer(Database database, Configuration configuration, Links links) {
+    this.database = database;
+    connection = database.lease.connection();
     this.links = links;
     quiet =
         Connections.on(
@@ -97,7 +97,8 @@ final class Writer {
             return true;
           });
     } catch (RuntimeException e) {
-      if (e.getSuppressed().length > 0 || !Blame.isAboutARow(e)) {
+      SQLException error = Connections.sqlCause(e);
+      if (e.getSuppressed().length > 0 || error == null || !database.backend.isAboutARow(error)) {
         throw e;
       }
       return false;
@@ -115,7 +116,7 @@ final class Writer {
         default -> ((UpdatableRecord<?>) record).delete();
       }
     } catch (RuntimeException e) {
-      RuntimeException failure = session.translate(e, List.of(change));
+      RuntimeException failure = database.translate(e, List.of(change));
       throw failure != null ? failure : e;
     } finally {
       record.attach(attached);

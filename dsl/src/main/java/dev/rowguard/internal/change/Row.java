@@ -1,0 +1,77 @@
+package dev.rowguard.internal.change;
+
+import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.schema.TableModel;
+import java.util.BitSet;
+import org.jooq.TableRecord;
+import org.jooq.impl.TableRecordImpl;
+import org.jspecify.annotations.Nullable;
+
+/** A row's values before and after a write, and which of them are written. Immutable. */
+public final class Row {
+  /** Where the values before the write come from, and so what a null among them means. */
+  public enum Basis {
+    /** The row is not there, or a statement does not say which rows it means. */
+    NONE,
+    /** A record that lacks some columns, which read null. */
+    PARTIAL,
+    /** A record that seems to have been fetched whole. */
+    FETCHED,
+    /** The stored row. */
+    STORED
+  }
+
+  /** The same as a record, for the user's lambdas. It is their own where that tells the truth. */
+  final TableRecordImpl<?> shown;
+
+  final @Nullable Object[] before;
+  final @Nullable Object[] after;
+  final BitSet written;
+
+  /** The columns that earlier changes of the same row write. */
+  final BitSet inherited;
+
+  final Basis basis;
+
+  private Row(
+      TableRecordImpl<?> shown,
+      @Nullable Object[] before,
+      @Nullable Object[] after,
+      BitSet written,
+      BitSet inherited,
+      Basis basis) {
+    this.shown = shown;
+    this.before = before;
+    this.after = after;
+    this.written = written;
+    this.inherited = inherited;
+    this.basis = basis;
+  }
+
+  /** What the record holds now. A null in a NOT NULL column is the only sign of a partial fetch. */
+  static Row of(TableModel model, TableRecord<?> record) {
+    TableRecordImpl<?> source = Tables.impl(record);
+    boolean modifiedOnly = Dirty.writesModifiedOnly(source.configuration());
+    int size = model.columns.length;
+    @Nullable Object[] before = new Object[size];
+    @Nullable Object[] after = new Object[size];
+    BitSet written = new BitSet(size);
+    Basis basis = Basis.FETCHED;
+    for (int i = 0; i < size; i++) {
+      before[i] = source.original(i);
+      after[i] = source.get(i);
+      written.set(i, Dirty.isWritten(source, i, modifiedOnly));
+      basis = before[i] == null && model.columns[i].notNull ? Basis.PARTIAL : basis;
+    }
+    return new Row(source, before, after, written, new BitSet(0), basis);
+  }
+
+  Row on(Basis newBasis) {
+    return new Row(shown, before, after, written, inherited, newBasis);
+  }
+
+  Row inheriting(BitSet columns) {
+    return new Row(shown, before, after, written, columns, basis);
+  }
+}

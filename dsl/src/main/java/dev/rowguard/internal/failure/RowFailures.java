@@ -1,0 +1,85 @@
+package dev.rowguard.internal.failure;
+
+import dev.rowguard.Codes;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
+
+/** Collects the failures of one record during a check. */
+public final class RowFailures {
+  /** Bounds the search for a twin when every element of a long array fails. */
+  private static final int MAX_TWIN_SEARCH = 64;
+
+  private final TableRecord<?> record;
+  private final int index;
+  private final Wording wording;
+  private final boolean failFast;
+  private @Nullable List<Failure> failures;
+  private boolean failed;
+
+  public RowFailures(TableRecord<?> record, int index, Wording wording, boolean failFast) {
+    this.record = record;
+    this.index = index;
+    this.wording = wording;
+    this.failFast = failFast;
+  }
+
+  public void add(FailureSpec spec, @Nullable Object value) {
+    add(spec, value, Map.of());
+  }
+
+  public void add(FailureSpec spec, @Nullable Object value, Map<String, Object> supplied) {
+    add(new Failure(record, index, spec, value, supplied, wording));
+  }
+
+  /** Keeps a failure, once. Where the schema and the user say the same, the user's words stand. */
+  public void add(Failure failure) {
+    if (isStopped()) {
+      return;
+    }
+    if (failures == null) {
+      failures = new ArrayList<>(4);
+    }
+    failed |= !failure.spec().warning();
+    for (int i = 0; i < failures.size() && i < MAX_TWIN_SEARCH; i++) {
+      Failure earlier = failures.get(i);
+      if (earlier.resembles(failure)) {
+        boolean twins =
+            earlier.spec().fromSchema() != failure.spec().fromSchema()
+                && Objects.equals(
+                    earlier.supplied().get(Failure.ELEMENT_INDEX),
+                    failure.supplied().get(Failure.ELEMENT_INDEX))
+                && !failure.spec().code().equals(Codes.CHECK_VIOLATED);
+        if (twins && earlier.spec().fromSchema() && !isTighter(earlier.spec(), failure.spec())) {
+          failures.set(i, failure);
+        }
+        if (twins || earlier.equals(failure)) {
+          return;
+        }
+      }
+    }
+    failures.add(failure);
+  }
+
+  private static boolean isTighter(FailureSpec schema, FailureSpec declared) {
+    return schema.arguments().get("max") instanceof Integer own
+        && declared.arguments().get("max") instanceof Integer other
+        && own < other;
+  }
+
+  public List<Failure> toList() {
+    return failures == null ? List.of() : failures;
+  }
+
+  public boolean hasFailed() {
+    return failed;
+  }
+
+  /** Whether no more rules need run. */
+  public boolean isStopped() {
+    return failed && failFast;
+  }
+}

@@ -1,0 +1,193 @@
+package dev.rowguard.jooq.internal.backend;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.schema.Bytes;
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Dialect;
+import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import java.sql.BatchUpdateException;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.SQLWarning;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jooq.DSLContext;
+import org.jooq.DataType;
+import org.jooq.Field;
+import org.jooq.SQL;
+import org.jooq.SelectQuery;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that differs between databases once there is a connection. The defaults suit one of which
+ * nothing is known.
+ */
+public interface Backend {
+  Dialect dialect();
+
+  /** Null if it cannot be read. Its keys and its errors are then left to the database. */
+  default @Nullable Catalogue catalogue(Jdbc db, DSLContext names, Table<?> table) {
+    return null;
+  }
+
+  /** False if its SQL must be left to jOOQ. */
+  default boolean isKnown() {
+    return true;
+  }
+
+  // Errors
+
+  /** What an error says was violated; null if it is no constraint's. */
+  default @Nullable DatabaseError read(SQLException error, String message) {
+    return null;
+  }
+
+  /** The same for an error that may be a batch's. */
+  default @Nullable DatabaseError read(SQLException thrown) {
+    SQLException error =
+        thrown instanceof BatchUpdateException && thrown.getNextException() != null
+            ? thrown.getNextException()
+            : thrown;
+    return read(error, Objects.toString(error.getMessage(), ""));
+  }
+
+  /** Whether the error blames a row's values, not the statement, connection or transaction. */
+  default boolean isAboutARow(SQLException error) {
+    String state = Objects.toString(error.getSQLState(), "");
+    return state.startsWith("22") || state.startsWith("23");
+  }
+
+  /** Whether a query's warning stands for a division by zero on which a write would fail. */
+  default boolean failsByDivision(SQLWarning warning, TableModel model) {
+    return false;
+  }
+
+  // Transactions and locks
+
+  /** {@code UNKNOWN} for the connection of a driver that is not this database's. */
+  default DriverStatus status(Connection physical) {
+    return DriverStatus.UNKNOWN;
+  }
+
+  default boolean errorAbortsTransaction() {
+    return false;
+  }
+
+  default boolean definitionCommits() {
+    return false;
+  }
+
+  /** Whether a BEGIN inside a transaction commits that one. */
+  default boolean beginCommits() {
+    return false;
+  }
+
+  /** Locks for one connection; null if the database has none that the guard can take. */
+  default @Nullable Locks newLocks() {
+    return null;
+  }
+
+  /** Makes what its locks need, while there is still no transaction to be held up by that. */
+  default void prepareLocks(Supplier<Jdbc> db) {}
+
+  // Look-ups
+
+  /** Whether a plain query reads a snapshot, though keys are enforced against newer rows. */
+  default boolean readsSnapshot() {
+    return false;
+  }
+
+  /** Makes a query read past that snapshot. */
+  default void readCurrent(SelectQuery<?> query) {}
+
+  /** Binds a stored form, which is already on the database's side of any converter. */
+  default Field<?> bind(Column column, Object stored) {
+    if (stored instanceof Bytes bytes) {
+      return DSL.val(bytes.toArray());
+    }
+    if (column.kind != Kind.TEMPORAL) {
+      return DSL.val(stored);
+    }
+    DataType<?> type = column.field.getDataType();
+    DataType<?> unconverted = column.isConverted() ? requireNonNull(type.getSQLDataType()) : type;
+    return DSL.val(stored, unconverted);
+  }
+
+  /** Makes a change's bound value behave in a condition as it would in its column. */
+  default Field<?> asInColumn(Field<?> bound, Change change, Column column) {
+    return column.facts != null && column.isCastable() ? cast(bound, column.facts.type()) : bound;
+  }
+
+  /**
+   * A derived table of the rows, numbered from 0 in its first column. Its empty first branch lends
+   * them the names, types and collations of the table's columns.
+   */
+  default SQL table(TableModel model, List<Column> columns, List<List<Field<?>>> rows) {
+    return union(model, columns, DSL.sql("values {0}", DSL.list(numbered("(%d, {0})", rows))));
+  }
+
+  /** How many rows {@link #table} may be given. */
+  default int maxRows() {
+    return 5000;
+  }
+
+  /** A template for a value that is equal for equal texts; null if they can only be compared. */
+  default @Nullable String comparisonKey(Column column, String text) {
+    return column.exact ? text : null;
+  }
+
+  /** Whether {@code (a, b) in ((1, 2), ...)} uses an index. */
+  default boolean takesListsOfRows() {
+    return false;
+  }
+
+  /** Whether {@code a = any(?)} does. */
+  default boolean takesArraysOfKeys() {
+    return false;
+  }
+
+  // Bulk writes
+
+  /** Whether the driver gives the generated key of each statement of a batch, in order. */
+  default boolean batchReturnsKeys() {
+    return false;
+  }
+
+  /** Whether an insert of many rows is faster than a batch of single ones. */
+  default boolean prefersManyRows() {
+    return true;
+  }
+
+  /** The keys that a column would be given by so many inserts; none if they cannot be drawn. */
+  default List<Object> reserveKeys(DSLContext db, TableModel model, Column column, int count) {
+    return List.of();
+  }
+
+  /** A cast to a type that the catalogue named. */
+  static Field<?> cast(Field<?> value, String type) {
+    return DSL.field("cast({0} as " + type + ")", value);
+  }
+
+  static List<SQL> numbered(String format, List<List<Field<?>>> rows) {
+    return IntStream.range(0, rows.size())
+        .mapToObj(i -> DSL.sql(String.format(Locale.ROOT, format, i), DSL.list(rows.get(i))))
+        .toList();
+  }
+
+  static SQL union(TableModel model, List<Column> columns, SQL rows) {
+    return DSL.sql(
+        "(select -1 as rowguard_row, {0} from {1} where 1 = 0 union all {2})",
+        DSL.list(columns.stream().map(column -> column.field.getUnqualifiedName()).toList()),
+        model.table,
+        rows);
+  }
+}

@@ -1,0 +1,139 @@
+package dev.rowguard.jooq.internal.backend.mysql;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.dialect.Dialects;
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Dialect;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.Catalogue;
+import dev.rowguard.jooq.internal.backend.DatabaseError;
+import dev.rowguard.jooq.internal.backend.DriverProperty;
+import dev.rowguard.jooq.internal.backend.DriverStatus;
+import dev.rowguard.jooq.internal.backend.Locks;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.SQLWarning;
+import java.time.LocalDate;
+import java.time.LocalTime;
+import java.time.temporal.Temporal;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.SQL;
+import org.jooq.SelectQuery;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/** MySQL, and all that MariaDB has in common with it. */
+public class MySqlBackend implements Backend {
+  private static final int DIVISION_BY_ZERO = 1365;
+  private static final DriverProperty IN_TRANSACTION =
+      new DriverProperty(
+          "com.mysql.cj.MysqlConnection",
+          "getSession",
+          "getServerSession",
+          "inTransactionOnServer");
+
+  @Override
+  public Dialect dialect() {
+    return Dialects.MYSQL;
+  }
+
+  @Override
+  public Catalogue catalogue(Jdbc db, DSLContext names, Table<?> table) {
+    return new MySqlCatalogue(db, names, table);
+  }
+
+  @Override
+  public @Nullable DatabaseError read(SQLException error, String message) {
+    return MySqlErrors.read(error.getErrorCode(), message);
+  }
+
+  /** A failed CHECK has no SQLSTATE of its own. */
+  @Override
+  public boolean isAboutARow(SQLException error) {
+    return Backend.super.isAboutARow(error) || read(error) != null;
+  }
+
+  /** Without a strict mode, the write gets away with the same warning. */
+  @Override
+  public boolean failsByDivision(SQLWarning warning, TableModel model) {
+    return warning.getErrorCode() == DIVISION_BY_ZERO
+        && (model.facts == null || model.facts.modes().strict());
+  }
+
+  @Override
+  public DriverStatus status(Connection physical) {
+    return IN_TRANSACTION.of(physical) instanceof Boolean open
+        ? open ? DriverStatus.OPEN : DriverStatus.IDLE
+        : DriverStatus.UNKNOWN;
+  }
+
+  @Override
+  public boolean definitionCommits() {
+    return true;
+  }
+
+  @Override
+  public boolean beginCommits() {
+    return true;
+  }
+
+  @Override
+  public Locks newLocks() {
+    return new NamedLocks();
+  }
+
+  @Override
+  public boolean readsSnapshot() {
+    return true;
+  }
+
+  /** In the words that both servers take, whichever of their dialects jOOQ renders. */
+  @Override
+  public void readCurrent(SelectQuery<?> query) {
+    query.addOption("lock in share mode");
+  }
+
+  @Override
+  public Field<?> asInColumn(Field<?> bound, Change change, Column column) {
+    Object stored = change.stored(column.index);
+    String type =
+        stored instanceof LocalDate ? "date" : stored instanceof LocalTime ? "time" : "datetime(6)";
+    return stored instanceof Temporal ? Backend.cast(bound, type) : bound;
+  }
+
+  /** It has no VALUES before 8.0.19. */
+  @Override
+  public SQL table(TableModel model, List<Column> columns, List<List<Field<?>>> rows) {
+    List<SQL> selects = Backend.numbered("select %d, {0}", rows);
+    String branches =
+        IntStream.range(0, selects.size())
+            .mapToObj(i -> "{" + i + "}")
+            .collect(Collectors.joining(" union all "));
+    return Backend.union(model, columns, DSL.sql(branches, selects.toArray(SQL[]::new)));
+  }
+
+  /** A longer union overruns the server's stack. */
+  @Override
+  public int maxRows() {
+    return 1000;
+  }
+
+  /** Weights count trailing spaces even where comparisons do not. */
+  @Override
+  public String comparisonKey(Column column, String text) {
+    return "hex(weight_string(case when %1$s = rtrim(%1$s) then rtrim(%1$s) else %1$s end))"
+        .formatted(text);
+  }
+
+  @Override
+  public boolean takesListsOfRows() {
+    return true;
+  }
+}

@@ -1,0 +1,5 @@
+/** MySQL and MariaDB. */
+@NullMarked
+package dev.rowguard.jooq.internal.backend.mysql;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,100 @@
+package dev.rowguard.jooq.internal.backend.postgres;
+
+import dev.rowguard.internal.dialect.Dialects;
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Dialect;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.Catalogue;
+import dev.rowguard.jooq.internal.backend.DatabaseError;
+import dev.rowguard.jooq.internal.backend.DriverProperty;
+import dev.rowguard.jooq.internal.backend.DriverStatus;
+import dev.rowguard.jooq.internal.backend.Locks;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.List;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.SQL;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/** PostgreSQL. */
+public final class PostgresBackend implements Backend {
+  private static final DriverProperty STATE =
+      new DriverProperty("org.postgresql.core.BaseConnection", "getTransactionState");
+
+  @Override
+  public Dialect dialect() {
+    return Dialects.POSTGRES;
+  }
+
+  @Override
+  public Catalogue catalogue(Jdbc db, DSLContext names, Table<?> table) {
+    return new PostgresCatalogue(db, names, table);
+  }
+
+  @Override
+  public @Nullable DatabaseError read(SQLException error, String message) {
+    return PostgresErrors.read(error);
+  }
+
+  @Override
+  public DriverStatus status(Connection physical) {
+    return switch (String.valueOf(STATE.of(physical))) {
+      case "IDLE" -> DriverStatus.IDLE;
+      case "OPEN" -> DriverStatus.OPEN;
+      case "FAILED" -> DriverStatus.ABORTED;
+      default -> DriverStatus.UNKNOWN;
+    };
+  }
+
+  @Override
+  public boolean errorAbortsTransaction() {
+    return true;
+  }
+
+  @Override
+  public Locks newLocks() {
+    return new AdvisoryLocks();
+  }
+
+  /** As plain text, a value would take citext's comparison away from the column. */
+  @Override
+  public Field<?> bind(Column column, Object stored) {
+    return stored instanceof String text && !column.exact && column.facts != null
+        ? Backend.cast(DSL.val(text), column.facts.type().replaceFirst("\\(\\d+\\)", ""))
+        : Backend.super.bind(column, stored);
+  }
+
+  /**
+   * Without the offset, the values are folded even into branches that a condition does not take.
+   */
+  @Override
+  public SQL table(TableModel model, List<Column> columns, List<List<Field<?>>> rows) {
+    List<SQL> numbered = Backend.numbered("(%d, {0})", rows);
+    return Backend.union(model, columns, DSL.sql("values {0} offset 0", DSL.list(numbered)));
+  }
+
+  @Override
+  public boolean takesListsOfRows() {
+    return true;
+  }
+
+  @Override
+  public boolean takesArraysOfKeys() {
+    return true;
+  }
+
+  @Override
+  public boolean batchReturnsKeys() {
+    return true;
+  }
+
+  @Override
+  public List<Object> reserveKeys(DSLContext db, TableModel model, Column column, int count) {
+    return ReservedKeys.draw(db, model, column, count);
+  }
+}

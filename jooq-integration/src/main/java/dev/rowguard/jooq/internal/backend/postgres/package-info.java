@@ -1,0 +1,5 @@
+/** PostgreSQL. */
+@NullMarked
+package dev.rowguard.jooq.internal.backend.postgres;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,136 @@
+package dev.rowguard.jooq.internal.backend.sqlite;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.dialect.Dialects;
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Dialect;
+import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.Catalogue;
+import dev.rowguard.jooq.internal.backend.DatabaseError;
+import dev.rowguard.jooq.internal.backend.DriverProperty;
+import dev.rowguard.jooq.internal.backend.DriverStatus;
+import dev.rowguard.jooq.internal.backend.Locks;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import java.math.BigDecimal;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Table;
+import org.jooq.exception.DataAccessException;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/** SQLite. */
+public final class SqliteBackend implements Backend {
+  private static final Pattern TEXT_AFFINITY = Pattern.compile("char|clob|text");
+  private static final DriverProperty AUTO_COMMIT =
+      new DriverProperty("org.sqlite.SQLiteConnection", "getAutoCommit");
+
+  @Override
+  public Dialect dialect() {
+    return Dialects.SQLITE;
+  }
+
+  @Override
+  public Catalogue catalogue(Jdbc db, DSLContext names, Table<?> table) {
+    return new SqliteCatalogue(db, names, table);
+  }
+
+  @Override
+  public @Nullable DatabaseError read(SQLException error, String message) {
+    return SqliteErrors.read(message);
+  }
+
+  /** Its errors have no SQLSTATE. */
+  @Override
+  public boolean isAboutARow(SQLException error) {
+    return read(error) != null;
+  }
+
+  /** Its driver does not know of a transaction that SQL has begun, so a second BEGIN must tell. */
+  @Override
+  public DriverStatus status(Connection physical) {
+    if (!Boolean.TRUE.equals(AUTO_COMMIT.of(physical))) {
+      return DriverStatus.UNKNOWN;
+    }
+    Jdbc db = new Jdbc(physical, 0);
+    try {
+      db.execute("begin");
+    } catch (DataAccessException withinATransaction) {
+      return DriverStatus.OPEN;
+    }
+    db.execute("commit");
+    return DriverStatus.IDLE;
+  }
+
+  @Override
+  public Locks newLocks() {
+    return new WriteLock();
+  }
+
+  @Override
+  public Field<?> bind(Column column, Object stored) {
+    if (stored instanceof String text && text.indexOf(0) >= 0) {
+      // jOOQ inlines the values of a large query, where a NUL would end the statement.
+      return Backend.cast(DSL.val(text.getBytes(UTF_8)), "text");
+    }
+    return stored instanceof BigDecimal number
+        ? DSL.val(number.doubleValue())
+        : Backend.super.bind(column, stored);
+  }
+
+  @Override
+  public Field<?> asInColumn(Field<?> bound, Change change, Column column) {
+    if (column.facts == null) {
+      return bound;
+    }
+    Object stored = change.stored(column.index);
+    return column.kind == Kind.TEMPORAL && stored != null && change.keepsStored(column.index)
+        ? asStored(change, column)
+        : withAffinity(bound, stored, column.facts.type());
+  }
+
+  @Override
+  public boolean prefersManyRows() {
+    return false;
+  }
+
+  /** SQLite compares moments as text, and jOOQ does not write back the text that it has read. */
+  private Field<?> asStored(Change change, Column column) {
+    Tuple key = ColumnSet.identity(change);
+    return key == null
+        ? DSL.val(change.get(column.index), column.field)
+        : DSL.field(
+            "(select {0} from {1} where {2})",
+            column.field, change.model.table, hasKey(ColumnSet.primaryKey(change.model), key));
+  }
+
+  /**
+   * SQLite converts a literal to the affinity of its column, which a bare value would take away.
+   */
+  private static Field<?> withAffinity(Field<?> bound, @Nullable Object stored, String type) {
+    if (TEXT_AFFINITY.matcher(type).find()) {
+      return stored == null || stored instanceof String ? Backend.cast(bound, "text") : bound;
+    }
+    return stored == null || stored instanceof Number ? Backend.cast(bound, "numeric") : bound;
+  }
+
+  private Condition hasKey(ColumnSet columns, Tuple key) {
+    return DSL.and(
+        IntStream.range(0, key.size())
+            .mapToObj(
+                i ->
+                    DSL.condition(
+                        "{0} = {1}", columns.column(i).field, bind(columns.column(i), key.get(i))))
+            .toList());
+  }
+}

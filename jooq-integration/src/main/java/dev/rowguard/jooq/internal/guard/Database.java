@@ -1,0 +1,194 @@
+package dev.rowguard.jooq.internal.guard;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.ValidationResult;
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureList;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.rows.Claim;
+import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.Locks;
+import dev.rowguard.jooq.internal.error.Blame;
+import dev.rowguard.jooq.internal.gathering.Gathering;
+import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.query.DatabaseRows;
+import dev.rowguard.jooq.internal.transaction.Lease;
+import dev.rowguard.jooq.internal.transaction.Transaction;
+import java.sql.Connection;
+import java.util.List;
+import java.util.function.Function;
+import org.jooq.Condition;
+import org.jooq.Configuration;
+import org.jooq.ConnectionProvider;
+import org.jooq.DSLContext;
+import org.jooq.ExecuteListenerProvider;
+import org.jooq.RecordListenerProvider;
+import org.jooq.Table;
+import org.jooq.conf.SettingsTools;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/** The database as one check meets it: its plans, its rows and its locks. */
+public final class Database {
+  public final Guard guard;
+  public final Planner planner;
+  public final Backend backend;
+  public final Lease lease;
+
+  /** The transaction that the write is in, if the guard knows of one. */
+  public final @Nullable Transaction transaction;
+
+  private final Installation installation;
+  private final Guard.Target target;
+  private final Configuration configuration;
+  private final ConnectionProvider connections;
+  private @Nullable DSLContext queries;
+
+  private Database(
+      Installation installation,
+      Configuration configuration,
+      Lease lease,
+      @Nullable Transaction transaction) {
+    this.installation = installation;
+    this.configuration = configuration;
+    this.lease = lease;
+    this.transaction = transaction;
+    guard = installation.guard;
+    connections = lease.or(configuration.connectionProvider());
+    target = installation.target(configuration, connections);
+    backend = target.backend();
+    planner = new Planner(target.plans(), this::readCatalogue);
+  }
+
+  /** For a check in whatever transaction is open on the lease's connection. */
+  public static Database on(Lease lease, Installation installation, Configuration configuration) {
+    return new Database(installation, configuration, lease, lease.transaction());
+  }
+
+  /** For a check that takes no locks, and borrows a connection for each query. */
+  public static Database reading(Installation installation, Configuration configuration) {
+    Lease unused = new Lease(configuration.connectionProvider());
+    return new Database(installation, configuration, unused, null);
+  }
+
+  /** Where failures wait for the end of the transaction; null if they must be thrown at once. */
+  public @Nullable Gathering gathering() {
+    return transaction == null ? null : transaction.gathering();
+  }
+
+  private @Nullable TableFacts readCatalogue(Table<?> table) {
+    return target.real()
+        ? Connections.with(
+            connections,
+            connection ->
+                requireNonNull(backend.catalogue(jdbc(connection), queries(), table)).read())
+        : null;
+  }
+
+  /** Whether the schema's constraints can be looked ahead at, whatever the options say. */
+  public boolean canLookAhead() {
+    return target.real();
+  }
+
+  public boolean looksAhead() {
+    return canLookAhead() && guard.options.lookAhead();
+  }
+
+  /** For the guard's look-ups: seen by the user's listeners, but by no guard and no batch. */
+  public DSLContext queries() {
+    if (queries == null) {
+      queries = unguarded().set(OwnSettings.from(configuration.settings())).dsl();
+    }
+    return queries;
+  }
+
+  /** The same for a rule's own queries. A row that {@code maxRows} cut off would seem absent. */
+  private DSLContext queriesOfRules() {
+    Configuration own = unguarded();
+    own.settings().setMaxRows(0);
+    return own.dsl();
+  }
+
+  private Configuration unguarded() {
+    return Connections.on(configuration, connections)
+        .set(
+            Installation.others(
+                configuration.executeListenerProviders(), ExecuteListenerProvider[]::new))
+        .set(
+            Installation.others(
+                configuration.recordListenerProviders(), RecordListenerProvider[]::new));
+  }
+
+  private Jdbc jdbc(Connection connection) {
+    return new Jdbc(connection, SettingsTools.getQueryTimeout(0, configuration.settings()));
+  }
+
+  /** The stored rows, for a check that no write follows. */
+  public DatabaseRows rowsToRead(Condition rivals) {
+    return new DatabaseRows(this::queries, this::queriesOfRules, null, rivals);
+  }
+
+  /** The stored rows, for a check whose verdict must hold until the commit. */
+  public DatabaseRows rowsToWrite() {
+    return new DatabaseRows(this::queries, this::queriesOfRules, this::lock, DSL.noCondition());
+  }
+
+  /** Must come before a transaction's first read, even that of the catalogue. */
+  public void beforeWriting(Table<?> table) {
+    Locks locks = gathering() != null && target.real() ? lease.locks(backend) : null;
+    if (locks != null) {
+      locks.beforeReading(() -> jdbc(lease.connection()), () -> queries().render(table));
+    }
+  }
+
+  private void lock(List<Claim> claims) {
+    if (!backend.isKnown()) {
+      guard.warnOnce(
+          "The rules unique, noOverlap and withChildren can race on "
+              + configuration.family()
+              + ", where Rowguard takes no locks.");
+    } else if (target.real() && !tookLocks(claims)) {
+      guard.fallsShort(
+          "The rules unique, noOverlap and withChildren can race at this isolation level, which"
+              + " hides what other transactions have just committed. Use READ COMMITTED.");
+    }
+  }
+
+  private boolean tookLocks(List<Claim> claims) {
+    lease.locking();
+    return requireNonNull(lease.locks(backend))
+        .take(jdbc(lease.connection()), claims, queries()::render);
+  }
+
+  /** Runs a later check of the same transaction, when this one's lease has long ended. */
+  public <T> T later(Function<Database, T> check) {
+    try (Lease again = Lease.of(requireNonNull(transaction).connection())) {
+      again.connection();
+      return check.apply(new Database(installation, configuration, again, transaction));
+    }
+  }
+
+  /** An exception with the result, and with what the transaction has gathered so far. */
+  public RuntimeException exception(ValidationResult result, @Nullable Throwable cause) {
+    Gathering gathering = gathering();
+    return gathering == null
+        ? guard.exception(result, cause)
+        : gathering.exception(result, cause, guard);
+  }
+
+  /** The failure that a database's error stands for, as an exception; null if it is not known. */
+  public @Nullable RuntimeException translate(Throwable error, List<Change> changes) {
+    Failure failure = Blame.of(error, planner, changes, () -> rowsToRead(DSL.noCondition()));
+    if (failure == null) {
+      return null;
+    }
+    if (transaction != null) {
+      transaction.refused(failure, guard);
+    }
+    return exception(FailureList.resultOf(List.of(failure)), error);
+  }
+}

@@ -1,0 +1,130 @@
+package dev.rowguard.jooq.internal.guard;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.plan.TablePlan;
+import dev.rowguard.internal.rows.Check;
+import dev.rowguard.internal.rows.FamilyCheck;
+import dev.rowguard.internal.rows.Likeness;
+import dev.rowguard.internal.rows.Pending;
+import dev.rowguard.internal.rows.StoredRows;
+import dev.rowguard.internal.rows.Verdict;
+import dev.rowguard.jooq.internal.gathering.Gathering;
+import dev.rowguard.jooq.internal.gathering.Withheld;
+import dev.rowguard.jooq.internal.gathering.WithheldRows;
+import java.util.List;
+
+/** A {@link Check} of some changes, given what their transaction has withheld. */
+public final class TransactionCheck {
+  private final Database database;
+  private final Pending pending;
+  private final List<FamilyCheck> deferred;
+  private final boolean dependent;
+
+  private TransactionCheck(
+      Database database, Pending pending, List<FamilyCheck> deferred, boolean dependent) {
+    this.database = database;
+    this.pending = pending;
+    this.deferred = deferred;
+    this.dependent = dependent;
+  }
+
+  /** Runs the rules, and puts their failures in the verdict. */
+  public static TransactionCheck run(
+      Database database, StoredRows rows, Check.Mode mode, List<Change> changes, Verdict verdict) {
+    Planner planner = database.planner;
+    Gathering gathering = database.gathering();
+    if (gathering != null && gathering.isDoomed() && !gathering.withheld().isEmpty()) {
+      return besideWithheld(database, gathering.withheld(), rows, mode, changes, verdict);
+    }
+    Change first = changes.get(0);
+    TablePlan plan = planner.of(first.record());
+    if (changes.size() == 1 && !mode.lookAhead() && Check.standsAlone(planner, plan, first)) {
+      plan.judge(first, verdict.of(first));
+      return new TransactionCheck(database, new Pending(changes), List.of(), false);
+    }
+    Check check = Check.run(planner, rows, mode, changes, verdict);
+    return new TransactionCheck(database, check.pending, check.deferred, false);
+  }
+
+  private static TransactionCheck besideWithheld(
+      Database database,
+      Withheld withheld,
+      StoredRows rows,
+      Check.Mode mode,
+      List<Change> given,
+      Verdict verdict) {
+    Planner planner = database.planner;
+    given.forEach(change -> withheld.forget(change.record()));
+    List<Change> changes = given.stream().map(c -> withheld.awaitingKeys(c, planner)).toList();
+    if (withheld.isFull()) {
+      changes.forEach(change -> planner.of(change.record()).judge(change, verdict.of(change)));
+      return new TransactionCheck(database, new Pending(changes), List.of(), true);
+    }
+    boolean refers =
+        !changes.equals(given) || changes.stream().anyMatch(c -> withheld.isParentOf(c, planner));
+    // Whatever the option says: the database would blame a row for what was withheld.
+    Check.Mode ahead =
+        new Check.Mode(database.canLookAhead(), mode.together(), mode.deferFamilies());
+    WithheldRows overlaid = new WithheldRows(rows, withheld);
+    Check check = Check.run(planner, overlaid, ahead, changes, verdict);
+    for (int i = 0; i < given.size(); i++) {
+      check.pending.noteSuccessor(given.get(i), changes.get(i));
+    }
+    return new TransactionCheck(
+        database, check.pending, check.deferred, refers || overlaid.hasDiffered());
+  }
+
+  /** Whether the changes rest on a write that was withheld. Their transaction is doomed then. */
+  public boolean isDependent() {
+    return dependent;
+  }
+
+  /** The changes as they were judged, with what they will bring about by cascading. */
+  public Pending pending() {
+    return pending;
+  }
+
+  /**
+   * Hands the transaction the rules over children. A generated key is known only after the write.
+   */
+  public void deferFamilies() {
+    Gathering gathering = database.gathering();
+    if (gathering != null && !deferred.isEmpty()) {
+      requireNonNull(database.transaction).run(() -> defer(database, gathering, deferred));
+    }
+  }
+
+  private static void defer(Database database, Gathering gathering, List<FamilyCheck> checks) {
+    Gathering.FamilyJudge judge =
+        (family, keys) ->
+            database.later(
+                now ->
+                    FamilyCheck.judgeStored(
+                        now.planner,
+                        family,
+                        keys,
+                        new WithheldRows(now.rowsToWrite(), gathering.withheld())));
+    for (FamilyCheck check : checks) {
+      check
+          .touched()
+          .forEach(
+              (key, trigger) -> {
+                boolean isParent = trigger.model == check.family.parentKey().model;
+                Tuple known =
+                    key.isKnown() || !isParent
+                        ? key
+                        : check.family.parentKey().of(trigger.record());
+                if (known == null) {
+                  known = Likeness.standIn(trigger);
+                }
+                if (known != null && known.isKnown()) {
+                  gathering.defer(check.family, known, trigger, judge, database.guard);
+                }
+              });
+    }
+  }
+}
