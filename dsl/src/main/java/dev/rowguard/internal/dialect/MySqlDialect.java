@@ -14,7 +14,7 @@ import java.time.Year;
 import java.time.temporal.ChronoField;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
+import java.util.function.IntPredicate;
 import org.jooq.SQLDialect;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +23,14 @@ class MySqlDialect extends AnyDialect {
   private static final int MICROSECONDS = 6;
   private static final Map<String, Integer> INTEGER_BITS =
       Map.of("tinyint", 8, "smallint", 16, "mediumint", 24, "int", 32, "bigint", 64);
+  private static final String LATIN1_FROM_0X80 =
+      "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
+  private static final Map<String, IntPredicate> NARROW_CHARSETS =
+      Map.of(
+          "ascii", point -> point < 0x80,
+          "latin1", MySqlDialect::isLatin1,
+          "utf8", Character::isBmpCodePoint,
+          "utf8mb3", Character::isBmpCodePoint);
 
   @Override
   public SQLDialect sqlDialect() {
@@ -91,16 +99,34 @@ class MySqlDialect extends AnyDialect {
 
   private static @Nullable Limit text(Limits column) {
     ColumnFacts facts = column.facts;
+    if (facts != null && facts.family().equals("set")) {
+      // Its members may come more than once, so the text has no longest form.
+      return null;
+    }
     boolean countsBytes =
         facts == null
             ? column.type.isLob()
             : facts.family().endsWith("text") && facts.charset().startsWith("utf8");
-    boolean threeBytes = facts != null && Set.of("utf8", "utf8mb3").contains(facts.charset());
+    IntPredicate holds = facts == null ? null : NARROW_CHARSETS.get(facts.charset());
     return Limit.both(
         column.length(countsBytes ? Limits.Unit.UTF8 : Limits.Unit.CODE_POINTS, WHITE_SPACE),
-        threeBytes
-            ? column.valid(v -> Texts.codePoints((String) v) == ((String) v).length())
-            : null);
+        holds == null ? null : column.valid(v -> holdsAll(holds, (String) v)));
+  }
+
+  /** A lone surrogate is sent as a question mark. */
+  private static boolean holdsAll(IntPredicate holds, String text) {
+    for (int i = 0; i < text.length(); i++) {
+      int point = text.codePointAt(i);
+      if (!holds.test(point) && Character.getType(point) != Character.SURROGATE) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Its latin1 is Windows-1252, which has other characters in place of most control codes. */
+  private static boolean isLatin1(int point) {
+    return point < 0x80 || (point >= 0xA0 && point <= 0xFF) || LATIN1_FROM_0X80.indexOf(point) >= 0;
   }
 
   private static @Nullable Limit number(Limits column) {

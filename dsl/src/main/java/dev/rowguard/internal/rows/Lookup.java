@@ -33,13 +33,11 @@ public record Lookup(
     /** A constraint of the schema fails if there is none. */
     EXPECT_SOME,
     READ,
-    /**
-     * A row as it is now, because it is locked, or because a snapshot disagrees with its record.
-     */
+    /** A row that is about to be written, as it is now. */
     REREAD,
     /** A declared rule fails if there is a conflicting row; a lock is held. */
     RIVALS,
-    /** A rule over children sees their parents; a lock is held. */
+    /** A rule sees the parents as they are now, as a foreign key does. */
     PARENTS,
     /** A rule sees all children; a lock is held. */
     CHILDREN

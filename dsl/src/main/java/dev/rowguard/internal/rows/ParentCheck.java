@@ -30,9 +30,13 @@ record ParentCheck(Planner planner, Declaration declaration, Rule.WithParent rul
     if (children.isEmpty()) {
       return;
     }
+    // Only then does the write lock the parent anyway, as reading past a snapshot does.
+    boolean refersAnew =
+        children.keySet().stream()
+            .anyMatch(child -> child.operation != Operation.DELETE && childKey.isMovedBy(child));
+    Lookup.Purpose purpose = refersAnew ? Lookup.Purpose.PARENTS : Lookup.Purpose.READ;
     Related parents =
-        Related.after(
-            rows, Lookup.Purpose.READ, planner.parentKey(rule.key()), children.values(), pending);
+        Related.after(rows, purpose, planner.parentKey(rule.key()), children.values(), pending);
     children.forEach(
         (child, key) ->
             parents.of(key).stream()

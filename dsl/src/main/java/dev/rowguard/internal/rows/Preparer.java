@@ -27,7 +27,12 @@ import org.jooq.TableRecord;
  */
 public final class Preparer {
   private record Doubt(
-      TablePlan plan, TableRecord<?> record, Operation operation, Snapshot before, BitSet nulls) {}
+      TablePlan plan, TableRecord<?> record, Operation operation, Snapshot before, BitSet nulls) {
+    /** Whether the steps would overwrite a value that a snapshot may not have yet. */
+    boolean isFilled() {
+      return nulls.intersects(Dirty.touched(Tables.impl(record)));
+    }
+  }
 
   private final List<Doubt> doubts = new ArrayList<>();
 
@@ -68,8 +73,9 @@ public final class Preparer {
     wanted.forEach(
         (model, keys) -> {
           ColumnSet primaryKey = ColumnSet.primaryKey(model);
-          Related stored =
-              Related.stored(rows, Lookup.Purpose.READ, primaryKey, keys.values(), Set.of());
+          boolean filled = keys.keySet().stream().anyMatch(Doubt::isFilled);
+          Lookup.Purpose purpose = filled ? Lookup.Purpose.REREAD : Lookup.Purpose.READ;
+          Related stored = Related.stored(rows, purpose, primaryKey, keys.values(), Set.of());
           keys.forEach((doubt, key) -> stored.of(key).forEach(row -> prepareOver(row, doubt)));
         });
   }

@@ -106,8 +106,11 @@ public interface Backend {
     return false;
   }
 
-  /** Makes a query read past that snapshot. */
-  default void readCurrent(SelectQuery<?> query) {}
+  /**
+   * Makes a query read past that snapshot. Rows that are about to be written are locked for that,
+   * or two writers of one row would each wait for the other's shared lock.
+   */
+  default void readCurrent(SelectQuery<?> query, boolean toWrite) {}
 
   /** Binds a stored form, which is already on the database's side of any converter. */
   default Field<?> bind(Column column, Object stored) {

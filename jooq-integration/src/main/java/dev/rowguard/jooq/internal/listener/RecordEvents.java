@@ -11,7 +11,6 @@ import org.jooq.Configuration;
 import org.jooq.RecordContext;
 import org.jooq.TableRecord;
 import org.jooq.exception.DataAccessException;
-import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -70,7 +69,7 @@ final class RecordEvents extends WriteEvents {
       Database database = Database.on(lease, installation, write.configuration);
       database.beforeWriting(write.record.getTable());
       lease.rest();
-      preparer.settle(database.planner, database.rowsToRead(DSL.noCondition()));
+      preparer.settle(database.planner, database.rowsToWrite());
     } catch (DataAccessException e) {
       write.restore();
       throw e;

@@ -90,7 +90,7 @@ public final class DatabaseRows implements StoredRows {
       query.addConditions(
           keys, lookup.purpose() == Lookup.Purpose.RIVALS ? rivals : DSL.noCondition());
       if (locker != null && lookup.purpose() != Lookup.Purpose.READ) {
-        Backends.of(model).readCurrent(query);
+        Backends.of(model).readCurrent(query, lookup.purpose() == Lookup.Purpose.REREAD);
       }
       for (Record record : query.fetch()) {
         TableRecord<?> row = (TableRecord<?>) record;
@@ -171,7 +171,7 @@ public final class DatabaseRows implements StoredRows {
       SelectQuery<Record> query =
           db.get().selectDistinct(selected).from(columns.model.table).where(keys).getQuery();
       if (current) {
-        Backends.of(columns.model).readCurrent(query);
+        Backends.of(columns.model).readCurrent(query, false);
       }
       for (Record row : query.fetch()) {
         if (lookup.except().isEmpty() || !lookup.except().contains(primaryKey.ofProjection(row))) {

@@ -160,7 +160,8 @@ public final class Flush {
       links.fill(write.record());
       operations.add(listeners.start(write, database.planner.of(write.record()).model));
     }
-    BitSet settled = prepare(database, operations);
+    StoredRows rows = writing ? database.rowsToWrite() : database.rowsToRead(DSL.noCondition());
+    BitSet settled = prepare(database, rows, operations);
     Transaction transaction = writing ? database.transaction : null;
     List<Change> all = new ArrayList<>(queue.size());
     for (int i = 0; i < queue.size(); i++) {
@@ -187,7 +188,7 @@ public final class Flush {
   }
 
   /** Gives the places of the records that wait for no parent's key. */
-  private BitSet prepare(Database database, List<Operation> operations) {
+  private BitSet prepare(Database database, StoredRows rows, List<Operation> operations) {
     BitSet settled = new BitSet(queue.size());
     Preparer preparer = new Preparer();
     for (int i = 0; i < queue.size(); i++) {
@@ -199,7 +200,7 @@ public final class Flush {
         preparer.prepare(database.planner.of(record), record, operations.get(i), update);
       }
     }
-    preparer.settle(database.planner, database.rowsToRead(DSL.noCondition()));
+    preparer.settle(database.planner, rows);
     return settled;
   }
 

@@ -1,22 +1,15 @@
 package dev.rowguard.jooq.internal.backend.mysql;
 
 import dev.rowguard.internal.dialect.Dialects;
-import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Dialect;
-import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.DriverProperty;
 import dev.rowguard.jooq.internal.backend.DriverStatus;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.Connection;
-import java.util.List;
 import org.jooq.DSLContext;
-import org.jooq.Field;
-import org.jooq.SQL;
 import org.jooq.Table;
 import org.jooq.exception.DataAccessException;
-import org.jooq.impl.DSL;
 
 /** MariaDB, where it differs from MySQL. */
 public final class MariaDbBackend extends MySqlBackend {
@@ -49,16 +42,5 @@ public final class MariaDbBackend extends MySqlBackend {
     } catch (DataAccessException onMySql) {
       return DriverStatus.UNKNOWN;
     }
-  }
-
-  @Override
-  public SQL table(TableModel model, List<Column> columns, List<List<Field<?>>> rows) {
-    return Backend.union(
-        model, columns, DSL.sql("values {0}", DSL.list(Backend.numbered("(%d, {0})", rows))));
-  }
-
-  @Override
-  public int maxRows() {
-    return 5000;
   }
 }

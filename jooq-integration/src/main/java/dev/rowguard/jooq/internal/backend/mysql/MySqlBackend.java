@@ -96,8 +96,8 @@ public class MySqlBackend implements Backend {
 
   /** In the words that both servers take, whichever of their dialects jOOQ renders. */
   @Override
-  public void readCurrent(SelectQuery<?> query) {
-    query.addOption("lock in share mode");
+  public void readCurrent(SelectQuery<?> query, boolean toWrite) {
+    query.addOption(toWrite ? "for update" : "lock in share mode");
   }
 
   @Override
@@ -108,7 +108,7 @@ public class MySqlBackend implements Backend {
     return stored instanceof Temporal ? Backend.cast(bound, type) : bound;
   }
 
-  /** It has no VALUES before 8.0.19. */
+  /** MySQL has no VALUES before 8.0.19, and MariaDB's do not take a column's character set. */
   @Override
   public SQL table(TableModel model, List<Column> columns, List<List<Field<?>>> rows) {
     List<SQL> selects = Backend.numbered("select %d, {0}", rows);
@@ -116,7 +116,9 @@ public class MySqlBackend implements Backend {
         IntStream.range(0, selects.size())
             .mapToObj(i -> "{" + i + "}")
             .collect(Collectors.joining(" union all "));
-    return Backend.union(model, columns, DSL.sql(branches, selects.toArray(SQL[]::new)));
+    SQL union = Backend.union(model, columns, DSL.sql(branches, selects.toArray(SQL[]::new)));
+    // Without the limit, a condition is pushed into the branches, past the columns' collations.
+    return DSL.sql("(select * from {0} rowguard_rows limit " + rows.size() + ")", union);
   }
 
   /** A longer union overruns the server's stack. */
