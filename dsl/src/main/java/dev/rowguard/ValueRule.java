@@ -117,7 +117,7 @@ public final class ValueRule<T> {
     for (int i = 0; i < depth && type.isArray(); i++) {
       type = type.getComponentType();
     }
-    // The elements of a byte[] reach a rule boxed.
+    // A converter may name a primitive class, whose values reach a rule boxed.
     type = MethodType.methodType(type).wrap().returnType();
     // Java widens oneOf(1) to a rule on any object, which then fits a field of any type.
     for (Object value : listed) {
