@@ -19,6 +19,8 @@ import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.math.BigDecimal;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jooq.Condition;
@@ -62,14 +64,16 @@ public final class SqliteBackend implements Backend {
     if (!Boolean.TRUE.equals(AUTO_COMMIT.of(physical))) {
       return DriverStatus.UNKNOWN;
     }
-    Jdbc db = new Jdbc(physical, 0);
-    try {
-      db.execute("begin");
-    } catch (DataAccessException withinATransaction) {
-      return DriverStatus.OPEN;
+    // In one call, so that no failure can leave this transaction open.
+    try (Statement probe = physical.createStatement()) {
+      probe.executeUpdate("begin; commit");
+      return DriverStatus.IDLE;
+    } catch (SQLException e) {
+      if (Objects.toString(e.getMessage(), "").contains("within a transaction")) {
+        return DriverStatus.OPEN;
+      }
+      throw new DataAccessException("Cannot tell whether a transaction is open", e);
     }
-    db.execute("commit");
-    return DriverStatus.IDLE;
   }
 
   @Override
