@@ -35,6 +35,11 @@ public final class ColumnSet {
     return key != null && key.isKnown() ? key : null;
   }
 
+  /** The same, or for an upsert the primary key by which it may meet a row. */
+  public static @Nullable Tuple target(Change change) {
+    return change.isUpsert() ? primaryKey(change.model).after(change) : identity(change);
+  }
+
   public Column column(int position) {
     return model.columns[columns[position]];
   }

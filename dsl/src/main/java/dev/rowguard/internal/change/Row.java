@@ -22,6 +22,8 @@ public final class Row {
     STORED
   }
 
+  private static final BitSet NO_COLUMNS = new BitSet(0);
+
   /** The same as a record, for the user's lambdas. It is their own where that tells the truth. */
   final TableRecordImpl<?> shown;
 
@@ -64,7 +66,7 @@ public final class Row {
       written.set(i, Dirty.isWritten(source, i, modifiedOnly));
       basis = before[i] == null && model.columns[i].notNull ? Basis.PARTIAL : basis;
     }
-    return new Row(source, before, after, written, new BitSet(0), basis);
+    return new Row(source, before, after, written, NO_COLUMNS, basis);
   }
 
   Row on(Basis newBasis) {

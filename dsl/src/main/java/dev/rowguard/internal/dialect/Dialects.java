@@ -1,7 +1,7 @@
 package dev.rowguard.internal.dialect;
 
 import dev.rowguard.internal.schema.Dialect;
-import java.util.stream.Stream;
+import java.util.List;
 import org.jooq.SQLDialect;
 
 /** The databases whose behaviour is known. */
@@ -15,12 +15,16 @@ public final class Dialects {
   /** Any other, or none named. */
   public static final Dialect ANY = new AnyDialect();
 
+  private static final List<Dialect> KNOWN = List.of(H2, POSTGRES, MYSQL, MARIADB, SQLITE);
+
   private Dialects() {}
 
   public static Dialect of(SQLDialect dialect) {
-    return Stream.of(H2, POSTGRES, MYSQL, MARIADB, SQLITE)
-        .filter(known -> known.sqlDialect() == dialect.family())
-        .findAny()
-        .orElse(ANY);
+    for (Dialect known : KNOWN) {
+      if (known.sqlDialect() == dialect.family()) {
+        return known;
+      }
+    }
+    return ANY;
   }
 }

@@ -28,7 +28,7 @@ public record Failure(
     Map<String, Object> supplied,
     Wording wording)
     implements ValidationFailure {
-  /** The argument that tells which element of an array is at failure. */
+  /** The argument that tells which element of an array has failed. */
   public static final String ELEMENT_INDEX = "elementIndex";
 
   /** The same failure of another record. */

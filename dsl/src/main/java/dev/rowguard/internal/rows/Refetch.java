@@ -33,7 +33,7 @@ final class Refetch {
     Map<Change, Tuple> wanted = new LinkedHashMap<>();
     for (Change change : pending.of(model)) {
       if (isWanted(planner, plan, change, mode)) {
-        Tuple key = change.isUpsert() ? primaryKey.after(change) : ColumnSet.identity(change);
+        Tuple key = ColumnSet.target(change);
         if (key != null && key.isKnown()) {
           wanted.put(change, key);
         }

@@ -14,7 +14,7 @@ import java.util.function.Supplier;
  */
 public record Declaration(
     String name, When when, Rule rule, FailureSpec spec, Predicate<FailureSpec> muted) {
-  /** The failure of a declaration that has none of its own. */
+  /** The spec of a declaration that has none of its own. */
   public static final FailureSpec NONE = FailureSpec.of("NONE");
 
   public Declaration(String name, When when, Rule rule, FailureSpec spec) {

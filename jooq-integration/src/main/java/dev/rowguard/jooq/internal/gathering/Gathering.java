@@ -166,8 +166,9 @@ public final class Gathering {
       FailureList late = new FailureList();
       families.judgeInto(late);
       families.clear();
-      failures.add(late.toResult());
-      shared.reporter.warn(late.toResult().getWarnings());
+      ValidationResult found = late.toResult();
+      failures.add(found);
+      shared.reporter.warn(found.getWarnings());
     }
     throwOwn();
   }

@@ -45,10 +45,7 @@ public final class Repeats {
 
   /** What the attempts at one write of a record have in common: its row, or else the record. */
   public static Object targetOf(Change change) {
-    Tuple key =
-        change.isUpsert()
-            ? ColumnSet.primaryKey(change.model).after(change)
-            : ColumnSet.identity(change);
+    Tuple key = ColumnSet.target(change);
     return key != null ? List.of(change.model.table, key) : new Same(change.record());
   }
 

@@ -2,6 +2,7 @@ package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rows.Verdict;
 import dev.rowguard.internal.rule.BrokenRule;
@@ -92,9 +93,10 @@ final class Fate {
       }
       throw bug;
     }
-    database.guard.warn(verdict.failures());
+    List<Failure> failures = verdict.failures();
+    database.guard.warn(failures);
     if (gathering != null && !isStopped(verdict)) {
-      gathering.add(verdict.failures(), database.guard);
+      gathering.add(failures, database.guard);
     }
     return verdict;
   }

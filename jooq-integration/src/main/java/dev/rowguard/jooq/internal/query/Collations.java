@@ -123,11 +123,10 @@ final class Collations {
       String expression,
       List<String> texts,
       BiConsumer<String, Object> answer) {
+    Backend backend = Backends.of(model);
     List<List<Field<?>>> rows =
-        texts.stream()
-            .map(text -> List.<Field<?>>of(Backends.of(model).bind(column, text)))
-            .toList();
-    SQL source = Backends.of(model).table(model, List.of(column), rows);
+        texts.stream().map(text -> List.<Field<?>>of(backend.bind(column, text))).toList();
+    SQL source = backend.table(model, List.of(column), rows);
     for (Record row :
         db.fetch(
             "select rowguard_row, " + expression + " from {1} texts",
