@@ -45,7 +45,7 @@ final class Declarations {
   }
 
   void naming(Rule.Naming naming) {
-    requireOutsideBlocks("constraint");
+    requireOutsideBlocks(naming.raised() ? "raised" : "constraint");
     add(naming.name(), naming, Declaration.NONE.supplying("constraint"), true);
   }
 

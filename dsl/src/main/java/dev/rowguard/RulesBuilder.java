@@ -245,7 +245,7 @@ public final class RulesBuilder<R extends TableRecord<R>> {
     if (!key.getTable().equals(table) && !refersHere) {
       throw new IllegalArgumentException(key.getName() + " is no key of or to " + table.getName());
     }
-    declarations.naming(new Rule.Naming(key.getName(), key));
+    declarations.naming(new Rule.Naming(key.getName(), key, false));
     return this;
   }
 
@@ -254,7 +254,21 @@ public final class RulesBuilder<R extends TableRecord<R>> {
    * database lacks picks nothing.
    */
   public RulesBuilder<R> constraint(String name) {
-    declarations.naming(new Rule.Naming(requireNonNull(name, "name"), null));
+    declarations.naming(new Rule.Naming(requireNonNull(name, "name"), null, false));
+    return this;
+  }
+
+  /**
+   * Makes a failure of the error that a trigger raises when this table is written, if the text is
+   * its SQLSTATE or a part of its message. Give it a {@link #code}, a {@link #message} or fields to
+   * blame.
+   */
+  public RulesBuilder<R> raised(String text) {
+    if (requireNonNull(text, "text").isBlank()) {
+      throw new IllegalArgumentException(
+          "raised needs a SQLSTATE or a part of the error's message");
+    }
+    declarations.naming(new Rule.Naming(text, null, true));
     return this;
   }
 

@@ -136,6 +136,9 @@ public class TableScope<R : TableRecord<R>> internal constructor(builder: RulesB
     /** See [RulesBuilder.constraint]. */
     public fun constraint(name: String): DeclaredRule<R> = add { it.constraint(name) }
 
+    /** See [RulesBuilder.raised]. */
+    public fun raised(text: String): DeclaredRule<R> = add { it.raised(text) }
+
     internal fun build(): TableRules<R> = builder.build().also { open = null }
 
     private fun add(declare: (RulesBuilder<R>) -> Unit): DeclaredRule<R> {

@@ -145,7 +145,8 @@ public final class RowGuard {
   /** The table's rules on this database, each with where it is checked. */
   public List<RuleDescription> describe(DSLContext db, Table<?> table) {
     Database database = Database.reading(installation(db), db.configuration());
-    return Listing.of(database.planner, table, database.looksAhead());
+    database.refresh(List.of(Tables.canonical(table)), true);
+    return Listing.of(database.planner(), table, database.looksAhead());
   }
 
   /**

@@ -2,10 +2,14 @@ package dev.rowguard.internal.change;
 
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.schema.TriggerFacts;
 import dev.rowguard.internal.schema.Unknown;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
 import org.jooq.TableRecord;
 import org.jooq.impl.TableRecordImpl;
 import org.jspecify.annotations.Nullable;
@@ -46,8 +50,13 @@ public final class Change {
    * Whom failures are reported to.
    *
    * @param cause the delete that brings the change about by cascading, if it is not the user's own
+   * @param witness tells whether a row is surely written as shown; null if having a row tells
    */
-  private record Origin(TableRecord<?> record, int index, @Nullable Change cause) {}
+  private record Origin(
+      TableRecord<?> record,
+      int index,
+      @Nullable Change cause,
+      @Nullable BooleanSupplier witness) {}
 
   public final TableModel model;
   public final Operation operation;
@@ -73,18 +82,28 @@ public final class Change {
 
   /** The write of what the record holds now. */
   public static Change of(TableModel model, TableRecord<?> record, Operation operation) {
-    Origin origin = new Origin(record, 0, null);
+    Origin origin = new Origin(record, 0, null, null);
     return new Change(
         model, operation, Row.of(model, record), OnConflict.FAIL, Unseen.NONE, origin);
   }
 
   /** With its place among the rows of its table, or -1. */
   public Change at(int index) {
-    return with(new Origin(origin.record, index, origin.cause));
+    return with(new Origin(origin.record, index, origin.cause, origin.witness));
   }
 
   public Change causedBy(Change delete) {
-    return with(new Origin(origin.record, origin.index, delete));
+    return with(new Origin(origin.record, origin.index, delete, origin.witness));
+  }
+
+  /** With what is to answer {@link #isSurelyWritten}, which is asked only if a rule fails. */
+  public Change witnessedBy(BooleanSupplier witness) {
+    return with(new Origin(origin.record, origin.index, origin.cause, witness));
+  }
+
+  /** The same write under other facts about its table. */
+  public Change under(TableModel other) {
+    return other == model ? this : new Change(other, operation, row, onConflict, unseen, origin);
   }
 
   public Change onConflict(OnConflict action) {
@@ -156,6 +175,21 @@ public final class Change {
 
   public boolean isRowless() {
     return row.basis == Row.Basis.NONE;
+  }
+
+  /** Whether the database will meet a row with these values, and nothing else will come first. */
+  public boolean isSurelyWritten() {
+    return origin.witness == null ? !isRowless() : origin.witness.getAsBoolean();
+  }
+
+  /** What can step in when it is written. */
+  public List<TriggerFacts> triggers() {
+    if (model.facts == null || model.facts.triggers().isEmpty()) {
+      return List.of();
+    }
+    List<TriggerFacts> all = new ArrayList<>(model.triggers(operation.name()));
+    all.addAll(isUpsert() ? model.triggers(Operation.UPDATE.name()) : List.of());
+    return all;
   }
 
   /** Whether it was laid over the stored row, so that its nulls are no guess. */

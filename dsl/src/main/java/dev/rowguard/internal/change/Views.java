@@ -66,6 +66,19 @@ public final class Views {
     return change.view() == change.record() ? restrict(change, column -> true) : change;
   }
 
+  /** The insert as it will probably be stored: with the literal defaults of these columns. */
+  public static Change withDefaults(Change change, int[] columns) {
+    TableRecord<?> row = null;
+    for (int column : columns) {
+      Object value = change.model.columns[column].byDefault;
+      if (value != null && change.isOmitted(column)) {
+        row = row != null ? row : laidOver(change::before, change, change::isWritten);
+        Dirty.set(row, column, value);
+      }
+    }
+    return row == null ? change : seeing(change, row, change.row.basis).witnessedBy(() -> false);
+  }
+
   public static Change writingNull(Change change, int column) {
     TableRecord<?> row = laidOver(change::before, change, change::isWritten);
     Dirty.set(row, column, null);

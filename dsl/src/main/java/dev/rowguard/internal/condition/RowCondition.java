@@ -44,7 +44,9 @@ public final class RowCondition {
     term =
         parsed == null
             ? Term.OPAQUE
-            : new TermCompiler(model, columns.columns, this::isCertain).compile(parsed);
+            : new TermCompiler(
+                    model, columns.columns, (change, column) -> isCertain(change, column, ofSchema))
+                .compile(parsed);
     boolean simple = columns.columns.length == 1 && !isOpaque();
     bounds = parsed != null && simple ? IntegerRanges.of(parsed, columns.column(0)) : null;
   }
@@ -72,11 +74,17 @@ public final class RowCondition {
 
   /** Whether the database could be handed all the values, just as it would store them. */
   public boolean canAsk(Change change) {
-    return Arrays.stream(columns.columns).allMatch(i -> canSend(change, change.model.columns[i]));
+    return canSend(change, columns, ofSchema);
+  }
+
+  /** The same for any columns. */
+  public static boolean canSend(Change change, ColumnSet columns, boolean ofSchema) {
+    return Arrays.stream(columns.columns)
+        .allMatch(i -> isCertain(change, i, ofSchema) && canSend(change, change.model.columns[i]));
   }
 
   /** Whether the column is certain to hold what the change shows. */
-  private boolean isCertain(Change change, int column) {
+  private static boolean isCertain(Change change, int column, boolean ofSchema) {
     if (!change.isKnown(column) || (change.isUpsert() && change.isOmitted(column))) {
       return false;
     }
@@ -88,10 +96,7 @@ public final class RowCondition {
         || !change.isInDoubt(column);
   }
 
-  private boolean canSend(Change change, Column column) {
-    if (!isCertain(change, column.index)) {
-      return false;
-    }
+  private static boolean canSend(Change change, Column column) {
     if (column.kind == Kind.FLOAT && column.isCastable()) {
       return true;
     }

@@ -19,7 +19,7 @@ final class H2Dialect implements Dialect {
     return switch (column.kind) {
       case TEXT -> column.length(Limits.Unit.UTF16, column.padded ? " " : "");
       case BINARY -> column.binary();
-      case INTEGER, DECIMAL, FLOAT -> column.decimal(false);
+      case INTEGER, DECIMAL, FLOAT -> Limit.both(column.narrowInteger(), column.decimal(false));
       default -> null;
     };
   }
@@ -37,5 +37,11 @@ final class H2Dialect implements Dialect {
   @Override
   public int lengthOf(String text) {
     return text.length();
+  }
+
+  /** jOOQ spells one as a MERGE. */
+  @Override
+  public boolean upsertMeetsRowFirst() {
+    return true;
   }
 }

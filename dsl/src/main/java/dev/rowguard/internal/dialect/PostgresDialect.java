@@ -2,6 +2,7 @@ package dev.rowguard.internal.dialect;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.Dialect;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.Limit;
@@ -32,7 +33,7 @@ final class PostgresDialect implements Dialect {
           Limit.both(
               column.length(Limits.Unit.CODE_POINTS, " "),
               column.valid(text -> ((String) text).indexOf(0) < 0));
-      case INTEGER, DECIMAL, FLOAT -> column.decimal(true);
+      case INTEGER, DECIMAL, FLOAT -> Limit.both(column.narrowInteger(), column.decimal(true));
       default -> null;
     };
   }
@@ -41,6 +42,11 @@ final class PostgresDialect implements Dialect {
   @Override
   public DataType<?> elementType(DataType<?> declared, Kind kind) {
     return kind == Kind.TEXT ? SQLDataType.CLOB : declared;
+  }
+
+  @Override
+  public ColumnFacts elementFacts(ColumnFacts array) {
+    return array;
   }
 
   /** The driver sends a question mark. */

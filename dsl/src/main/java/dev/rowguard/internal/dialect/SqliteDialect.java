@@ -59,4 +59,9 @@ final class SqliteDialect implements Dialect {
   public boolean isMadeUp(String indexName) {
     return indexName.startsWith("sqlite_autoindex");
   }
+
+  @Override
+  public boolean parses(Kind kind, ColumnFacts facts) {
+    return false;
+  }
 }

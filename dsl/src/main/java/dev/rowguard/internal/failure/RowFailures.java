@@ -20,6 +20,13 @@ public final class RowFailures {
   private @Nullable List<Failure> failures;
   private boolean failed;
 
+  /**
+   * From the first suspicion on: all suspicions, and the failures with the likely ones among them.
+   */
+  private @Nullable Doubts doubts;
+
+  private record Doubts(List<Failure> suspicions, RowFailures withLikely) {}
+
   public RowFailures(TableRecord<?> record, int index, Wording wording, boolean failFast) {
     this.record = record;
     this.index = index;
@@ -35,8 +42,30 @@ public final class RowFailures {
     add(new Failure(record, index, spec, value, supplied, wording));
   }
 
+  /** Adds a failure of a schema rule. Unless it is certain, it stops nothing and hides no other. */
+  public void add(
+      Trust trust, FailureSpec spec, @Nullable Object value, Map<String, Object> supplied) {
+    Failure failure = new Failure(record, index, spec, value, supplied, wording);
+    if (trust == Trust.CERTAIN) {
+      add(failure);
+      return;
+    }
+    if (doubts == null) {
+      RowFailures copy = new RowFailures(record, index, wording, failFast);
+      toList().forEach(copy::add);
+      doubts = new Doubts(new ArrayList<>(), copy);
+    }
+    doubts.suspicions.add(failure);
+    if (trust == Trust.LIKELY) {
+      doubts.withLikely.add(failure);
+    }
+  }
+
   /** Keeps a failure, once. Where the schema and the user say the same, the user's words stand. */
   public void add(Failure failure) {
+    if (doubts != null) {
+      doubts.withLikely.add(failure);
+    }
     if (isStopped()) {
       return;
     }
@@ -72,6 +101,16 @@ public final class RowFailures {
 
   public List<Failure> toList() {
     return failures == null ? List.of() : failures;
+  }
+
+  /** The failures, with the likely suspicions among them. */
+  public List<Failure> withLikely() {
+    return doubts == null ? toList() : doubts.withLikely.toList();
+  }
+
+  /** What the schema's rules have found that is not certain. */
+  public List<Failure> suspicions() {
+    return doubts == null ? List.of() : doubts.suspicions;
   }
 
   public boolean hasFailed() {

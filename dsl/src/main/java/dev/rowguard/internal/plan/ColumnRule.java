@@ -6,6 +6,7 @@ import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.failure.RowFailures;
+import dev.rowguard.internal.failure.Trust;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.value.Bounds;
@@ -54,33 +55,47 @@ public final class ColumnRule {
   void judge(Change change, RowFailures failures) {
     int index = column.index;
     Object value = change.after(index);
+    if (change.operation == Operation.AUDIT && change.model.facts != null) {
+      // What the database holds fits, however it reads: a zero date comes as null.
+      return;
+    }
     if (change.operation != Operation.AUDIT && !change.isWritten(index)) {
-      if (required && !column.filled && change.isOmitted(index) && !change.isUpsert()) {
-        failures.add(missing, null);
+      if (required && !column.filled && change.isOmitted(index)) {
+        reportOmitted(change, failures);
       }
     } else if (column.generated) {
       boolean ignored = value == null && column.dialect.takesNullForGenerated();
       if (change.operation != Operation.AUDIT && !ignored && !change.isUnseen(index)) {
-        report(failures, generated, value, Map.of());
+        report(change, failures, generated, value, Map.of());
       }
     } else if (change.isKnown(index)) {
       Object bound = column.toDatabase(value);
       if (bound != null) {
-        measure(failures, bound, -1);
+        measure(change, failures, bound, -1);
       } else if (required) {
-        failures.add(missing, null);
+        report(change, failures, missing, null, Map.of());
       }
     }
   }
 
-  private void measure(RowFailures failures, Object bound, int element) {
+  /** An upsert that meets a row may not need the column. */
+  private void reportOmitted(Change change, RowFailures failures) {
+    if (!change.isUpsert()) {
+      report(change, failures, missing, null, Map.of());
+    } else if (column.facts != null) {
+      Trust trust = column.dialect.upsertMeetsRowFirst() ? Trust.UNLIKELY : Trust.LIKELY;
+      failures.add(Certainty.ofRow(change, column.index).atMost(trust), missing, null, Map.of());
+    }
+  }
+
+  private void measure(Change change, RowFailures failures, Object bound, int element) {
     if (column.limit == null) {
       return;
     }
     if (bound instanceof Object[] elements) {
       for (int i = 0; i < elements.length; i++) {
         if (elements[i] != null) {
-          measure(failures, elements[i], element < 0 ? i : element);
+          measure(change, failures, elements[i], element < 0 ? i : element);
         }
       }
       return;
@@ -88,17 +103,25 @@ public final class ColumnRule {
     FailureSpec spec = column.limit.broken(bound);
     if (spec != null) {
       report(
-          failures, spec, bound, element < 0 ? Map.of() : Map.of(Failure.ELEMENT_INDEX, element));
+          change,
+          failures,
+          spec,
+          bound,
+          element < 0 ? Map.of() : Map.of(Failure.ELEMENT_INDEX, element));
     }
   }
 
   private void report(
+      Change change,
       RowFailures failures,
       FailureSpec spec,
       @Nullable Object value,
       Map<String, Object> supplied) {
     if (!overrides.isRemoved(spec)) {
-      failures.add(spec, value, supplied);
+      boolean ofRow = spec == generated || spec.code().equals(Codes.NULL_NOT_ALLOWED);
+      Trust trust =
+          ofRow ? Certainty.ofRow(change, column.index) : Certainty.ofValue(change, column);
+      failures.add(trust, spec, value, supplied);
     }
   }
 }

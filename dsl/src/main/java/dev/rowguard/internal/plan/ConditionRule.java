@@ -3,10 +3,12 @@ package dev.rowguard.internal.plan;
 import dev.rowguard.Codes;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.condition.RowCondition;
 import dev.rowguard.internal.condition.SqlText;
 import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.failure.RowFailures;
+import dev.rowguard.internal.failure.Trust;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.When;
@@ -17,6 +19,7 @@ import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import org.jooq.Check;
 import org.jooq.Condition;
 import org.jooq.Domain;
@@ -34,7 +37,7 @@ public record ConditionRule(RowCondition sql, Declaration declaration, boolean a
     if (model.facts != null && !model.facts.checks().isEmpty()) {
       for (TableFacts.CheckFacts check : model.facts.checks()) {
         Condition condition = DSL.condition(DSL.raw(check.sql()));
-        rules.add(ofSchema(model, overrides, check.name(), condition, true));
+        rules.add(ofSchema(model, overrides, check.name(), condition, check.general()));
       }
     } else {
       for (Check<?> check : model.table.getChecks()) {
@@ -96,15 +99,23 @@ public record ConditionRule(RowCondition sql, Declaration declaration, boolean a
     if (!isDue(change) || !declaration.when().appliesTo(change)) {
       return false;
     }
-    RowCondition.Answer answer = sql.judge(change);
+    Change subject = subject(change);
+    RowCondition.Answer answer = sql.judge(subject);
     if (answer == RowCondition.Answer.FAILS) {
-      report(change, failures);
+      report(subject, failures);
     }
     return answer == RowCondition.Answer.UNSURE;
   }
 
+  /** The change as this rule is to see it. */
+  public Change subject(Change change) {
+    return spec().fromSchema() ? Views.withDefaults(change, sql.columns.columns) : change;
+  }
+
   public void report(Change change, RowFailures failures) {
-    failures.add(spec(), change.valueOf(sql.columns.columns));
+    int[] columns = sql.columns.columns;
+    Trust trust = spec().fromSchema() ? Certainty.ofRow(change, columns) : Trust.CERTAIN;
+    failures.add(trust, spec(), change.valueOf(columns), Map.of());
   }
 
   boolean needsStoredRow(Change change) {

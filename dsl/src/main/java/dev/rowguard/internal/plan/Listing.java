@@ -6,7 +6,7 @@ import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.Rule;
-import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.value.PackagePrivate;
 import java.util.ArrayList;
 import java.util.List;
@@ -39,10 +39,11 @@ public final class Listing {
     plan.uniques.forEach(rule -> listing.add(rule.spec(), queried(lookAhead && rule.ahead())));
     plan.references.forEach(rule -> listing.add(rule.spec(), queried(lookAhead && rule.ahead())));
     for (Referrer rule : planner.referrers(plan)) {
-      if (rule.reference().facts().onDelete() == TableFacts.Action.REFUSE) {
+      if (rule.facts().onDelete() == ReferenceFacts.Action.REFUSE) {
         listing.add(rule.spec(), queried(lookAhead && rule.ahead()));
       }
     }
+    plan.raised.values().forEach(spec -> listing.add(spec, Stage.DATABASE));
     for (Declaration rule : plan.declared) {
       if (!(rule.rule() instanceof Rule.Sql)) {
         listing.add(

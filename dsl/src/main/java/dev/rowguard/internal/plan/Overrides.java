@@ -1,11 +1,14 @@
 package dev.rowguard.internal.plan;
 
+import dev.rowguard.Codes;
 import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Predicate;
 import org.jooq.Key;
 import org.jspecify.annotations.Nullable;
@@ -53,13 +56,30 @@ final class Overrides {
               ? keys.contains(naming.key())
               : naming.name().equalsIgnoreCase(name)
                   || keys.stream().anyMatch(key -> key.getName().equalsIgnoreCase(naming.name()));
-      if (meant) {
-        FailureSpec words = declaration.spec();
-        spec = words.code().equals(words.builtIn()) ? spec : spec.code(words.code());
-        spec = words.fields().isEmpty() ? spec : spec.on(words.fields());
-        spec = spec.message(words.message()).payload(words.payload());
-      }
+      spec = meant && !naming.raised() ? reworded(spec, declaration.spec()) : spec;
     }
     return spec;
+  }
+
+  /** The failures that triggers' errors stand for, by the text that picks each. */
+  Map<String, FailureSpec> raised() {
+    Map<String, FailureSpec> specs = new LinkedHashMap<>();
+    for (Declaration declaration : namings) {
+      if (declaration.rule() instanceof Rule.Naming naming && naming.raised()) {
+        FailureSpec plain =
+            FailureSpec.ofSchema(Codes.CHECK_VIOLATED, List.of())
+                .argument("constraint", naming.name());
+        specs.put(naming.name(), reworded(plain, declaration.spec()));
+      }
+    }
+    specs.values().removeIf(this::isRemoved);
+    return specs;
+  }
+
+  private static FailureSpec reworded(FailureSpec plain, FailureSpec words) {
+    FailureSpec spec = words.code().equals(words.builtIn()) ? plain : plain.code(words.code());
+    return (words.fields().isEmpty() ? spec : spec.on(words.fields()))
+        .message(words.message())
+        .payload(words.payload());
   }
 }

@@ -1,14 +1,14 @@
 package dev.rowguard.internal.plan;
 
-import dev.rowguard.Codes;
 import dev.rowguard.Rules;
+import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
-import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.RuleBook;
 import dev.rowguard.internal.schema.Dialect;
+import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.value.PackagePrivate;
@@ -25,7 +25,7 @@ import java.util.function.Function;
 import org.jooq.ForeignKey;
 import org.jooq.Table;
 import org.jooq.TableRecord;
-import org.jooq.UniqueKey;
+import org.jspecify.annotations.Nullable;
 
 /** Hands out plans and the ties between them, reading the catalogue where one is missing. */
 public record Planner(Plans plans, FactsSource catalogue) {
@@ -60,6 +60,37 @@ public record Planner(Plans plans, FactsSource catalogue) {
     return new ColumnSet(parent, parent.indexesOf(key.getKeyFields()));
   }
 
+  public ColumnSet parentKey(ReferenceRule rule) {
+    return otherKey(rule.tie());
+  }
+
+  private ColumnSet otherKey(KeyTie tie) {
+    TableModel other = of(tie.other()).model;
+    return new ColumnSet(other, tie.otherColumns().stream().mapToInt(other::indexOf).toArray());
+  }
+
+  /** A planner with the same facts, for the schema's rules alone. */
+  public Planner ofSchema() {
+    return new Planner(
+        plans.ofSchema(),
+        new FactsSource() {
+          @Override
+          public @Nullable TableFacts of(Table<?> table) {
+            return Planner.this.of(table).model.facts;
+          }
+
+          @Override
+          public List<ReferenceFacts> referringTo(Table<?> table) {
+            return Planner.this.referringTo(table);
+          }
+        });
+  }
+
+  /** The change, under this planner's facts. */
+  public Change adopt(Change change) {
+    return change.under(of(change.model.table).model);
+  }
+
   /** The foreign keys that point at a table. */
   public List<Referrer> referrers(TablePlan parent) {
     return remembered(plans.referrers, parent, this::findReferrers);
@@ -71,9 +102,8 @@ public record Planner(Plans plans, FactsSource catalogue) {
     Deque<TableModel> next = new ArrayDeque<>(List.of(start));
     while (!next.isEmpty()) {
       for (Referrer referrer : referrers(of(next.poll().table))) {
-        TableModel child = referrer.reference().key().model;
-        if (referrer.reference().facts().onDelete() == TableFacts.Action.CASCADE
-            && reached.add(child)) {
+        TableModel child = referrer.childKey().model;
+        if (referrer.facts().onDelete() == ReferenceFacts.Action.CASCADE && reached.add(child)) {
           next.add(child);
         }
       }
@@ -92,32 +122,16 @@ public record Planner(Plans plans, FactsSource catalogue) {
         || plan.acrossRows.stream().anyMatch(rule -> rule.rule() instanceof Rule.Exclusive);
   }
 
+  private List<ReferenceFacts> referringTo(Table<?> table) {
+    return remembered(plans.referring, table, catalogue::referringTo);
+  }
+
   private List<Referrer> findReferrers(TablePlan parent) {
-    List<Referrer> found = new ArrayList<>();
-    for (UniqueKey<?> unique : parent.model.table.getKeys()) {
-      for (ForeignKey<?, ?> key : unique.getReferences()) {
-        for (ReferenceRule reference : of(key.getTable()).references) {
-          if (reference.foreignKey().equals(key)
-              && found.stream().noneMatch(known -> known.reference().foreignKey().equals(key))) {
-            ColumnSet columns = parentKey(key);
-            FailureSpec spec =
-                parent
-                    .overrides
-                    .spec(
-                        Codes.STILL_REFERENCED,
-                        reference.facts().name(),
-                        List.of(key),
-                        columns.columns)
-                    .argument("table", key.getTable().getName());
-            boolean immediate = reference.facts().timing() == TableFacts.Timing.IMMEDIATE;
-            found.add(
-                new Referrer(
-                    reference, columns, spec, immediate && !parent.overrides.isRemoved(spec)));
-          }
-        }
-      }
-    }
-    return found;
+    TableModel model = parent.model;
+    return KeyTie.toChildren(model, model.facts == null ? List.of() : referringTo(model.table))
+        .stream()
+        .map(tie -> Referrer.of(tie, otherKey(tie), parent.overrides))
+        .toList();
   }
 
   private List<Family> findFamilies(TablePlan member) {
@@ -137,12 +151,12 @@ public record Planner(Plans plans, FactsSource catalogue) {
     return found;
   }
 
-  private static <T> List<T> remembered(
-      Map<TablePlan, List<T>> memory, TablePlan plan, Function<TablePlan, List<T>> finder) {
-    List<T> found = memory.get(plan);
+  private static <K, T> List<T> remembered(
+      Map<K, List<T>> memory, K key, Function<K, List<T>> finder) {
+    List<T> found = memory.get(key);
     if (found == null) {
-      found = List.copyOf(finder.apply(plan));
-      memory.put(plan, found);
+      found = List.copyOf(finder.apply(key));
+      memory.put(key, found);
     }
     return found;
   }

@@ -2,8 +2,8 @@ package dev.rowguard.internal.plan;
 
 import dev.rowguard.internal.rule.RuleBook;
 import dev.rowguard.internal.schema.Dialect;
+import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.schema.TableModel;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -11,7 +11,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jooq.Table;
 import org.jspecify.annotations.Nullable;
 
-/** The plans of one rule book on one database, each made when it is first needed. */
+/**
+ * The plans of one rule book on one database, each made when it is first needed. Once the facts of
+ * one prove stale, all are given up together, so that a check never mixes old and new.
+ */
 public final class Plans {
   public final RuleBook book;
   private final Dialect dialect;
@@ -20,6 +23,9 @@ public final class Plans {
   /** By the table's identity. A race is harmless, since a plan's fields are final. */
   private final @Nullable TablePlan[] recent = new TablePlan[512];
 
+  private volatile @Nullable Plans ofSchema;
+
+  final Map<Table<?>, List<ReferenceFacts>> referring = new ConcurrentHashMap<>();
   final Map<TablePlan, List<Referrer>> referrers = new ConcurrentHashMap<>();
   final Map<TablePlan, List<Family>> families = new ConcurrentHashMap<>();
 
@@ -28,9 +34,18 @@ public final class Plans {
     this.dialect = dialect;
   }
 
-  /** The plans made so far. */
-  public Collection<TablePlan> known() {
-    return byTable.values();
+  /** The keys to a table as they were read; null if they have not been needed. */
+  public @Nullable List<ReferenceFacts> referringTo(Table<?> table) {
+    return referring.get(table);
+  }
+
+  Plans ofSchema() {
+    Plans known = ofSchema;
+    if (known == null) {
+      known = new Plans(book.ofSchema(), dialect);
+      ofSchema = known;
+    }
+    return known;
   }
 
   TablePlan of(Table<?> table, FactsSource catalogue) {

@@ -1,10 +1,11 @@
 package dev.rowguard.internal.plan;
 
+import dev.rowguard.Codes;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.FailureSpec;
-import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.schema.ReferenceFacts;
 
 /**
  * A foreign key, as the parent's table sees it.
@@ -12,11 +13,20 @@ import dev.rowguard.internal.schema.TableFacts;
  * @param key the parent's columns
  * @param ahead whether children are looked for before their parent's key goes
  */
-public record Referrer(ReferenceRule reference, ColumnSet key, FailureSpec spec, boolean ahead) {
+public record Referrer(
+    ReferenceFacts facts, ColumnSet key, ColumnSet childKey, FailureSpec spec, boolean ahead) {
+  static Referrer of(KeyTie tie, ColumnSet childKey, Overrides overrides) {
+    FailureSpec spec =
+        overrides
+            .spec(Codes.STILL_REFERENCED, tie.facts().name(), tie.generated(), tie.key().columns)
+            .argument("table", tie.other().getName());
+    boolean immediate = tie.facts().timing() == ReferenceFacts.Timing.IMMEDIATE;
+    return new Referrer(
+        tie.facts(), tie.key(), childKey, spec, immediate && !overrides.isRemoved(spec));
+  }
+
   /** What the database does to the children when this change takes their parent's key away. */
-  public TableFacts.Action actionOn(Change change) {
-    return change.operation == Operation.DELETE
-        ? reference.facts().onDelete()
-        : reference.facts().onUpdate();
+  public ReferenceFacts.Action actionOn(Change change) {
+    return facts.actionOn(change.operation == Operation.DELETE);
   }
 }

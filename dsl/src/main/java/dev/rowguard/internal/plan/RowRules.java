@@ -7,6 +7,7 @@ import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.FieldRule;
 import dev.rowguard.internal.rule.Rule;
+import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.value.Bounds;
 import java.util.ArrayList;
@@ -76,7 +77,9 @@ final class RowRules {
     for (ConditionRule rule : conditions) {
       Bounds bounds = rule.sql().bounds;
       if (bounds != null && !rule.declaration().when().inBlock()) {
-        all.add(screened(rule, rule.sql().columns.columns[0], bounds, false, false));
+        Column column = model.columns[rule.sql().columns.columns[0]];
+        boolean badDefault = column.byDefault != null && !bounds.contains(column.byDefault);
+        all.add(screened(rule, column.index, bounds, false, badDefault));
       } else {
         all.add(new Step(rule));
       }

@@ -4,6 +4,7 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Views;
+import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;
@@ -16,6 +17,7 @@ import dev.rowguard.internal.value.Order;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
@@ -27,6 +29,9 @@ public final class TablePlan {
   public final List<ConditionRule> conditions;
   public final List<UniqueRule> uniques;
   public final List<ReferenceRule> references;
+
+  /** The failures that triggers' errors stand for, by a SQLSTATE or a part of the message. */
+  public final Map<String, FailureSpec> raised;
 
   /** The user's rules, in the order declared. */
   public final List<Declaration> declared;
@@ -57,6 +62,7 @@ public final class TablePlan {
     conditions = ConditionRule.of(model, overrides);
     uniques = UniqueRule.of(model, overrides);
     references = ReferenceRule.of(model, overrides);
+    raised = overrides.raised();
     preparations = declared(Rule.Preparation.class).toArray(Declaration[]::new);
     rowRules = new RowRules(model, columnRules, conditions, declared(Rule.OnRow.class).toList());
     acrossRows =
@@ -73,6 +79,23 @@ public final class TablePlan {
 
   public Change change(TableRecord<?> record, Operation operation) {
     return Change.of(model, record, operation);
+  }
+
+  /** The failure of a constraint that has no rule here, in the user's words if there are any. */
+  public FailureSpec specOf(String code, String constraint, int[] columns) {
+    return overrides.spec(code, constraint, List.of(), columns);
+  }
+
+  /** Whether the change may take away a key that children refer to. */
+  public boolean mayDropKey(Change change) {
+    return change.operation == Operation.DELETE
+        || (change.operation == Operation.UPDATE
+            && uniques.stream().anyMatch(rule -> change.writesAny(rule.key().columns)));
+  }
+
+  /** Whether the user has taken away the rule that gives this failure. */
+  public boolean isRemoved(FailureSpec spec) {
+    return overrides.isRemoved(spec);
   }
 
   /** An empty collector for the failures of a change. */
@@ -141,7 +164,9 @@ public final class TablePlan {
     }
     return forSchemaToo
         && change.operation == Operation.UPDATE
-        && (uniques.stream().anyMatch(rule -> rule.ahead() && lacksPart(change, rule.key()))
+        && (uniques.stream()
+                .anyMatch(
+                    rule -> rule.ahead() ? lacksPart(change, rule.key()) : rule.lacksPart(change))
             || references.stream().anyMatch(rule -> rule.ahead() && lacksPart(change, rule.key())));
   }
 

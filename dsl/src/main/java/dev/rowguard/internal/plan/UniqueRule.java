@@ -1,54 +1,91 @@
 package dev.rowguard.internal.plan;
 
 import dev.rowguard.Codes;
+import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.condition.SqlText;
 import dev.rowguard.internal.failure.FailureSpec;
-import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.schema.UniqueFacts;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.jooq.Field;
 import org.jooq.Index;
+import org.jooq.SortField;
 import org.jooq.UniqueKey;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A primary key, unique constraint, unique index or exclusion constraint.
  *
  * @param total whether it holds for every row at every moment, so that writes can be ordered by it
- * @param ahead whether it is checked before the write
+ * @param ahead whether its columns are looked up before the write
+ * @param exact whether that finds every conflict
+ * @param index how to ask for its conflicts otherwise, if that can be done
  */
 public record UniqueRule(
-    String name, ColumnSet key, FailureSpec spec, boolean total, boolean ahead) {
+    String name,
+    ColumnSet key,
+    FailureSpec spec,
+    boolean total,
+    boolean ahead,
+    boolean exact,
+    @Nullable Indexed index) {
+  /** An index as SQL, with all the columns that its keys and its predicate read. */
+  public record Indexed(UniqueFacts.Sql sql, ColumnSet reads) {}
+
+  /**
+   * Whether the update touches the index, and its record may lack a column that the index reads.
+   */
+  boolean lacksPart(Change change) {
+    return index != null
+        && change.writesAny(index.reads.columns)
+        && Arrays.stream(index.reads.columns)
+            .anyMatch(i -> !change.isWritten(i) && change.isInDoubt(i));
+  }
+
   static List<UniqueRule> of(TableModel model, Overrides overrides) {
     List<UniqueRule> rules = new ArrayList<>();
     if (model.facts != null) {
-      for (TableFacts.UniqueFacts unique : model.facts.uniques()) {
-        int[] columns = unique.columns().stream().mapToInt(model::indexOf).toArray();
-        rules.add(of(model, overrides, unique.name(), columns, unique.shape()));
+      for (UniqueFacts unique : model.facts.uniques()) {
+        rules.add(of(model, overrides, unique));
       }
     } else {
       for (UniqueKey<?> key : model.table.getKeys()) {
         if (key.enforced()) {
-          int[] columns = model.indexesOf(key.getFields());
-          rules.add(of(model, overrides, key.getName(), columns, TableFacts.Shape.TOTAL));
+          List<String> columns = key.getFields().stream().map(Field::getName).toList();
+          rules.add(
+              of(
+                  model,
+                  overrides,
+                  new UniqueFacts(key.getName(), columns, UniqueFacts.Shape.TOTAL)));
         }
       }
       for (Index index : model.table.getIndexes()) {
         if (index.getUnique()) {
           // Generated code does not say whether an index is partial.
-          int[] columns =
-              index.getFields().stream().mapToInt(f -> model.indexOf(f.getName())).toArray();
-          rules.add(of(model, overrides, index.getName(), columns, TableFacts.Shape.OPAQUE));
+          List<String> columns = index.getFields().stream().map(SortField::getName).toList();
+          rules.add(
+              of(
+                  model,
+                  overrides,
+                  new UniqueFacts(index.getName(), columns, UniqueFacts.Shape.OPAQUE)));
         }
       }
     }
     return List.copyOf(rules);
   }
 
-  private static UniqueRule of(
-      TableModel model, Overrides overrides, String name, int[] columns, TableFacts.Shape shape) {
-    ColumnSet key = new ColumnSet(model, Arrays.stream(columns).filter(i -> i >= 0).toArray());
-    boolean total = shape == TableFacts.Shape.TOTAL && key.columns.length == columns.length;
+  private static UniqueRule of(TableModel model, Overrides overrides, UniqueFacts facts) {
+    String name = facts.name();
+    UniqueFacts.Shape shape = facts.shape();
+    ColumnSet key =
+        new ColumnSet(
+            model, facts.columns().stream().mapToInt(model::indexOf).filter(i -> i >= 0).toArray());
+    boolean total =
+        (shape == UniqueFacts.Shape.TOTAL || shape == UniqueFacts.Shape.STRICTER)
+            && key.columns.length == facts.columns().size();
     List<? extends UniqueKey<?>> generated =
         model.table.getKeys().stream()
             .filter(k -> key.hasSameColumns(model.indexesOf(k.getFields())))
@@ -56,8 +93,17 @@ public record UniqueRule(
             .toList();
     String shown =
         model.dialect.isMadeUp(name) && !generated.isEmpty() ? generated.get(0).getName() : name;
-    String code = shape == TableFacts.Shape.EXCLUSION ? Codes.OVERLAP : Codes.NOT_UNIQUE;
+    String code = shape == UniqueFacts.Shape.EXCLUSION ? Codes.OVERLAP : Codes.NOT_UNIQUE;
     FailureSpec spec = overrides.spec(code, shown, generated, key.columns);
-    return new UniqueRule(name, key, spec, total, total && !overrides.isRemoved(spec));
+    boolean active = !overrides.isRemoved(spec);
+    Indexed index = facts.sql() != null && active ? indexed(model, facts.sql()) : null;
+    return new UniqueRule(
+        name, key, spec, total, total && active, shape == UniqueFacts.Shape.TOTAL, index);
+  }
+
+  private static @Nullable Indexed indexed(TableModel model, UniqueFacts.Sql sql) {
+    int[] reads =
+        SqlText.columns(String.join(" , ", sql.keys()) + " , " + sql.predicate(), model.table);
+    return reads.length == 0 ? null : new Indexed(sql, new ColumnSet(model, reads));
   }
 }

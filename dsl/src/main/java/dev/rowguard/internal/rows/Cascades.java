@@ -10,7 +10,7 @@ import dev.rowguard.internal.plan.Referrer;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Snapshot;
-import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -38,14 +38,14 @@ final class Cascades {
         continue;
       }
       for (Referrer referrer : planner.referrers(planner.of(deletes.get(0).model.table))) {
-        TableFacts.Action action = referrer.reference().facts().onDelete();
-        TablePlan child = planner.of(referrer.reference().key().model.table);
-        if ((action == TableFacts.Action.CASCADE || action == TableFacts.Action.SET_NULL)
+        ReferenceFacts.Action action = referrer.facts().onDelete();
+        TablePlan child = planner.of(referrer.childKey().model.table);
+        if ((action == ReferenceFacts.Action.CASCADE || action == ReferenceFacts.Action.SET_NULL)
             && child.model.primaryKey.length > 0
             && (keysMatter || matters(planner, child, referrer))) {
           List<Change> effects = effects(child, referrer, deletes, pending, rows);
           effects.forEach(pending::add);
-          rounds.add(action == TableFacts.Action.CASCADE ? effects : List.of());
+          rounds.add(action == ReferenceFacts.Action.CASCADE ? effects : List.of());
         }
       }
     }
@@ -55,7 +55,7 @@ final class Cascades {
   private static boolean matters(Planner planner, TablePlan child, Referrer via) {
     return Stream.concat(Stream.of(child.model), planner.sweptBy(child.model).stream())
         .flatMap(model -> planner.families(planner.of(model.table)).stream())
-        .anyMatch(family -> !family.childKey().equals(via.reference().key()));
+        .anyMatch(family -> !family.childKey().equals(via.childKey()));
   }
 
   private static List<Change> effects(
@@ -67,8 +67,8 @@ final class Cascades {
         causes.put(key, delete.root());
       }
     }
-    ColumnSet foreignKey = referrer.reference().key();
-    boolean cascades = referrer.reference().facts().onDelete() == TableFacts.Action.CASCADE;
+    ColumnSet foreignKey = referrer.childKey();
+    boolean cascades = referrer.facts().onDelete() == ReferenceFacts.Action.CASCADE;
     Set<Tuple> gone = pending.replaced(child.model, c -> !cascades || foreignKey.isMovedBy(c));
     Related children = Related.stored(rows, Lookup.Purpose.READ, foreignKey, causes.keySet(), gone);
 

@@ -26,8 +26,31 @@ public final class Check {
    * @param lookAhead whether the schema's constraints may cost queries
    * @param together whether the changes can affect one another, as in a batch or a unit of work
    * @param deferFamilies whether rules over children wait for the commit
+   * @param untried whether no write follows, to find what the check leaves to it
+   * @param distrustful whether no record is believed about its stored row
    */
-  public record Mode(boolean lookAhead, boolean together, boolean deferFamilies) {}
+  public record Mode(
+      boolean lookAhead,
+      boolean together,
+      boolean deferFamilies,
+      boolean untried,
+      boolean distrustful) {
+    public Mode(boolean lookAhead, boolean together, boolean deferFamilies) {
+      this(lookAhead, together, deferFamilies, false, false);
+    }
+
+    public Mode withLookAhead(boolean ahead) {
+      return new Mode(ahead, together, deferFamilies, untried, distrustful);
+    }
+
+    public Mode withoutWrite() {
+      return new Mode(lookAhead, together, deferFamilies, true, distrustful);
+    }
+
+    public Mode withDistrust() {
+      return new Mode(lookAhead, together, deferFamilies, untried, true);
+    }
+  }
 
   private final Planner planner;
   private final StoredRows rows;
@@ -67,15 +90,13 @@ public final class Check {
    * Judges one change of a batch whose other changes cannot be seen. They may supply a parent or
    * free a key, so the schema's keys are left to the database.
    */
-  public static Verdict verdictOnBatched(
-      Planner planner, StoredRows rows, boolean lookAhead, Change change) {
-    List<Change> changes = List.of(change);
-    Pending pending = new Pending(changes);
-    Verdict verdict = new Verdict(planner, changes);
-    new Check(planner, rows, new Mode(lookAhead, false, true), pending, verdict).judgeRecords();
-    new Check(planner, rows, new Mode(false, false, true), pending, verdict)
-        .judgeAcrossRows(changes);
-    return verdict;
+  public static Check runOnBatched(
+      Planner planner, StoredRows rows, Mode mode, List<Change> change, Verdict verdict) {
+    Check check = new Check(planner, rows, mode, new Pending(change), verdict);
+    check.judgeRecords();
+    new Check(planner, rows, mode.withLookAhead(false), check.pending, verdict)
+        .judgeAcrossRows(change);
+    return check;
   }
 
   /** Whether the user's rules certainly need no other row to judge the change. */
@@ -107,20 +128,32 @@ public final class Check {
     Map<ConditionRule, List<Change>> unsure = new LinkedHashMap<>();
     BiConsumer<ConditionRule, Change> note =
         (rule, change) -> {
-          if ((mode.lookAhead || !rule.spec().fromSchema()) && rule.sql().canAsk(change)) {
-            unsure.computeIfAbsent(rule, key -> new ArrayList<>()).add(change);
+          Change subject = rule.subject(change);
+          if ((mode.lookAhead || !rule.spec().fromSchema()) && rule.sql().canAsk(subject)) {
+            unsure.computeIfAbsent(rule, key -> new ArrayList<>()).add(subject);
+          } else if (rule.spec().fromSchema()) {
+            verdict.unforeseen();
           }
         };
     for (TableModel model : pending.tables()) {
-      Refetch.complete(planner, model, pending, rows, mode);
-      pending.chainTwins(model);
       TablePlan plan = planner.of(model.table);
+      Refetch.complete(planner, model, pending, rows, mode, verdict);
+      pending.chainTwins(model);
       pending.of(model).forEach(change -> plan.judge(change, verdict.of(change), note));
     }
-    unsure.forEach(
-        (rule, changes) ->
+    unsure.forEach(this::ask);
+  }
+
+  private void ask(ConditionRule rule, List<Change> changes) {
+    Runnable query =
+        () ->
             rows.violating(rule, changes)
-                .forEach(change -> rule.report(change, verdict.of(change))));
+                .forEach(change -> rule.report(change, verdict.of(change)));
+    if (!rule.spec().fromSchema()) {
+      query.run();
+    } else if (!rows.foresee(true, query)) {
+      verdict.unforeseen();
+    }
   }
 
   private void judgeAcrossRows(List<Change> changes) {
@@ -140,7 +173,13 @@ public final class Check {
       rows.lock(claims);
     }
     if (mode.lookAhead && !audit) {
-      KeyChecks.run(planner, pending, rows, verdict, follow);
+      Foresight foresight = new Foresight(planner, pending, verdict);
+      KeyChecks.run(foresight, rows, follow);
+      IndexChecks.run(foresight, rows, changes.size() > 1);
+      TypeChecks.run(foresight, rows, changes.size() == 1 || mode.untried || verdict.hasFailed());
+      foresight.noteBlindSpots();
+    } else {
+      verdict.unforeseen();
     }
     for (RowsCheck check : checks) {
       if (mode.deferFamilies && check instanceof FamilyCheck family && !family.isOnDelete()) {

@@ -4,14 +4,17 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.change.Views;
+import dev.rowguard.internal.failure.Trust;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.ReferenceRule;
 import dev.rowguard.internal.plan.Referrer;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.plan.UniqueRule;
-import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -22,62 +25,60 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The schema's keys. All questions are gathered first, so that one query can answer them. */
 final class KeyChecks {
+  private final Foresight foresight;
   private final Planner planner;
   private final Pending pending;
   private final StoredRows rows;
-  private final Verdict verdict;
   private final List<Lookup> lookups = new ArrayList<>();
   private final List<Consumer<Set<Tuple>>> judgements = new ArrayList<>();
 
-  private KeyChecks(Planner planner, Pending pending, StoredRows rows, Verdict verdict) {
-    this.planner = planner;
-    this.pending = pending;
+  private KeyChecks(Foresight foresight, StoredRows rows) {
+    this.foresight = foresight;
     this.rows = rows;
-    this.verdict = verdict;
+    planner = foresight.planner;
+    pending = foresight.pending;
   }
 
-  static void run(
-      Planner planner,
-      Pending pending,
-      StoredRows rows,
-      Verdict verdict,
-      boolean cascadesFollowed) {
-    KeyChecks checks = new KeyChecks(planner, pending, rows, verdict);
+  static void run(Foresight foresight, StoredRows rows, boolean cascadesFollowed) {
+    if (!rows.foresee(false, () -> new KeyChecks(foresight, rows).run(cascadesFollowed))) {
+      foresight.verdict.unanswered();
+    }
+  }
+
+  private void run(boolean cascadesFollowed) {
     for (TableModel model : pending.tables()) {
       TablePlan plan = planner.of(model.table);
-      List<Change> changes = pending.of(model).stream().filter(c -> c.cause() == null).toList();
-      plan.uniques.stream().filter(UniqueRule::ahead).forEach(rule -> checks.unique(rule, changes));
-      plan.references.stream()
-          .filter(ReferenceRule::ahead)
-          .forEach(rule -> checks.parent(rule, changes));
-      if (changes.stream().anyMatch(change -> checks.mayDropKey(plan, change))) {
+      List<Change> changes = foresight.changesOf(model);
+      plan.uniques.stream().filter(UniqueRule::ahead).forEach(rule -> unique(rule, changes));
+      plan.references.stream().filter(ReferenceRule::ahead).forEach(rule -> parent(rule, changes));
+      if (changes.stream().anyMatch(change -> !foresight.referrersOf(change).isEmpty())) {
         // A row that refuses the delete may itself be swept away by it.
         boolean deletes = changes.stream().anyMatch(c -> c.operation == Operation.DELETE);
         Set<TableModel> swept = deletes && !cascadesFollowed ? planner.sweptBy(model) : Set.of();
         planner.referrers(plan).stream()
-            .filter(rule -> rule.ahead() && !swept.contains(rule.reference().key().model))
-            .forEach(rule -> checks.children(rule, changes, cascadesFollowed));
+            .filter(rule -> rule.ahead() && !swept.contains(rule.childKey().model))
+            .forEach(rule -> children(rule, changes, cascadesFollowed));
       }
     }
-    checks.settle();
-  }
-
-  private boolean mayDropKey(TablePlan plan, Change change) {
-    return change.operation == Operation.DELETE
-        || (change.operation == Operation.UPDATE
-            && plan.uniques.stream().anyMatch(rule -> change.writesAny(rule.key().columns)));
+    settle();
   }
 
   private void unique(UniqueRule rule, List<Change> changes) {
     ColumnSet columns = rule.key();
     Map<Change, Tuple> taking = taking(columns, changes);
-    taking.keySet().removeIf(change -> change.isRowless());
+    if (taking.entrySet().stream()
+        .anyMatch(entry -> isUnseen(columns, entry.getKey(), entry.getValue()))) {
+      foresight.verdict.unforeseen();
+    }
+    taking.keySet().removeIf(change -> change.isRowless() || change.isUpsert());
     ask(
         Lookup.Purpose.EXPECT_NONE,
         columns,
@@ -88,36 +89,52 @@ final class KeyChecks {
           Map<Tuple, Change> first = new HashMap<>();
           taking.forEach(
               (change, key) -> {
-                Change other = first.putIfAbsent(same.apply(key), change);
-                if (taken.contains(key)) {
-                  verdict.of(change).add(rule.spec(), change.valueOf(columns.columns));
-                } else if (other != null) {
-                  verdict
-                      .of(change)
-                      .add(
-                          rule.spec(),
-                          change.valueOf(columns.columns),
-                          Map.of("other", other.record(), "otherIndex", other.index()));
+                Change earlier = first.putIfAbsent(same.apply(key), change);
+                Change other = taken.contains(key) ? null : earlier;
+                if (taken.contains(key) || other != null) {
+                  boolean sure =
+                      other == null || (other.isSurelyWritten() && other.triggers().isEmpty());
+                  foresight.report(
+                      change,
+                      columns,
+                      rule.spec(),
+                      columns.model,
+                      sure ? Trust.CERTAIN : Trust.LIKELY,
+                      other);
                 }
               });
         });
   }
 
+  /** Whether the key may be a duplicate that no look-up can find. */
+  private static boolean isUnseen(ColumnSet columns, Change change, Tuple key) {
+    return change.isRowless()
+        || (!key.isKnown()
+            && Arrays.stream(columns.columns)
+                .noneMatch(i -> change.isOmitted(i) && change.model.columns[i].isFresh()));
+  }
+
   private void parent(ReferenceRule rule, List<Change> changes) {
     Map<Change, Tuple> needing = taking(rule.key(), changes);
-    needing.values().removeIf(key -> !key.isKnown());
     if (needing.isEmpty()) {
       return;
     }
-    ColumnSet parentKey = planner.parentKey(rule.foreignKey());
+    ColumnSet parentKey = planner.parentKey(rule);
     List<@Nullable Tuple> offered = new ArrayList<>();
     for (Change parent : pending.of(parentKey.model)) {
       if (!parent.isRowless() && parentKey.isMovedBy(parent)) {
-        offered.add(parentKey.after(parent));
+        offered.add(parentKey.after(Views.withDefaults(parent, parentKey.columns)));
       }
     }
+    Set<@Nullable Tuple> awaited = new HashSet<>(offered);
+    if (needing.values().stream().anyMatch(key -> !key.isKnown() && !awaited.contains(key))) {
+      foresight.verdict.unforeseen();
+    }
+    needing.values().removeIf(key -> !key.isKnown());
     Set<Tuple> pendingParents = rows.among(parentKey, new HashSet<>(needing.values()), offered);
     needing.values().removeIf(pendingParents::contains);
+
+    boolean keysToCome = offered.stream().anyMatch(key -> key != null && !key.isKnown());
     ask(
         Lookup.Purpose.EXPECT_SOME,
         parentKey,
@@ -127,9 +144,17 @@ final class KeyChecks {
             needing.forEach(
                 (change, key) -> {
                   if (!stored.contains(key)) {
-                    verdict.of(change).add(rule.spec(), change.valueOf(rule.key().columns));
+                    Trust most = keysToCome && couldBeGenerated(key) ? Trust.LIKELY : Trust.CERTAIN;
+                    foresight.report(change, rule.key(), rule.spec(), parentKey.model, most, null);
                   }
                 }));
+  }
+
+  /** Whether a parent whose key is yet to be made might be given this one. */
+  private static boolean couldBeGenerated(Tuple key) {
+    return IntStream.range(0, key.size())
+        .mapToObj(key::get)
+        .noneMatch(part -> part instanceof UUID || (part instanceof Long number && number <= 0));
   }
 
   private void children(Referrer rule, List<Change> changes, boolean together) {
@@ -138,11 +163,11 @@ final class KeyChecks {
       Tuple key = rule.key().before(change);
       if (key != null
           && rule.key().isMovedBy(change)
-          && rule.actionOn(change) == TableFacts.Action.REFUSE) {
+          && rule.actionOn(change) == ReferenceFacts.Action.REFUSE) {
         leaving.put(change, key);
       }
     }
-    ColumnSet childKey = rule.reference().key();
+    ColumnSet childKey = rule.childKey();
     boolean ownChild =
         childKey.model.dialect.rowHoldsItselfBack()
             && !together
@@ -157,7 +182,8 @@ final class KeyChecks {
             leaving.forEach(
                 (change, key) -> {
                   if (held.contains(key)) {
-                    verdict.of(change).add(rule.spec(), change.valueOf(rule.key().columns));
+                    foresight.report(
+                        change, rule.key(), rule.spec(), childKey.model, Trust.CERTAIN, null);
                   }
                 }));
   }
@@ -165,8 +191,9 @@ final class KeyChecks {
   /** The changes that take a key that their row did not have. */
   private static Map<Change, Tuple> taking(ColumnSet columns, List<Change> changes) {
     Map<Change, Tuple> taking = new LinkedHashMap<>();
-    for (Change change : changes) {
-      Tuple key = change.isUpsert() || !columns.isMovedBy(change) ? null : columns.after(change);
+    for (Change given : changes) {
+      Change change = Views.withDefaults(given, columns.columns);
+      Tuple key = change.isLenient() || !columns.isMovedBy(change) ? null : columns.after(change);
       if (key != null) {
         taking.put(change, key);
       }

@@ -29,6 +29,9 @@ public final class Pending {
   /** The changes whose place among the rows a later change of the same row has taken. */
   private final Set<Change> superseded = Collections.newSetFromMap(new IdentityHashMap<>(2));
 
+  /** Pairs of changes of which the first makes room for the second. */
+  public final List<Map.Entry<Change, Change>> makingRoom = new ArrayList<>(0);
+
   public Pending(List<Change> changes) {
     changes.forEach(this::add);
   }

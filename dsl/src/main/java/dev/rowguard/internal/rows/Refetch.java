@@ -24,12 +24,16 @@ final class Refetch {
   private Refetch() {}
 
   static void complete(
-      Planner planner, TableModel model, Pending pending, StoredRows rows, Check.Mode mode) {
+      Planner planner,
+      TableModel model,
+      Pending pending,
+      StoredRows rows,
+      Check.Mode mode,
+      Verdict verdict) {
     if (model.primaryKey.length == 0) {
       return;
     }
     TablePlan plan = planner.of(model.table);
-    ColumnSet primaryKey = ColumnSet.primaryKey(model);
     Map<Change, Tuple> wanted = new LinkedHashMap<>();
     for (Change change : pending.of(model)) {
       if (isWanted(planner, plan, change, mode)) {
@@ -42,6 +46,21 @@ final class Refetch {
     if (wanted.isEmpty()) {
       return;
     }
+    if (!plan.declared.isEmpty() || !planner.families(plan).isEmpty()) {
+      read(planner, plan, wanted, pending, rows);
+    } else if (!rows.foresee(true, () -> read(planner, plan, wanted, pending, rows))) {
+      verdict.unanswered();
+    }
+  }
+
+  private static void read(
+      Planner planner,
+      TablePlan plan,
+      Map<Change, Tuple> wanted,
+      Pending pending,
+      StoredRows rows) {
+    TableModel model = plan.model;
+    ColumnSet primaryKey = ColumnSet.primaryKey(model);
     // Under a lock, the read must go past any snapshot.
     boolean locked = planner.locksRowsOf(plan);
     Related stored =
@@ -105,6 +124,7 @@ final class Refetch {
     }
     // A stale record would put its row in the wrong family, or show it with values that are gone.
     return inFamily
+        || mode.distrustful()
         || plan.needsStoredRow(change, mode.lookAhead())
         || (mode.together() && LambdaRule.hasDoubts(change));
   }

@@ -4,6 +4,8 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.plan.ConditionRule;
+import dev.rowguard.internal.plan.UniqueRule;
+import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.Collection;
 import java.util.HashSet;
@@ -19,14 +21,45 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows that are there already: a database, or a list. */
 public interface StoredRows {
+  /**
+   * A change's conflict with an earlier one, or else with a stored row.
+   *
+   * @param stored that row's primary key, if it has one
+   */
+  record Conflict(Change change, @Nullable Change earlier, @Nullable Tuple stored) {}
+
+  /** The value that a change writes to a column. */
+  record Cell(Change change, Column column) {}
+
   /** The whole rows that the look-up asks for. */
   List<TableRecord<?>> find(Lookup lookup);
 
   /** Maps each of the tuples to one that is equal exactly where the database finds them equal. */
   UnaryOperator<Tuple> equality(ColumnSet columns, boolean ignoreCase, Collection<Tuple> tuples);
 
-  /** The changes for which the condition is false; none if that cannot be found out. */
+  /** The changes for which the condition is false. */
   List<Change> violating(ConditionRule rule, List<Change> changes);
+
+  /** The conflicts of these changes under an index: with stored rows, and with each other. */
+  default List<Conflict> conflicts(UniqueRule.Indexed index, List<Change> changes) {
+    return List.of();
+  }
+
+  /** Those of the written values that their columns' types do not take. */
+  default List<Cell> malformed(List<Cell> values) {
+    return List.of();
+  }
+
+  /**
+   * Runs look-ups that only foresee what the database will say, and answers whether it would answer
+   * them. A role may write what it cannot read.
+   *
+   * @param risky whether they can fail though the facts are current
+   */
+  default boolean foresee(boolean risky, Runnable lookups) {
+    lookups.run();
+    return true;
+  }
 
   void lock(List<Claim> claims);
 

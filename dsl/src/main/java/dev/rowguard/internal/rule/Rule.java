@@ -69,6 +69,10 @@ public interface Rule {
   /** Takes away the schema's rules and those declared before it. */
   record Removal(Predicate<FailureSpec> matches) implements Rule {}
 
-  /** Rewords a constraint of the database, found by its name or by its generated key. */
-  record Naming(String name, @Nullable Key<?> key) implements Rule {}
+  /**
+   * Rewords a constraint of the database, found by its name or by its generated key.
+   *
+   * @param raised whether it is a trigger's error instead, found by its SQLSTATE or its text
+   */
+  record Naming(String name, @Nullable Key<?> key, boolean raised) implements Rule {}
 }

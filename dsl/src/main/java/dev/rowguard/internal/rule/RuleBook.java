@@ -54,6 +54,20 @@ public record RuleBook(
     return new RuleBook(declarations, chosen, failFast, wording);
   }
 
+  /** Only what was said about the schema's rules. */
+  public RuleBook ofSchema() {
+    Map<Table<?>, List<Declaration>> kept = new HashMap<>();
+    declarations.forEach(
+        (table, all) ->
+            kept.put(
+                table,
+                all.stream()
+                    .filter(
+                        d -> d.rule() instanceof Rule.Removal || d.rule() instanceof Rule.Naming)
+                    .toList()));
+    return new RuleBook(kept, groups, failFast, wording);
+  }
+
   /** An empty collector for the failures of a change. */
   public RowFailures failuresOf(Change change) {
     return new RowFailures(change.record(), change.index(), wording, failFast);

@@ -7,6 +7,7 @@ import org.jooq.Converters;
 import org.jooq.DataType;
 import org.jooq.Field;
 import org.jooq.Table;
+import org.jooq.exception.DataAccessException;
 import org.jooq.impl.SQLDataType;
 import org.jspecify.annotations.Nullable;
 
@@ -43,12 +44,26 @@ public final class Column {
   /** Whether values are equal exactly when their {@link #stored} forms are. */
   public final boolean exact;
 
+  /** The most that a text or binary value may have, or 0. */
+  final int length;
+
   public final @Nullable Limit limit;
+
+  /**
+   * What an insert that leaves the column out gives it, if the catalogue has a literal for that.
+   */
+  public final @Nullable Object byDefault;
 
   /** The same as the limit, unless the database bends a value that is beyond it. */
   private final @Nullable Limit capacity;
 
   private final boolean replacesNull;
+  private final boolean emptyIsNull;
+  private final boolean fresh;
+
+  /** Whether the database reads a value from text, and may find that malformed. */
+  public final boolean parsed;
+
   private final @Nullable Converter<@Nullable Object, @Nullable Object> converter;
   private final StoredForm form;
 
@@ -68,15 +83,19 @@ public final class Column {
 
     ColumnFacts.Fill fill = facts == null ? ColumnFacts.Fill.NONE : facts.fill();
     identity =
-        type.identity()
-            || fill == ColumnFacts.Fill.IDENTITY
-            || (table.getIdentity() != null && field.equals(table.getIdentity().getField()));
+        facts != null
+            ? fill == ColumnFacts.Fill.IDENTITY
+                || (isIdentity(table, field) && fill != ColumnFacts.Fill.NONE)
+            : isIdentity(table, field);
     versioned = field.equals(table.getRecordVersion()) || field.equals(table.getRecordTimestamp());
     TableFacts.Modes modes = tableFacts == null ? TableFacts.Modes.USUAL : tableFacts.modes();
     generated = fill == ColumnFacts.Fill.ALWAYS && !dialect.takesValueForGenerated(modes);
     recomputed = versioned || (fill == ColumnFacts.Fill.ALWAYS && !identity);
     refreshed = fill == ColumnFacts.Fill.ON_UPDATE;
-    notNull = !type.nullable() && (facts == null || facts.nulls() == ColumnFacts.Nulls.REFUSED);
+    notNull = facts == null ? !type.nullable() : facts.nulls() == ColumnFacts.Nulls.REFUSED;
+    emptyIsNull = modes.emptyIsNull();
+    fresh = identity || (facts != null && facts.drawsDefault());
+    parsed = facts != null && dialect.parses(kind, facts);
     boolean lenient = facts != null && facts.nulls() == ColumnFacts.Nulls.REPLACED;
     filled =
         identity
@@ -89,20 +108,45 @@ public final class Column {
     boolean timestamp =
         facts == null ? type.isTimestamp() && hasDefault(type) : facts.family().equals("timestamp");
     replacesNull = lenient || (notNull && timestamp && dialect.takesNullForNow());
-    padded =
-        dialect.hasTypes()
-            && (SQLDataType.CHAR.equals(type.getSQLDataType())
-                || SQLDataType.NCHAR.equals(type.getSQLDataType())
-                || type.getSQLType() == java.sql.Types.CHAR);
+    padded = dialect.hasTypes() && (facts == null ? isChar(type) : facts.isPadded());
+    length = facts != null ? facts.length() : type.lengthDefined() ? Math.max(0, type.length()) : 0;
     exact = kind != Kind.TEXT || (facts == null ? !dialect.mayFoldText() : facts.exactText());
-    capacity = new Limits(field, type, kind, padded, facts, modes).in(dialect);
+    capacity = new Limits(field, type, kind, padded, length, facts, modes).in(dialect);
     limit = modes.strict() ? capacity : null;
-    form = new StoredForm(type, kind, padded, dialect, facts, modes);
+    form = new StoredForm(type, kind, padded, length, dialect, facts, modes);
+    byDefault =
+        facts == null || converter != null || !kind.canBeKey()
+            ? null
+            : read(facts.literalDefault(), type);
+  }
+
+  private static boolean isIdentity(Table<?> table, Field<?> field) {
+    return field.getDataType().identity()
+        || (table.getIdentity() != null && field.equals(table.getIdentity().getField()));
+  }
+
+  private static boolean isChar(DataType<?> type) {
+    return SQLDataType.CHAR.equals(type.getSQLDataType())
+        || SQLDataType.NCHAR.equals(type.getSQLDataType())
+        || type.getSQLType() == java.sql.Types.CHAR;
+  }
+
+  private static @Nullable Object read(@Nullable String literal, DataType<?> type) {
+    try {
+      return literal == null || type.isBinary() ? null : type.convert(literal);
+    } catch (DataAccessException | IllegalArgumentException unlikeGeneratedType) {
+      return null;
+    }
   }
 
   /** Generated code may give a default of NULL to a nullable column that has none. */
   private static boolean hasDefault(DataType<?> type) {
     return type.defaulted() && !"null".equalsIgnoreCase(String.valueOf(type.default_()));
+  }
+
+  /** Whether each insert that leaves the column out gets a value that no other has had. */
+  public boolean isFresh() {
+    return fresh;
   }
 
   public boolean isConverted() {
@@ -116,7 +160,8 @@ public final class Column {
 
   /** The value that jOOQ would bind. */
   public @Nullable Object toDatabase(@Nullable Object value) {
-    return converter == null ? value : converter.to(value);
+    Object bound = converter == null ? value : converter.to(value);
+    return emptyIsNull && "".equals(bound) ? null : bound;
   }
 
   /** Whether the database takes this bound value as a request to make one up. */

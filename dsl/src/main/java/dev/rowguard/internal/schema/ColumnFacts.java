@@ -2,6 +2,7 @@ package dev.rowguard.internal.schema;
 
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the catalogue says about a column.
@@ -9,8 +10,21 @@ import java.util.regex.Pattern;
  * @param type the native type in lower case, such as {@code numeric(5,2)}
  * @param exactText whether two texts are equal only if their characters are
  * @param charset the character set where a column has its own, else empty
+ * @param length the most that a text or binary value may have, or 0
+ * @param byDefault the default as SQL, or empty
  */
-public record ColumnFacts(String type, Nulls nulls, Fill fill, boolean exactText, String charset) {
+public record ColumnFacts(
+    String type,
+    Nulls nulls,
+    Fill fill,
+    boolean exactText,
+    String charset,
+    int length,
+    String byDefault) {
+  private static final Pattern LITERAL =
+      Pattern.compile(
+          "(?i)\\(?(?:'((?:[^'\\\\]|'')*+)'|(-?\\d++(?:\\.\\d++)?|true|false))\\)?(?:::[\\w .\"]++)?");
+  private static final Pattern FRESH = Pattern.compile("(?i)nextval\\(|next value for|uuid\\w*\\(");
   private static final Pattern SIZE = Pattern.compile("\\((\\d+)(?:, ?(-?\\d+))?\\)");
 
   /** What the database does with a null. */
@@ -66,5 +80,23 @@ public record ColumnFacts(String type, Nulls nulls, Fill fill, boolean exactText
   int scale() {
     Matcher size = SIZE.matcher(type);
     return size.find() && size.group(2) != null ? Integer.parseInt(size.group(2)) : 0;
+  }
+
+  /** Whether trailing spaces do not count. */
+  boolean isPadded() {
+    return type.matches("n?char(acter)?(\\(.*)?|bpchar");
+  }
+
+  /** The text of the default, if that is a literal. */
+  @Nullable String literalDefault() {
+    Matcher literal = LITERAL.matcher(byDefault);
+    return !literal.matches()
+        ? null
+        : literal.group(1) != null ? literal.group(1).replace("''", "'") : literal.group(2);
+  }
+
+  /** Whether the default is drawn from a sequence, or is a new UUID. */
+  boolean drawsDefault() {
+    return FRESH.matcher(byDefault).find();
   }
 }

@@ -25,6 +25,22 @@ public interface Dialect {
     return declared;
   }
 
+  /** What the catalogue says of an array's elements; null if generated code must tell. */
+  default @Nullable ColumnFacts elementFacts(ColumnFacts array) {
+    return null;
+  }
+
+  /** Whether the database reads a value of the column from text, and may find that malformed. */
+  default boolean parses(Kind kind, ColumnFacts facts) {
+    return kind == Kind.OTHER
+        || (kind == Kind.TEXT && !facts.type().matches("\\w*(char|text|clob).*"));
+  }
+
+  /** Whether an upsert looks for the row that it meets before it checks the row to insert. */
+  default boolean upsertMeetsRowFirst() {
+    return false;
+  }
+
   /** Whether a column's type decides what is stored and how it compares, rather than the value. */
   default boolean hasTypes() {
     return true;

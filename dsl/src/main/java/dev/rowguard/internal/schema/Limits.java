@@ -8,6 +8,7 @@ import dev.rowguard.internal.value.Order;
 import dev.rowguard.internal.value.Texts;
 import java.math.BigDecimal;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
@@ -28,10 +29,14 @@ public final class Limits {
   /** No database allows more digits before the point. */
   private static final int MAX_DIGITS = 131_072;
 
+  private static final Map<String, Integer> INTEGER_BITS =
+      Map.of("tinyint", 8, "smallint", 16, "integer", 32);
+
   public final Field<?> field;
   public final DataType<?> type;
   public final Kind kind;
   public final boolean padded;
+  private final int max;
   public final @Nullable ColumnFacts facts;
   public final TableFacts.Modes modes;
 
@@ -40,12 +45,14 @@ public final class Limits {
       DataType<?> type,
       Kind kind,
       boolean padded,
+      int max,
       @Nullable ColumnFacts facts,
       TableFacts.Modes modes) {
     this.field = field;
     this.type = type;
     this.kind = kind;
     this.padded = padded;
+    this.max = max;
     this.facts = facts;
     this.modes = modes;
   }
@@ -61,7 +68,10 @@ public final class Limits {
     }
     DataType<?> element = dialect.elementType(type.getArrayBaseDataType(), Kind.of(stored));
     boolean chars = SQLDataType.CHAR.equals(element.getSQLDataType());
-    return dialect.limit(new Limits(field, element, Kind.of(stored), chars, null, modes));
+    int length = element.lengthDefined() ? Math.max(0, element.length()) : 0;
+    ColumnFacts ofElement = facts == null ? null : dialect.elementFacts(facts);
+    return dialect.limit(
+        new Limits(field, element, Kind.of(stored), chars, length, ofElement, modes));
   }
 
   /**
@@ -70,8 +80,7 @@ public final class Limits {
    * @param cut the characters that the database cuts off the end of a text that is too long
    */
   public @Nullable Limit length(Unit unit, String cut) {
-    int max = type.length();
-    if (!type.lengthDefined() || max <= 0) {
+    if (max == 0) {
       return null;
     }
     FailureSpec spec = spec(Codes.MAX_LENGTH_EXCEEDED).argument("max", max);
@@ -103,8 +112,7 @@ public final class Limits {
   }
 
   public @Nullable Limit binary() {
-    int max = type.length();
-    if (!type.lengthDefined() || max <= 0) {
+    if (max == 0) {
       return null;
     }
     return Limit.of(
@@ -113,6 +121,18 @@ public final class Limits {
             .variant("bytes")
             .measure("length", v -> ((byte[]) v).length),
         v -> ((byte[]) v).length <= max);
+  }
+
+  /** The range of an integer type that is narrower than the field's; null for any other. */
+  public @Nullable Limit narrowInteger() {
+    Integer bits = facts == null ? null : INTEGER_BITS.get(facts.family());
+    Class<?> java = field.getConverter().fromType();
+    int wide = java == Long.class ? 64 : java == Integer.class ? 32 : java == Short.class ? 16 : 0;
+    if (bits == null || bits >= wide) {
+      return null;
+    }
+    BigDecimal span = BigDecimal.valueOf(2).pow(bits - 1);
+    return range(span.negate(), span.subtract(BigDecimal.ONE), 0, false);
   }
 
   /** The range of a decimal type; null for any other. */

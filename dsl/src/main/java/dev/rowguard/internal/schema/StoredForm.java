@@ -42,6 +42,7 @@ final class StoredForm {
       DataType<?> type,
       Kind kind,
       boolean padded,
+      int length,
       Dialect dialect,
       @Nullable ColumnFacts facts,
       TableFacts.Modes modes) {
@@ -49,15 +50,16 @@ final class StoredForm {
     this.dialect = dialect;
     this.modes = modes;
     this.padded = padded;
-    zeroPadded = dialect.hasTypes() && SQLDataType.BINARY.equals(type.getSQLDataType());
+    zeroPadded =
+        dialect.hasTypes()
+            && (facts == null
+                ? SQLDataType.BINARY.equals(type.getSQLDataType())
+                : facts.type().startsWith("binary("));
     doublePrecision =
         facts == null
             ? SQLDataType.DOUBLE.equals(type.getSQLDataType())
             : facts.family().equals("double") && facts.precision() < 0;
-    length =
-        dialect.hasTypes() && type.lengthDefined() && type.length() > 0
-            ? type.length()
-            : Integer.MAX_VALUE;
+    this.length = dialect.hasTypes() && length > 0 ? length : Integer.MAX_VALUE;
     if (!dialect.hasTypes()) {
       scale = UNROUNDED;
     } else if (facts != null) {

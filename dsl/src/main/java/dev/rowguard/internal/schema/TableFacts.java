@@ -2,87 +2,78 @@ package dev.rowguard.internal.schema;
 
 import java.time.LocalDateTime;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.stream.Stream;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the catalogue says about a table, and generated code does not.
+ * What the catalogue says about a table, to one session at one moment.
  *
+ * @param schema the schema that holds it
  * @param id tells the table from all others on its server, to name its locks
- * @param checks the CHECK constraints in force, those of the columns' domains included
+ * @param columns none if the catalogue does not show the table
+ * @param checks the CHECK constraints, those of the columns' domains included
+ * @param parts the tables that hold its rows: itself, its partitions, or those behind a view
  * @param insertsInteract whether a trigger or default could tell a bulk insert from single ones
+ * @param stamp changes with these facts, and is quicker to read; empty if there is no such thing
  */
 public record TableFacts(
+    String schema,
     String id,
     Map<String, ColumnFacts> columns,
     List<UniqueFacts> uniques,
     List<ReferenceFacts> references,
     List<CheckFacts> checks,
+    List<TriggerFacts> triggers,
+    Set<String> parts,
     boolean insertsInteract,
-    Modes modes) {
-
+    Modes modes,
+    String stamp) {
   /**
    * The session's settings that decide what is stored.
    *
    * @param strict false where the database cuts a value to fit instead of refusing it
    * @param cutsFractions whether it was told not to round a fraction of a second
    * @param timestamps the first and last whole second of a TIMESTAMP, if that type has such limits
+   * @param emptyIsNull whether it takes an empty text for null
+   * @param lags whether queries may show an older state than the one that a write meets
    */
-  public record Modes(boolean strict, boolean cutsFractions, List<LocalDateTime> timestamps) {
-    public static final Modes USUAL = new Modes(true, false, List.of());
-  }
+  public record Modes(
+      boolean strict,
+      boolean cutsFractions,
+      List<LocalDateTime> timestamps,
+      boolean emptyIsNull,
+      boolean lags) {
+    public static final Modes USUAL = of(false, false);
 
-  /** A unique constraint or index, or an exclusion constraint. */
-  public record UniqueFacts(String name, List<String> columns, Shape shape) {}
-
-  /** How far a unique or exclusion constraint can be judged ahead. */
-  public enum Shape {
-    /** Every row, plain columns, checked at once. */
-    TOTAL,
-    /** Partial, on an expression, or deferrable: only the database can tell. */
-    OPAQUE,
-    EXCLUSION
-  }
-
-  /** A CHECK constraint. */
-  public record CheckFacts(String name, String sql) {}
-
-  /** A foreign key of this table. */
-  public record ReferenceFacts(
-      String name,
-      List<String> columns,
-      String parent,
-      Action onDelete,
-      Action onUpdate,
-      Timing timing) {
-    public ReferenceFacts named(String newName) {
-      return new ReferenceFacts(newName, columns, parent, onDelete, onUpdate, timing);
+    public static Modes of(boolean emptyIsNull, boolean lags) {
+      return new Modes(true, false, List.of(), emptyIsNull, lags);
     }
   }
 
-  /** What happens to a child when its parent's key goes. */
-  public enum Action {
-    REFUSE,
-    CASCADE,
-    SET_NULL,
-    SET_DEFAULT;
-
-    /** Reads the standard's words, as in {@code SET NULL}. */
-    public static Action parse(String words) {
-      String name = words.toUpperCase(Locale.ROOT).replace(' ', '_');
-      return Stream.of(values()).filter(a -> a.name().equals(name)).findAny().orElse(REFUSE);
-    }
+  /**
+   * A CHECK constraint.
+   *
+   * @param general false if it may not hold for every row, so that it only serves to read an error
+   */
+  public record CheckFacts(String name, String sql, boolean general) {
+    /** The name of the check that a row has a partition. */
+    public static final String PARTITION = "partition";
   }
 
-  /** When a foreign key is enforced. */
-  public enum Timing {
-    IMMEDIATE,
-    /**
-     * Perhaps at the commit, or never: writes are ordered for it if they can be, but not judged.
-     */
-    LATER
+  public TableFacts withId(String other) {
+    return new TableFacts(
+        schema,
+        other,
+        columns,
+        uniques,
+        references,
+        checks,
+        triggers,
+        parts,
+        insertsInteract,
+        modes,
+        stamp);
   }
 
   /** How the catalogue spells a column that generated code calls so. */

@@ -47,4 +47,11 @@ public final class TableModel {
   public List<Field<?>> fieldsAt(int... indexes) {
     return Tables.fieldsAt(table, Arrays.stream(indexes).filter(i -> i >= 0).toArray());
   }
+
+  /** What can step in at an INSERT, UPDATE or DELETE. */
+  public List<TriggerFacts> triggers(String event) {
+    return facts == null
+        ? List.of()
+        : facts.triggers().stream().filter(trigger -> trigger.events().contains(event)).toList();
+  }
 }

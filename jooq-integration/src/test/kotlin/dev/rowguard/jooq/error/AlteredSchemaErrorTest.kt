@@ -55,7 +55,7 @@ class AlteredSchemaErrorTest :
                 db.customer().store()
                 database.execute("create unique index customer_name on customer (name)")
 
-                shouldThrow<DataAccessException> { db.customer().store() }.cause.shouldBeInstanceOf<SQLException>()
+                refusal { db.customer().store() }.summary shouldBe listOf("customer.name NOT_UNIQUE")
             }
         }
 

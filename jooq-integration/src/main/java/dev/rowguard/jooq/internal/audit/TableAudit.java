@@ -32,7 +32,8 @@ public final class TableAudit {
       Condition filter,
       Consumer<List<Failure>> onFailures,
       LongConsumer onProgress) {
-    TablePlan plan = database.planner.of(table);
+    database.refresh(List.of(table), false);
+    TablePlan plan = database.planner().of(table);
     List<Field<?>> key = plan.model.fieldsAt(plan.model.primaryKey);
     Check.Mode mode = new Check.Mode(false, false, false);
     FailureList failures = new FailureList();
@@ -61,7 +62,7 @@ public final class TableAudit {
       // Of two rows in conflict the later is blamed, when its page comes.
       Condition rivals = DSL.condition("case when {0} then 1 else 0 end = 0", filter.and(unread));
       List<Failure> found =
-          Check.verdictOn(database.planner, database.rowsToRead(rivals), mode, page).failures();
+          Check.verdictOn(database.planner(), database.rowsToRead(rivals), mode, page).failures();
       failures.add(found);
       onFailures.accept(found);
       onProgress.accept(count);

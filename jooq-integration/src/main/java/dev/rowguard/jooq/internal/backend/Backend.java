@@ -11,6 +11,7 @@ import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.BatchUpdateException;
 import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
 import java.util.List;
@@ -46,7 +47,7 @@ public interface Backend {
 
   // Errors
 
-  /** What an error says was violated; null if it is no constraint's. */
+  /** What an error says of a row; null if it blames the statement, connection or transaction. */
   default @Nullable DatabaseError read(SQLException error, String message) {
     return null;
   }
@@ -58,12 +59,6 @@ public interface Backend {
             ? thrown.getNextException()
             : thrown;
     return read(error, Objects.toString(error.getMessage(), ""));
-  }
-
-  /** Whether the error blames a row's values, not the statement, connection or transaction. */
-  default boolean isAboutARow(SQLException error) {
-    String state = Objects.toString(error.getSQLState(), "");
-    return state.startsWith("22") || state.startsWith("23");
   }
 
   /** Whether a query's warning stands for a division by zero on which a write would fail. */
@@ -80,6 +75,11 @@ public interface Backend {
 
   default boolean errorAbortsTransaction() {
     return false;
+  }
+
+  /** Whether a transaction still stands after a row's error that does not abort it. */
+  default boolean hasOutlivedError(Connection connection) {
+    return true;
   }
 
   default boolean definitionCommits() {
@@ -100,6 +100,16 @@ public interface Backend {
   default void prepareLocks(Supplier<Jdbc> db) {}
 
   // Look-ups
+
+  /**
+   * Prepares a query of the guard's.
+   *
+   * @param shielded whether its error must leave the transaction usable
+   */
+  default PreparedStatement prepareLookup(Connection connection, String sql, boolean shielded)
+      throws SQLException {
+    return connection.prepareStatement(sql);
+  }
 
   /** Whether a plain query reads a snapshot, though keys are enforced against newer rows. */
   default boolean readsSnapshot() {

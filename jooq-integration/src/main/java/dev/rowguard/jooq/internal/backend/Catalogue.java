@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.condition.SqlText;
 import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.schema.TriggerFacts;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.util.ArrayList;
@@ -12,6 +14,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import org.jooq.DSLContext;
 import org.jooq.Field;
@@ -36,6 +39,14 @@ public abstract class Catalogue {
 
   /** What the database says about the table. */
   public abstract TableFacts read();
+
+  /** The foreign keys that point at the table. */
+  public abstract List<ReferenceFacts> referrers();
+
+  /** The {@link TableFacts#stamp} that a read would give. */
+  public String stamp() {
+    return "";
+  }
 
   /** The table's name as statements have it, which schema mapping may have changed. */
   protected final Name renderedName() {
@@ -62,28 +73,58 @@ public abstract class Catalogue {
 
   /** Reads rows of name, condition, and the column if the check is its domain's. */
   protected final List<TableFacts.CheckFacts> checks(
-      UnaryOperator<String> respelling, String sql, @Nullable Object... values) {
+      UnaryOperator<String> respelling, boolean general, String sql, @Nullable Object... values) {
     return db.execute(sql, values).stream()
         .map(
             row -> {
               String condition = respelling.apply(row.text(1));
               String column = row.text(2);
               return new TableFacts.CheckFacts(
-                  row.text(0), column.isEmpty() ? condition : SqlText.forColumn(condition, column));
+                  row.text(0),
+                  column.isEmpty() ? condition : SqlText.forColumn(condition, column),
+                  general);
             })
         .toList();
   }
 
-  /** Reads rows of name, column, parent, delete rule and update rule. */
-  protected static TableFacts.ReferenceFacts reference(List<Row> rows, TableFacts.Timing timing) {
+  /**
+   * Reads a foreign key's rows. Each has what groups them and the name; then schema, table and
+   * column of the child, and of the parent; then the delete rule and the update rule.
+   */
+  protected static ReferenceFacts reference(
+      List<Row> rows, boolean fromChild, ReferenceFacts.Timing timing) {
     Row first = rows.get(0);
-    return new TableFacts.ReferenceFacts(
-        first.text(0),
-        texts(rows, 1),
-        first.text(2),
-        TableFacts.Action.parse(first.text(3)),
-        TableFacts.Action.parse(first.text(4)),
+    int own = fromChild ? 2 : 5;
+    int other = fromChild ? 5 : 2;
+    String schema = first.text(other).equals(first.text(own)) ? "" : first.text(other);
+    return new ReferenceFacts(
+        first.text(1),
+        texts(rows, own + 2),
+        new ReferenceFacts.End(schema, first.text(other + 1), texts(rows, other + 2)),
+        ReferenceFacts.Action.parse(first.text(8)),
+        ReferenceFacts.Action.parse(first.text(9)),
         timing);
+  }
+
+  /** For a table that the catalogue does not show, such as a temporary one. */
+  protected static TableFacts unseen(String name) {
+    return new TableFacts(
+        "",
+        name,
+        Map.of(),
+        List.of(),
+        List.of(),
+        List.of(),
+        List.of(TriggerFacts.unknown(TriggerFacts.Timing.INSTEAD)),
+        Set.of(),
+        true,
+        TableFacts.Modes.USUAL,
+        "");
+  }
+
+  /** A length as the catalogue gives it. One that no Java value could reach is none. */
+  protected static int length(String listed) {
+    return listed.isEmpty() || listed.length() > 9 ? 0 : Integer.parseInt(listed);
   }
 
   /** The columns that an index's expression mentions. */

@@ -1,19 +1,50 @@
 package dev.rowguard.jooq.internal.backend;
 
+import dev.rowguard.internal.schema.TableModel;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jooq.Table;
 
-/** What an error says was violated. Whatever it does not name is empty. */
+/**
+ * What an error says was violated. Whatever it does not name is empty.
+ *
+ * @param constraint for a trigger's own error, its message
+ * @param columns names that may be columns; where one column is at fault, the likeliest first
+ */
 public record DatabaseError(Kind kind, String table, String constraint, List<String> columns) {
+  private static final Pattern QUOTED = Pattern.compile("(?=['`\"]([^'`\"]++)['`\"])");
+
   public enum Kind {
     NULL,
     TOO_LARGE,
+    /** A value that its column's type does not take. */
+    MALFORMED,
+    /** The same, or else a fault of the statement. */
+    UNCLEAR,
+    GENERATED,
     UNIQUE,
+    EXCLUSION,
     /** A foreign key, from either side. */
     REFERENCE,
-    CHECK
+    CHECK,
+    /** A trigger's own. */
+    RAISED
+  }
+
+  /**
+   * For a message that may be in any language, where the column is the last name that it quotes.
+   */
+  public static DatabaseError ofQuotedColumn(Kind kind, String message) {
+    Deque<String> names = new ArrayDeque<>();
+    QUOTED.matcher(message).results().forEach(found -> names.push(afterDot(found.group(1))));
+    return new DatabaseError(kind, "", "", List.copyOf(names));
+  }
+
+  public static DatabaseError raised(String message) {
+    return ofConstraint(Kind.RAISED, "", message);
   }
 
   public static DatabaseError ofColumn(Kind kind, String table, String column) {
@@ -33,12 +64,20 @@ public record DatabaseError(Kind kind, String table, String constraint, List<Str
     return names(name) || names(owner.getName() + "." + name);
   }
 
+  /** Whether a value does not fit its column. */
+  public boolean isOfValue() {
+    return kind == Kind.TOO_LARGE || kind == Kind.MALFORMED || kind == Kind.UNCLEAR;
+  }
+
   public boolean isUnnamedReference() {
     return kind == Kind.REFERENCE && constraint.isEmpty();
   }
 
-  public boolean mayBeIn(Table<?> candidate) {
-    return table.isEmpty() || table.equalsIgnoreCase(candidate.getName());
+  /** Whether the error may be about a row of this table. */
+  public boolean mayBeIn(TableModel model) {
+    return table.isEmpty()
+        || table.equalsIgnoreCase(model.table.getName())
+        || (model.facts != null && model.facts.parts().contains(table));
   }
 
   /**

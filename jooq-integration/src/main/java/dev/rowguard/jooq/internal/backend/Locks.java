@@ -10,15 +10,19 @@ import java.util.UUID;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
 
 /** The locks that one connection holds. Each call takes its locks in one fixed order. */
 public interface Locks {
+  String HIDDEN_BY_ISOLATION =
+      "at this isolation level, which hides what other transactions have just committed. Use READ COMMITTED.";
+
   /**
-   * Takes the locks, and answers whether queries will now see what their last holder has committed.
+   * Takes the locks. If the rules can race all the same, it says under what circumstances.
    *
    * @param names gives a table's name as statements have it
    */
-  boolean take(Jdbc db, List<Claim> claims, Function<Table<?>, String> names);
+  @Nullable String take(Jdbc db, List<Claim> claims, Function<Table<?>, String> names);
 
   /** Takes what a transaction can wait for only before its first read. */
   default void beforeReading(Supplier<Jdbc> db, Supplier<String> table) {}

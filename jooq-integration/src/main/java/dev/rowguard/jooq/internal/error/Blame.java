@@ -1,102 +1,101 @@
 package dev.rowguard.jooq.internal.error;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.Codes;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.condition.RowCondition;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureSpec;
-import dev.rowguard.internal.failure.Wording;
-import dev.rowguard.internal.plan.ConditionRule;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
-import dev.rowguard.internal.plan.UniqueRule;
-import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
-import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import java.sql.BatchUpdateException;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
-import java.util.function.Supplier;
+import java.util.Objects;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jooq.Table;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the rule that a database's error stands for. It reads no catalogue: it may be too late. */
-public final class Blame {
-  private final Planner planner;
-  private final TablePlan plan;
-  private final DatabaseError said;
-  private final @Nullable Operation operation;
-  private final @Nullable Change change;
-
-  private Blame(Planner planner, TablePlan plan, DatabaseError said, List<Change> changes) {
-    this.planner = planner;
-    this.plan = plan;
-    this.said = said;
-    List<Change> own = changes.stream().filter(candidate -> candidate.model == plan.model).toList();
-    operation =
-        !own.isEmpty() && own.stream().allMatch(c -> c.operation == own.get(0).operation)
-            ? own.get(0).operation
-            : null;
-    change = own.size() == 1 ? own.get(0) : null;
-  }
-
+/**
+ * The failure that a database's error names, as far as it names one.
+ *
+ * @param isVague whether no rule or column could be told, so that a check may know better
+ * @param ofRow false if it may be the statement's fault, unless a check finds it in a row
+ */
+public record Blame(DatabaseError said, Failure failure, boolean isVague, boolean ofRow) {
   /** Reads, while that is still possible, all that an error of this write could refer to. */
-  public static void prepare(Planner planner, TablePlan plan, Operation operation) {
-    if (operation == Operation.DELETE) {
+  public static void prepare(Planner planner, Change change) {
+    TablePlan plan = planner.of(change.model.table);
+    if (change.operation == Operation.DELETE) {
       planner.sweptBy(plan.model);
-    } else if (operation != Operation.INSERT) {
+    } else if (ReferenceBlame.mayDropKey(plan, change)) {
       planner.referrers(plan);
     }
   }
 
   /**
-   * The failure that an error stands for, or null if it matches no known constraint.
+   * Null if the error fits none of the tables, or several.
    *
    * @param changes the rows of the statement that failed; none if it was the commit
-   * @param rows asked only if the error does not name the foreign key
+   * @param rows null if no query will be answered
    */
-  public static @Nullable Failure of(
-      Throwable thrown, Planner planner, List<Change> changes, Supplier<StoredRows> rows) {
-    SQLException error = Connections.sqlCause(thrown);
-    if (error == null) {
+  public static @Nullable Blame of(
+      DatabaseError said,
+      SQLException error,
+      Planner planner,
+      Collection<Table<?>> tables,
+      List<Change> changes,
+      @Nullable StoredRows rows) {
+    if (changes.isEmpty() && said.table().isEmpty()) {
       return null;
     }
-    Failure probed = probe(error, planner, changes, rows);
-    if (probed != null) {
-      return probed;
-    }
-    Collection<TablePlan> suspects =
-        changes.isEmpty()
-            ? planner.plans().known()
-            : changes.stream()
-                .map(change -> change.model.table)
-                .distinct()
-                .map(planner::of)
-                .toList();
-    List<Failure> fitting = new ArrayList<>();
-    for (TablePlan plan : suspects) {
-      DatabaseError said = Backends.of(plan.model).read(error);
-      if (said != null && (!changes.isEmpty() || !said.table().isEmpty())) {
-        Blame blame = new Blame(planner, plan, said, changes);
-        FailureSpec spec = blame.spec();
-        if (spec != null) {
-          fitting.add(blame.failure(spec));
-        }
+    for (Change change : rows != null && said.isUnnamedReference() ? changes : List.<Change>of()) {
+      Suspect suspect = new Suspect(planner, planner.of(change.model.table), said, List.of(change));
+      FailureSpec spec = new ReferenceBlame(suspect).probe(change, requireNonNull(rows));
+      if (spec != null) {
+        return new Blame(said, suspect.failure(spec), false, true);
       }
+    }
+    List<Suspect> suspects =
+        tables.stream()
+            .map(table -> new Suspect(planner, planner.of(table), said, changes))
+            .toList();
+    List<Blame> fitting = new ArrayList<>();
+    for (Suspect suspect : suspects) {
+      FailureSpec spec = suspect.knownRule(Objects.toString(error.getSQLState(), ""));
+      if (spec != null) {
+        fitting.add(new Blame(said, suspect.failure(spec), false, true));
+      }
+    }
+    if (fitting.isEmpty()) {
+      return said.kind() == DatabaseError.Kind.RAISED
+          ? null
+          : vague(said, suspects, changes.isEmpty());
     }
     // An error that names no table may fit several of a batch, and a guess would mislead.
     return fitting.size() == 1 ? fitting.get(0) : null;
+  }
+
+  private static @Nullable Blame vague(DatabaseError said, List<Suspect> all, boolean atCommit) {
+    List<Suspect> suspects =
+        all.size() == 1 && !atCommit
+            ? all
+            : all.stream().filter(suspect -> said.mayBeIn(suspect.plan().model)).toList();
+    if (suspects.size() != 1) {
+      return null;
+    }
+    Suspect suspect = suspects.get(0);
+    return new Blame(said, suspect.failure(suspect.unknownRule()), true, suspect.isAtFault());
   }
 
   /**
@@ -120,68 +119,11 @@ public final class Blame {
     return failed.length == 1 ? List.of(sent.get(failed[0])) : sent;
   }
 
-  /** Asks the database which row broke which foreign key, if the error does not say. */
-  private static @Nullable Failure probe(
-      SQLException error, Planner planner, List<Change> changes, Supplier<StoredRows> rows) {
-    DatabaseError said = changes.isEmpty() ? null : Backends.of(changes.get(0).model).read(error);
-    if (said == null || !said.isUnnamedReference()) {
-      return null;
+  /** The failure of a value that the error is about. */
+  public static FailureSpec specOfValue(DatabaseError said, Column column) {
+    if (said.kind() != DatabaseError.Kind.TOO_LARGE) {
+      return FailureSpec.ofSchema(Codes.INVALID_VALUE, List.of(column.field));
     }
-    for (Change change : changes) {
-      Blame blame = new Blame(planner, planner.of(change.model.table), said, List.of(change));
-      FailureSpec spec = blame.references().probe(change, rows);
-      if (spec != null) {
-        return blame.failure(spec);
-      }
-    }
-    return null;
-  }
-
-  private Failure failure(FailureSpec spec) {
-    if (change == null) {
-      return new Failure(Tables.newRecord(plan.model.table), -1, spec, null, Map.of(), wording());
-    }
-    int[] columns = plan.model.indexesOf(spec.fields());
-    Object value = columns.length == 0 ? null : change.valueOf(columns);
-    boolean measured = !spec.measures().isEmpty() && value != null;
-    Object shown = measured ? plan.model.columns[columns[0]].toDatabase(value) : value;
-    return new Failure(
-        change.record(),
-        change.index(),
-        spec,
-        shown instanceof Object[] && measured ? null : shown,
-        Map.of(),
-        wording());
-  }
-
-  private Wording wording() {
-    return planner.plans().book.wording();
-  }
-
-  private @Nullable FailureSpec spec() {
-    if (said.kind() == DatabaseError.Kind.REFERENCE) {
-      return references().spec();
-    }
-    if (!said.mayBeIn(plan.model.table)) {
-      return null;
-    }
-    int[] columns = said.columns().stream().mapToInt(plan.model::indexOf).toArray();
-    if (Arrays.stream(columns).anyMatch(column -> column < 0)) {
-      return null;
-    }
-    return switch (said.kind()) {
-      case NULL ->
-          columns.length == 0
-              ? null
-              : FailureSpec.ofSchema(Codes.NULL_NOT_ALLOWED, plan.model.fieldsAt(columns));
-      case TOO_LARGE ->
-          columns.length == 0 ? firstMisfit() : tooLarge(plan.model.columns[columns[0]]);
-      case UNIQUE -> unique(columns);
-      default -> check();
-    };
-  }
-
-  private static FailureSpec tooLarge(Column column) {
     boolean number =
         column.kind == Kind.INTEGER || column.kind == Kind.DECIMAL || column.kind == Kind.FLOAT;
     String code = number ? Codes.NUMBER_OUT_OF_RANGE : Codes.MAX_LENGTH_EXCEEDED;
@@ -193,47 +135,31 @@ public final class Blame {
                 () -> FailureSpec.ofSchema(code, List.of(column.field)).variant("unbounded"));
   }
 
-  /** For an error that does not say which value was too large. */
-  private @Nullable FailureSpec firstMisfit() {
-    for (Column column : plan.model.columns) {
-      Object bound =
-          change != null && change.isWritten(column.index) && change.isKnown(column.index)
-              ? column.toDatabase(change.get(column.index))
-              : null;
-      if (bound != null && !column.fits(bound)) {
-        return tooLarge(column);
-      }
+  /** Whether the error is about a value, and does not tell which. */
+  public boolean lacksValue() {
+    return isVague && said.isOfValue();
+  }
+
+  /** Whether a check's failure is the one that the error tells of. */
+  public boolean agreesWith(Failure found) {
+    FailureSpec own = failure.spec();
+    FailureSpec other = found.spec();
+    if (lacksValue()) {
+      // A check may divide by zero.
+      return Stream.of(Codes.INVALID_VALUE, Codes.MAX_LENGTH_EXCEEDED, Codes.NUMBER_OUT_OF_RANGE)
+              .anyMatch(other::answersTo)
+          || (said.kind() == DatabaseError.Kind.MALFORMED && other.answersTo(Codes.CHECK_VIOLATED));
     }
-    return null;
+    if (isVague && own.fields().isEmpty()) {
+      return said.constraint().isEmpty() && own.builtIn().equals(other.builtIn());
+    }
+    return own.fields().equals(other.fields())
+        && Objects.equals(own.arguments().get("constraint"), other.arguments().get("constraint"))
+        && (own.builtIn().equals(other.builtIn()) || said.isOfValue());
   }
 
-  private @Nullable FailureSpec unique(int[] columns) {
-    // An error may name nothing when the key is the row's own number.
-    int[] named =
-        columns.length == 0 && said.constraint().isEmpty() ? plan.model.primaryKey : columns;
-    return plan.uniques.stream()
-        .filter(
-            rule ->
-                named.length > 0
-                    ? rule.key().hasSameColumns(named)
-                    : said.names(plan.model.table, rule.name()))
-        .map(UniqueRule::spec)
-        .findFirst()
-        .orElse(null);
-  }
-
-  private @Nullable FailureSpec check() {
-    // The columns of one domain share its check's name.
-    return plan.conditions.stream()
-        .filter(rule -> rule.spec().fromSchema() && said.names(rule.declaration().name()))
-        .min(
-            Comparator.comparing(
-                rule -> change != null && rule.sql().judge(change) == RowCondition.Answer.PASSES))
-        .map(ConditionRule::spec)
-        .orElse(null);
-  }
-
-  private ReferenceBlame references() {
-    return new ReferenceBlame(planner, plan, said, operation, change);
+  /** What to report where no check has found more. */
+  public List<Failure> lastWord() {
+    return ofRow ? List.of(failure) : List.of();
   }
 }

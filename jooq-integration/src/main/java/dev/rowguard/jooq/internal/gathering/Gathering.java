@@ -29,6 +29,7 @@ public final class Gathering {
   private static final class Shared {
     final Withheld withheld = new Withheld();
     final Map<Class<?>, int[]> counts = new HashMap<>();
+    final Map<Object, Object> learnt = new HashMap<>();
     @Nullable Reporter reporter;
     @Nullable RuntimeException lastThrown;
     @Nullable ValidationResult lastResult;
@@ -42,6 +43,9 @@ public final class Gathering {
   private boolean undone;
   private @Nullable RuntimeException broken;
 
+  /** The first of the database's errors that a failure here stands for. */
+  private @Nullable Throwable firstError;
+
   /** An exception that has been thrown with all of these failures in it. */
   private @Nullable Throwable reported;
 
@@ -52,6 +56,15 @@ public final class Gathering {
 
   public Withheld withheld() {
     return shared.withheld;
+  }
+
+  /** What has been read of the catalogue, until a statement may have changed the answers. */
+  public Map<Object, Object> learnt() {
+    return shared.learnt;
+  }
+
+  public void noteError(Throwable error) {
+    firstError = firstError == null ? error : firstError;
   }
 
   public Repeats repeats() {
@@ -118,7 +131,8 @@ public final class Gathering {
   }
 
   private RuntimeException thrown(ValidationResult result, @Nullable Throwable cause) {
-    RuntimeException exception = requireNonNull(shared.reporter).exception(result, cause);
+    RuntimeException exception =
+        requireNonNull(shared.reporter).exception(result, cause != null ? cause : firstError);
     reported = exception;
     shared.lastThrown = exception;
     shared.lastResult = result;
@@ -179,6 +193,7 @@ public final class Gathering {
       outer.families.addAll(families);
       outer.failures.add(failures.toResult());
       outer.broken = outer.broken == null ? broken : outer.broken;
+      outer.firstError = outer.firstError == null ? firstError : outer.firstError;
     }
   }
 

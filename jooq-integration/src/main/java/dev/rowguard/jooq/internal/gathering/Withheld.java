@@ -69,7 +69,7 @@ public final class Withheld {
     return size >= FailureList.LIMIT;
   }
 
-  void add(Change change, BooleanSupplier undone) {
+  public void add(Change change, BooleanSupplier undone) {
     if (isFull()) {
       return;
     }
@@ -103,7 +103,7 @@ public final class Withheld {
       Tuple key = tables.containsKey(reference.parent()) ? reference.key().after(change) : null;
       if (key != null
           && reference.key().isMovedBy(change)
-          && !having(planner.parentKey(reference.foreignKey()), key).isEmpty()) {
+          && !having(planner.parentKey(reference), key).isEmpty()) {
         return true;
       }
     }

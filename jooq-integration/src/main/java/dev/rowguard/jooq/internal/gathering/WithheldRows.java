@@ -6,15 +6,19 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.plan.ConditionRule;
+import dev.rowguard.internal.plan.UniqueRule;
 import dev.rowguard.internal.rows.Claim;
 import dev.rowguard.internal.rows.Lookup;
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.jooq.DSLContext;
 import org.jooq.TableRecord;
@@ -47,20 +51,25 @@ public final class WithheldRows implements StoredRows {
 
   @Override
   public List<Set<Tuple>> present(List<Lookup> lookups) {
-    if (lookups.stream().anyMatch(lookup -> withheld.replacesAny(lookup.columns().model))) {
-      return StoredRows.super.present(lookups);
-    }
-    List<Set<Tuple>> answers = new ArrayList<>(stored.present(lookups));
-    for (int i = 0; i < lookups.size(); i++) {
-      Lookup lookup = lookups.get(i);
-      Set<Tuple> more =
-          new HashSet<>(
-              matching(lookup, unsent(lookup).stream().map(lookup.columns()::of).toList()));
-      differed |= !more.isEmpty();
-      more.addAll(answers.get(i));
-      answers.set(i, more);
-    }
-    return answers;
+    Predicate<Lookup> needsRows = lookup -> withheld.replacesAny(lookup.columns().model);
+    List<Lookup> plain = lookups.stream().filter(needsRows.negate()).toList();
+    Iterator<Set<Tuple>> answers =
+        plain.isEmpty() ? Collections.emptyIterator() : stored.present(plain).iterator();
+    return lookups.stream()
+        .map(
+            lookup ->
+                needsRows.test(lookup)
+                    ? StoredRows.super.present(List.of(lookup)).get(0)
+                    : withUnsent(lookup, answers.next()))
+        .toList();
+  }
+
+  private Set<Tuple> withUnsent(Lookup lookup, Set<Tuple> answer) {
+    Set<Tuple> more =
+        new HashSet<>(matching(lookup, unsent(lookup).stream().map(lookup.columns()::of).toList()));
+    differed |= !more.isEmpty();
+    more.addAll(answer);
+    return more;
   }
 
   private List<TableRecord<?>> unsent(Lookup lookup) {
@@ -88,6 +97,21 @@ public final class WithheldRows implements StoredRows {
   @Override
   public List<Change> violating(ConditionRule rule, List<Change> changes) {
     return stored.violating(rule, changes);
+  }
+
+  @Override
+  public List<Conflict> conflicts(UniqueRule.Indexed index, List<Change> changes) {
+    return stored.conflicts(index, changes);
+  }
+
+  @Override
+  public List<Cell> malformed(List<Cell> values) {
+    return stored.malformed(values);
+  }
+
+  @Override
+  public boolean foresee(boolean risky, Runnable lookups) {
+    return stored.foresee(risky, lookups);
   }
 
   @Override

@@ -8,19 +8,22 @@ import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.rows.Claim;
-import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.Locks;
-import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
 import dev.rowguard.jooq.internal.query.DatabaseRows;
+import dev.rowguard.jooq.internal.query.Lookups;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.sql.Connection;
+import java.util.Collection;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jooq.Condition;
 import org.jooq.Configuration;
 import org.jooq.ConnectionProvider;
@@ -29,13 +32,15 @@ import org.jooq.ExecuteListenerProvider;
 import org.jooq.RecordListenerProvider;
 import org.jooq.Table;
 import org.jooq.conf.SettingsTools;
+import org.jooq.conf.ThrowExceptions;
 import org.jooq.impl.DSL;
+import org.jooq.impl.DefaultConnectionProvider;
 import org.jspecify.annotations.Nullable;
 
 /** The database as one check meets it: its plans, its rows and its locks. */
 public final class Database {
   public final Guard guard;
-  public final Planner planner;
+
   public final Backend backend;
   public final Lease lease;
 
@@ -43,9 +48,12 @@ public final class Database {
   public final @Nullable Transaction transaction;
 
   private final Installation installation;
-  private final Guard.Target target;
+  final Target target;
   private final Configuration configuration;
   private final ConnectionProvider connections;
+  private final CurrentFacts facts;
+  private final Lookups lookups;
+  private Planner planner;
   private @Nullable DSLContext queries;
 
   private Database(
@@ -60,8 +68,12 @@ public final class Database {
     guard = installation.guard;
     connections = lease.or(configuration.connectionProvider());
     target = installation.target(configuration, connections);
-    backend = target.backend();
-    planner = new Planner(target.plans(), this::readCatalogue);
+    backend = target.backend;
+    lookups = new Lookups(connections, backend);
+    facts =
+        new CurrentFacts(
+            target, transaction == null ? null : transaction.gathering(), this::askCatalogue);
+    planner = new Planner(target.plans(), facts);
   }
 
   /** For a check in whatever transaction is open on the lease's connection. */
@@ -80,18 +92,62 @@ public final class Database {
     return transaction == null ? null : transaction.gathering();
   }
 
-  private @Nullable TableFacts readCatalogue(Table<?> table) {
-    return target.real()
-        ? Connections.with(
-            connections,
-            connection ->
-                requireNonNull(backend.catalogue(jdbc(connection), queries(), table)).read())
-        : null;
+  /** The plans, which {@link #refresh} may replace. */
+  public Planner planner() {
+    return planner;
+  }
+
+  private <T> T askCatalogue(Table<?> table, Function<Catalogue, T> question) {
+    return Connections.with(
+        connections,
+        connection ->
+            question.apply(requireNonNull(backend.catalogue(jdbc(connection), queries(), table))));
+  }
+
+  /**
+   * Reads the tables' facts again, and answers whether the plans were stale. They are new then.
+   *
+   * @param referrers whether the keys to these tables matter too
+   */
+  public boolean refresh(Collection<? extends Table<?>> tables, boolean referrers) {
+    boolean stale =
+        target.real
+            && !tables.stream()
+                .distinct()
+                .allMatch(table -> facts.agreeWith(planner, table, referrers));
+    if (stale) {
+      renew();
+    }
+    return stale;
+  }
+
+  /**
+   * Notices a change of schema or role before the write, where an error that nobody has foreseen
+   * would end the transaction's gathering.
+   */
+  void keepCurrent(List<Change> changes) {
+    if (!backend.errorAbortsTransaction() || gathering() == null || !looksAhead()) {
+      return;
+    }
+    for (Table<?> table : tablesOf(changes)) {
+      if (!facts.seemToAgreeWith(requireNonNull(planner.of(table).model.facts), table)) {
+        refresh(List.of(table), false);
+      }
+    }
+    lookups.trust(this::renew);
+  }
+
+  static List<Table<?>> tablesOf(List<Change> changes) {
+    return changes.stream().<Table<?>>map(change -> change.model.table).distinct().toList();
+  }
+
+  void renew() {
+    planner = new Planner(target.renew(), facts);
   }
 
   /** Whether the schema's constraints can be looked ahead at, whatever the options say. */
   public boolean canLookAhead() {
-    return target.real();
+    return target.real;
   }
 
   public boolean looksAhead() {
@@ -101,7 +157,10 @@ public final class Database {
   /** For the guard's look-ups: seen by the user's listeners, but by no guard and no batch. */
   public DSLContext queries() {
     if (queries == null) {
-      queries = unguarded().set(OwnSettings.from(configuration.settings())).dsl();
+      queries =
+          Connections.onlyOn(unguarded(), lookups)
+              .set(OwnSettings.from(configuration.settings()))
+              .dsl();
     }
     return queries;
   }
@@ -111,6 +170,24 @@ public final class Database {
     Configuration own = unguarded();
     own.settings().setMaxRows(0);
     return own.dsl();
+  }
+
+  /** For writes that have been checked. No record listener hears of them, and no error is lost. */
+  public Configuration writes() {
+    Configuration own =
+        Connections.on(
+                Installation.unguarded(configuration),
+                new DefaultConnectionProvider(lease.connection()))
+            .set(new RecordListenerProvider[0]);
+    own.settings().setThrowExceptions(ThrowExceptions.THROW_ALL);
+    return own;
+  }
+
+  /** Sends a write inside a transaction, which its error leaves usable. */
+  public <T> T attempt(Supplier<T> write) {
+    return backend.errorAbortsTransaction()
+        ? OwnSavepoint.attempt(lease.connection(), write)
+        : write.get();
   }
 
   private Configuration unguarded() {
@@ -129,17 +206,18 @@ public final class Database {
 
   /** The stored rows, for a check that no write follows. */
   public DatabaseRows rowsToRead(Condition rivals) {
-    return new DatabaseRows(this::queries, this::queriesOfRules, null, rivals);
+    return new DatabaseRows(lookups, this::queries, this::queriesOfRules, null, rivals);
   }
 
   /** The stored rows, for a check whose verdict must hold until the commit. */
   public DatabaseRows rowsToWrite() {
-    return new DatabaseRows(this::queries, this::queriesOfRules, this::lock, DSL.noCondition());
+    return new DatabaseRows(
+        lookups, this::queries, this::queriesOfRules, this::lock, DSL.noCondition());
   }
 
   /** Must come before a transaction's first read, even that of the catalogue. */
   public void beforeWriting(Table<?> table) {
-    Locks locks = gathering() != null && target.real() ? lease.locks(backend) : null;
+    Locks locks = gathering() != null && target.real ? lease.locks(backend) : null;
     if (locks != null) {
       locks.beforeReading(() -> jdbc(lease.connection()), () -> queries().render(table));
     }
@@ -151,17 +229,15 @@ public final class Database {
           "The rules unique, noOverlap and withChildren can race on "
               + configuration.family()
               + ", where Rowguard takes no locks.");
-    } else if (target.real() && !tookLocks(claims)) {
-      guard.fallsShort(
-          "The rules unique, noOverlap and withChildren can race at this isolation level, which"
-              + " hides what other transactions have just committed. Use READ COMMITTED.");
+    } else if (target.real) {
+      lease.holdTogether();
+      String race =
+          requireNonNull(lease.locks(backend))
+              .take(jdbc(lease.connection()), claims, queries()::render);
+      if (race != null) {
+        guard.fallsShort("The rules unique, noOverlap and withChildren can race " + race);
+      }
     }
-  }
-
-  private boolean tookLocks(List<Claim> claims) {
-    lease.locking();
-    return requireNonNull(lease.locks(backend))
-        .take(jdbc(lease.connection()), claims, queries()::render);
   }
 
   /** Runs a later check of the same transaction, when this one's lease has long ended. */
@@ -180,15 +256,11 @@ public final class Database {
         : gathering.exception(result, cause, guard);
   }
 
-  /** The failure that a database's error stands for, as an exception; null if it is not known. */
-  public @Nullable RuntimeException translate(Throwable error, List<Change> changes) {
-    Failure failure = Blame.of(error, planner, changes, () -> rowsToRead(DSL.noCondition()));
-    if (failure == null) {
-      return null;
-    }
+  /** The exception for failures that the database has raised, and that are thrown at once. */
+  public RuntimeException refused(List<Failure> failures, @Nullable Throwable error) {
     if (transaction != null) {
-      transaction.refused(failure, guard);
+      transaction.refused(failures, guard);
     }
-    return exception(FailureList.resultOf(List.of(failure)), error);
+    return exception(new FailureList().add(failures).toResult(), error);
   }
 }

@@ -7,7 +7,6 @@ import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.plan.Planner;
-import dev.rowguard.internal.plan.Plans;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rows.Preparer;
 import dev.rowguard.internal.rule.RuleBook;
@@ -45,9 +44,6 @@ public final class Guard implements Reporter {
 
   /** Where statements go. Each tenant that a mapping leads to has its own catalogue and locks. */
   record Place(SQLDialect dialect, String url, List<String> tenant) {}
-
-  /** A place with the plans for it. One that is not {@code real} has no catalogue to read. */
-  record Target(Place place, Backend backend, boolean real, Plans plans) {}
 
   /** What a server says of itself. Both are empty for a mock connection. */
   private record Server(String url, String version) {
@@ -116,9 +112,7 @@ public final class Guard implements Reporter {
     Backend backend = Backends.of(dialect, server.version);
     return targets.computeIfAbsent(
         new Place(dialect, server.url, Tenants.keyOf(configuration.settings().getRenderMapping())),
-        place ->
-            new Target(
-                place, backend, !server.url.isEmpty(), new Plans(book(), backend.dialect())));
+        place -> new Target(place, backend, !server.url.isEmpty(), book()));
   }
 
   private static Server serverOf(Connection connection) throws SQLException {

@@ -26,7 +26,7 @@ public final class Installation {
   }
 
   /** The last database, with the mapping that led to it, which is quicker to compare than a key. */
-  private record Met(Guard.Target target, @Nullable RenderMapping mapping) {}
+  private record Met(Target target, @Nullable RenderMapping mapping) {}
 
   public final Guard guard;
   private volatile @Nullable Met met;
@@ -85,7 +85,7 @@ public final class Installation {
 
   /** Makes what the locks need, while there is still no transaction to be held up by that. */
   public void prepareLocks(Configuration configuration) {
-    if (!locksPrepared && needsLocks()) {
+    if (!locksPrepared && guard.book().needsLocks()) {
       locksPrepared = true;
       try (Lease lease = new Lease(configuration.connectionProvider())) {
         Backends.of(configuration.dialect()).prepareLocks(() -> realJdbc(lease.connection()));
@@ -102,24 +102,19 @@ public final class Installation {
     return new Jdbc(connection, 0);
   }
 
-  public boolean needsLocks() {
-    return guard.book().needsLocks();
-  }
-
   public boolean hasMetDatabase() {
     return met != null;
   }
 
-  Guard.Target target(Configuration configuration, ConnectionProvider connections) {
+  Target target(Configuration configuration, ConnectionProvider connections) {
     RenderMapping mapping = configuration.settings().getRenderMapping();
     Met last = met;
     if (last != null
-        && last.target.place().dialect() == configuration.dialect()
-        && (last.mapping == mapping
-            || last.target.place().tenant().equals(Tenants.keyOf(mapping)))) {
+        && last.target.place.dialect() == configuration.dialect()
+        && (last.mapping == mapping || last.target.place.tenant().equals(Tenants.keyOf(mapping)))) {
       return last.target;
     }
-    Guard.Target found = guard.target(configuration, connections);
+    Target found = guard.target(configuration, connections);
     met = new Met(found, mapping);
     return found;
   }

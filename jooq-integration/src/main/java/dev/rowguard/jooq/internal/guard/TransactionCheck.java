@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rows.Check;
@@ -17,37 +18,83 @@ import dev.rowguard.jooq.internal.gathering.Withheld;
 import dev.rowguard.jooq.internal.gathering.WithheldRows;
 import java.util.List;
 
-/** A {@link Check} of some changes, given what their transaction has withheld. */
+/** One run of a {@link Check} over some changes, given what their transaction has withheld. */
 public final class TransactionCheck {
+  /** {@link Check#run}, or another way to run it. */
+  public interface Runner {
+    Check run(
+        Planner planner, StoredRows rows, Check.Mode mode, List<Change> changes, Verdict verdict);
+  }
+
+  public final Verdict verdict;
   private final Database database;
   private final Pending pending;
   private final List<FamilyCheck> deferred;
   private final boolean dependent;
 
   private TransactionCheck(
-      Database database, Pending pending, List<FamilyCheck> deferred, boolean dependent) {
+      Database database,
+      Verdict verdict,
+      Pending pending,
+      List<FamilyCheck> deferred,
+      boolean dependent) {
     this.database = database;
+    this.verdict = verdict;
     this.pending = pending;
     this.deferred = deferred;
     this.dependent = dependent;
   }
 
-  /** Runs the rules, and puts their failures in the verdict. */
-  public static TransactionCheck run(
-      Database database, StoredRows rows, Check.Mode mode, List<Change> changes, Verdict verdict) {
-    Planner planner = database.planner;
+  /** Takes how many of the changes, from the first, can be compared with the stored rows. */
+  static TransactionCheck run(
+      Database database,
+      Runner runner,
+      StoredRows rows,
+      Check.Mode mode,
+      List<Change> given,
+      int tracked) {
+    Planner planner = database.planner();
+    List<Change> changes = given.stream().map(planner::adopt).toList();
+    Verdict verdict = new Verdict(planner, changes);
+    TransactionCheck check =
+        run(database, runner, rows, mode, changes.subList(0, tracked), verdict);
+    for (Change change : changes.subList(tracked, changes.size())) {
+      planner.of(change.record()).judge(change, verdict.of(change));
+      verdict.unforeseen();
+    }
+    for (int i = 0; i < given.size(); i++) {
+      check.pending.noteSuccessor(given.get(i), changes.get(i));
+    }
+    return check;
+  }
+
+  private static TransactionCheck run(
+      Database database,
+      Runner runner,
+      StoredRows rows,
+      Check.Mode mode,
+      List<Change> changes,
+      Verdict verdict) {
+    Planner planner = database.planner();
     Gathering gathering = database.gathering();
+    if (changes.isEmpty()) {
+      return new TransactionCheck(database, verdict, new Pending(changes), List.of(), false);
+    }
     if (gathering != null && gathering.isDoomed() && !gathering.withheld().isEmpty()) {
       return besideWithheld(database, gathering.withheld(), rows, mode, changes, verdict);
     }
     Change first = changes.get(0);
     TablePlan plan = planner.of(first.record());
-    if (changes.size() == 1 && !mode.lookAhead() && Check.standsAlone(planner, plan, first)) {
+    if (changes.size() == 1
+        && !mode.lookAhead()
+        && !mode.distrustful()
+        && Check.standsAlone(planner, plan, first)) {
       plan.judge(first, verdict.of(first));
-      return new TransactionCheck(database, new Pending(changes), List.of(), false);
+      verdict.unforeseen();
+      return new TransactionCheck(database, verdict, new Pending(changes), List.of(), false);
     }
-    Check check = Check.run(planner, rows, mode, changes, verdict);
-    return new TransactionCheck(database, check.pending, check.deferred, false);
+    Check check = runner.run(planner, rows, mode, changes, verdict);
+    return new TransactionCheck(database, verdict, check.pending, check.deferred, false);
   }
 
   private static TransactionCheck besideWithheld(
@@ -57,30 +104,34 @@ public final class TransactionCheck {
       Check.Mode mode,
       List<Change> given,
       Verdict verdict) {
-    Planner planner = database.planner;
+    Planner planner = database.planner();
     given.forEach(change -> withheld.forget(change.record()));
     List<Change> changes = given.stream().map(c -> withheld.awaitingKeys(c, planner)).toList();
     if (withheld.isFull()) {
       changes.forEach(change -> planner.of(change.record()).judge(change, verdict.of(change)));
-      return new TransactionCheck(database, new Pending(changes), List.of(), true);
+      return new TransactionCheck(database, verdict, new Pending(changes), List.of(), true);
     }
     boolean refers =
         !changes.equals(given) || changes.stream().anyMatch(c -> withheld.isParentOf(c, planner));
     // Whatever the option says: the database would blame a row for what was withheld.
-    Check.Mode ahead =
-        new Check.Mode(database.canLookAhead(), mode.together(), mode.deferFamilies());
+    Check.Mode ahead = mode.withLookAhead(database.canLookAhead());
     WithheldRows overlaid = new WithheldRows(rows, withheld);
     Check check = Check.run(planner, overlaid, ahead, changes, verdict);
     for (int i = 0; i < given.size(); i++) {
       check.pending.noteSuccessor(given.get(i), changes.get(i));
     }
     return new TransactionCheck(
-        database, check.pending, check.deferred, refers || overlaid.hasDiffered());
+        database, verdict, check.pending, check.deferred, refers || overlaid.hasDiffered());
   }
 
-  /** Whether the changes rest on a write that was withheld. Their transaction is doomed then. */
-  public boolean isDependent() {
-    return dependent;
+  /** Whether the changes must not be sent: they fail, or rest on a write that was withheld. */
+  public boolean isStopped() {
+    return dependent || verdict.hasFailed();
+  }
+
+  /** The failures and warnings to tell of. Where the write will be tried, that settles the rest. */
+  public List<Failure> failures() {
+    return isStopped() ? verdict.withLikely() : verdict.failures();
   }
 
   /** The changes as they were judged, with what they will bring about by cascading. */
@@ -104,7 +155,7 @@ public final class TransactionCheck {
             database.later(
                 now ->
                     FamilyCheck.judgeStored(
-                        now.planner,
+                        now.planner(),
                         family,
                         keys,
                         new WithheldRows(now.rowsToWrite(), gathering.withheld())));

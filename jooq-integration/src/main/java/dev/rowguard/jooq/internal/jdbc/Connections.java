@@ -12,11 +12,21 @@ import org.jooq.ConnectionProvider;
 import org.jooq.exception.DataAccessException;
 import org.jooq.exception.DetachedException;
 import org.jooq.impl.NoTransactionProvider;
+import org.jooq.tools.jdbc.BatchedConnection;
 import org.jspecify.annotations.Nullable;
 
 /** What can be seen of a connection, and of the provider that lends it. */
 public final class Connections {
   private static final int MAX_WRAPPERS = 8;
+
+  /** The error of a buffered write, which has come out when the guard wanted the connection. */
+  public static final class EarlierError extends DataAccessException {
+    private static final long serialVersionUID = 1L;
+
+    EarlierError(SQLException cause) {
+      super(cause.getMessage(), cause);
+    }
+  }
 
   private Connections() {}
 
@@ -43,6 +53,18 @@ public final class Connections {
   public static Configuration on(Configuration configuration, ConnectionProvider provider) {
     // A thread-local transaction provider would put its own connections back.
     return configuration.derive(new NoTransactionProvider()).set(provider);
+  }
+
+  /** The same even inside one of jOOQ's transactions, which keeps its own provider in the data. */
+  public static Configuration onlyOn(Configuration configuration, ConnectionProvider provider) {
+    Configuration copy = on(configuration, provider);
+    copy.data()
+        .keySet()
+        .removeIf(
+            key ->
+                key instanceof Enum<?> named
+                    && named.name().equals("DATA_DEFAULT_TRANSACTION_PROVIDER_CONNECTION"));
+    return copy;
   }
 
   /** The driver's connection behind all wrappers, or the last that can be reached. */
@@ -107,7 +129,16 @@ public final class Connections {
   /** Sends what {@code db.batched} has buffered, so that its error is not taken for a query's. */
   public static void drain(Connection connection) {
     // jOOQ's BatchedConnection sends its batch before it answers.
-    Jdbc.call(connection::getAutoCommit);
+    try {
+      connection.getAutoCommit();
+    } catch (SQLException e) {
+      throw new EarlierError(e);
+    }
+  }
+
+  /** Whether the connection buffers writes, so that their errors come later. */
+  public static boolean isBatched(Connection connection) {
+    return Jdbc.call(() -> connection.isWrapperFor(BatchedConnection.class));
   }
 
   /** The first {@link SQLException} among the causes. */

@@ -49,8 +49,13 @@ public final class OwnSavepoint {
   }
 
   public void rollBack() {
-    Jdbc.insist(rollback);
+    rewind();
     release();
+  }
+
+  /** Undoes what was written since, and stays. */
+  public void rewind() {
+    Jdbc.insist(rollback);
   }
 
   public void release() {

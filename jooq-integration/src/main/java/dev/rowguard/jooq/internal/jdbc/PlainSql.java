@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.internal.jdbc;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -17,6 +18,8 @@ public final class PlainSql {
     SAVEPOINT,
     RELEASE,
     ROLLBACK_TO,
+    /** It alters how the session behaves, and no more. */
+    SETTING,
     /** DDL, which commits on some databases. */
     DEFINITION,
     /** It may commit, or may not: all that is not known, as a block, a call or ANALYZE. */
@@ -42,7 +45,6 @@ public final class PlainSql {
           "show",
           "explain",
           "describe",
-          "pragma",
           "declare",
           "fetch",
           "close",
@@ -94,6 +96,10 @@ public final class PlainSql {
       if (words.isEmpty() && (token.equals("#") || token.equals("/"))) {
         // A comment of MySQL's or H2's. Later in a statement, it may be an operator.
         skipPast("\n", position);
+      } else if (token.equals("for")
+          && Collections.indexOfSubList(words, List.of("set", "statement")) == 0) {
+        // MariaDB's SET STATEMENT, whose settings hold only for the statement that follows.
+        words.clear();
       } else if (words.size() < TELLING_WORDS && !(words.isEmpty() && token.equals("("))) {
         words.add(token);
       }
@@ -126,8 +132,9 @@ public final class PlainSql {
           HARMLESS_SETTINGS.contains(second)
                   && !words.contains("autocommit")
                   && !words.contains("transaction")
-              ? null
+              ? Kind.SETTING
               : Kind.UNCERTAIN;
+      case "pragma" -> Kind.SETTING;
       case "lock" -> second.startsWith("table") ? Kind.DEFINITION : Kind.UNCERTAIN;
       // JDBC's escape for a function, which unlike a procedure cannot commit.
       case "{" -> second.equals("?") ? null : Kind.UNCERTAIN;

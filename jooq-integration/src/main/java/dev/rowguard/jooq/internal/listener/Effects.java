@@ -86,6 +86,10 @@ record Effects(List<PlainSql.Effect> all) {
   private static void follow(PlainSql.Effect effect, Lease lease, Backend backend) {
     Transaction open = lease.transactionAsKnown();
     boolean commits = commits(effect.kind(), backend);
+    Gathering gathering = open == null ? null : open.gathering();
+    if (gathering != null) {
+      gathering.learnt().clear();
+    }
     if (open != null && (commits || effect.kind() == PlainSql.Kind.ROLLBACK)) {
       open.endedByStatement(commits);
     } else if (open != null && effect.kind() == PlainSql.Kind.SAVEPOINT) {

@@ -8,8 +8,8 @@ import org.jooq.ExecuteListenerProvider;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stands before a listener of the user's. A record batch keeps its locks from one statement to the
- * next, and if a listener throws from {@code end} in between, jOOQ tells nobody.
+ * Stands before a listener of the user's. A record batch may keep its connection from one statement
+ * to the next, and if a listener throws from {@code end} in between, jOOQ tells nobody.
  */
 record EndShield(ExecuteListenerProvider own) implements ExecuteListenerProvider {
   /** Set while the thread may be sending a record batch. Other statements pay nothing. */

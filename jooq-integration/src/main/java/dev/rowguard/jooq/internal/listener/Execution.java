@@ -2,7 +2,10 @@ package dev.rowguard.jooq.internal.listener;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.jooq.internal.gathering.Gathering;
+import dev.rowguard.jooq.internal.guard.Explanation;
+import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.InertJdbc;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.transaction.Lease;
@@ -11,10 +14,10 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.List;
 import org.jooq.CloseableQuery;
 import org.jooq.ConnectionProvider;
 import org.jooq.ExecuteContext;
-import org.jooq.tools.jdbc.BatchedConnection;
 import org.jooq.tools.jdbc.DefaultConnection;
 import org.jooq.tools.jdbc.DefaultPreparedStatement;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +34,9 @@ final class Execution implements ConnectionProvider {
   private Lease lease;
   private @Nullable Fate fate;
   private @Nullable Connection inert;
+  private @Nullable Attempt attempt;
+  private boolean careful;
+  private boolean refused;
   private boolean asked;
   private boolean checked;
   private boolean keepsLease;
@@ -39,6 +45,7 @@ final class Execution implements ConnectionProvider {
   private boolean settled;
   private @Nullable RuntimeException commitFailure;
   private Runnable onUndone = () -> {};
+  private Runnable onWithheld = () -> {};
 
   private Execution(ExecuteContext context, Lease lease) {
     this.context = context;
@@ -127,9 +134,26 @@ final class Execution implements ConnectionProvider {
 
   void pass(Fate passed) {
     fate = passed;
+    careful = !passed.isWithheld() && passed.isCareful();
     if (passed.isWithheld()) {
-      inert = InertJdbc.connection();
+      withhold();
+    } else if (careful) {
+      // An error that comes now is an earlier write's.
+      Connections.drain(lease.connection());
     }
+  }
+
+  private void withhold() {
+    inert = InertJdbc.connection();
+    onWithheld.run();
+  }
+
+  /**
+   * Takes what to do if the write is withheld, before it is sent or once the database has refused
+   * it.
+   */
+  void onWithheld(Runnable step) {
+    onWithheld = step;
   }
 
   /** Leaves the lease to a later statement of the same batch, unless this one fails. */
@@ -154,6 +178,24 @@ final class Execution implements ConnectionProvider {
     } else if (inert == null && isUseless(statement)) {
       context.statement(Jdbc.call(() -> lease.connection().prepareStatement(context.sql())));
     }
+    // The error of a buffered write may be that of any other in its buffer.
+    if (inert == null
+        && attempt == null
+        && fate != null
+        && (careful || !Connections.isBatched(lease.connection()))) {
+      boolean batch = context.batchMode() != ExecuteContext.BatchMode.NONE;
+      attempt =
+          new Attempt(
+              requireNonNull(context.statement()), fate, lease, batch, careful, this::refuse);
+      context.statement(attempt);
+    }
+  }
+
+  private void refuse(boolean withheld) {
+    refused = !withheld;
+    if (withheld) {
+      withhold();
+    }
   }
 
   private boolean isUseless(PreparedStatement statement) {
@@ -161,7 +203,7 @@ final class Execution implements ConnectionProvider {
   }
 
   private boolean mayFollowWithheld() {
-    Gathering gathering = fate == null ? null : fate.database.gathering();
+    Gathering gathering = fate == null ? null : fate.database().gathering();
     return gathering != null && !gathering.withheld().isEmpty();
   }
 
@@ -169,7 +211,7 @@ final class Execution implements ConnectionProvider {
     if (inert == null) {
       lease.connection();
       if (context.batchMode() != ExecuteContext.BatchMode.NONE) {
-        lease.keepTogether();
+        lease.beginBatch();
       }
       lease.sending();
       executed = true;
@@ -183,40 +225,57 @@ final class Execution implements ConnectionProvider {
 
   /** Notes a write that the database has taken. */
   void wrote() {
-    Transaction transaction = fate != null ? fate.database.transaction : lease.transaction();
+    Transaction transaction = fate != null ? fate.database().transaction : lease.transaction();
     if (inert == null && transaction != null) {
       transaction.wrote();
     }
   }
 
-  /** Puts in place of the database's error the failure that it stands for. */
+  /** Puts in place of the database's error the failures that it stands for. */
   void translate() {
     RuntimeException error = context.exception();
-    RuntimeException failure =
-        fate == null || error == null || context.sqlException() == null || isOfEarlier()
-            ? null
-            : fate.translate(error);
-    if (failure != null) {
-      context.exception(failure);
+    if (error != null && context.sqlException() != null && !isOfEarlier()) {
+      context.exception(translated(error));
     }
+  }
+
+  private RuntimeException translated(RuntimeException error) {
+    List<Failure> failures = attempt != null ? attempt.failures() : null;
+    if (fate == null) {
+      return error;
+    }
+    Explanation explanation = failures == null ? fate.explanationOf(error) : null;
+    if (explanation != null) {
+      // It did not come from the statement's own call, so little is known of what stands.
+      boolean aborted = !settled && fate.database().backend.errorAbortsTransaction();
+      Explanation.Aftermath aftermath =
+          aborted ? Explanation.Aftermath.ABORTED : Explanation.Aftermath.PARTIAL;
+      failures = fate.trace(explanation, requireNonNull(Connections.sqlCause(error)), aftermath);
+    }
+    return failures == null || failures.isEmpty()
+        ? error
+        : fate.database().refused(failures, error);
   }
 
   /** In {@code db.batched}, preparing a statement sends those that were buffered before it. */
   private boolean isOfEarlier() {
-    return !executed && Jdbc.call(() -> lease.connection().isWrapperFor(BatchedConnection.class));
+    return !executed && Connections.isBatched(lease.connection());
   }
 
   /** Ends the lease. It never throws: jOOQ would swallow that, or skip other listeners. */
   void settle() {
     RuntimeException error = context.exception();
-    boolean well = finished && error == null;
+    boolean well = finished && error == null && !refused;
+    if (attempt != null) {
+      attempt.end();
+    }
     if (settled || (keepsLease && well)) {
       return;
     }
     settled = true;
     // After any other exception, such as a listener's, a statement that was sent stands.
-    boolean refused = !executed || (context.sqlException() != null && !finished);
-    boolean undone = !well && (refused || lease.isAtomic());
+    boolean unsent = refused || !executed || (context.sqlException() != null && !finished);
+    boolean undone = !well && (unsent || lease.isAtomic());
     try {
       if (well) {
         lease.commit();
@@ -245,10 +304,15 @@ final class Execution implements ConnectionProvider {
   }
 
   /** jOOQ may swallow this exception once, but then asks again. */
-  void throwIfNotCommitted() {
+  void throwIfNotStored() {
     if (commitFailure != null) {
-      RuntimeException failure = fate == null ? null : fate.translate(commitFailure);
-      throw failure != null ? failure : commitFailure;
+      throw translated(commitFailure);
+    }
+    if (refused && context.exception() == null) {
+      // Under THROW_NONE, jOOQ has dropped the database's error.
+      throw requireNonNull(fate)
+          .database()
+          .refused(requireNonNull(requireNonNull(attempt).failures()), null);
     }
   }
 }

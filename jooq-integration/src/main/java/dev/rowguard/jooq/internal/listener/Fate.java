@@ -1,36 +1,69 @@
 package dev.rowguard.jooq.internal.listener;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.rows.Check;
-import dev.rowguard.internal.rows.Verdict;
 import dev.rowguard.internal.rule.BrokenRule;
+import dev.rowguard.jooq.internal.backend.known.Backends;
+import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.gathering.Repeats;
 import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.guard.Explanation;
+import dev.rowguard.jooq.internal.guard.Judge;
 import dev.rowguard.jooq.internal.guard.TransactionCheck;
+import dev.rowguard.jooq.internal.jdbc.Connections;
+import java.sql.SQLException;
 import java.util.List;
-import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jooq.Query;
+import org.jooq.exception.DataAccessException;
 import org.jooq.impl.QOM;
 import org.jspecify.annotations.Nullable;
 
 /** Decides what becomes of one statement or batch: it is sent, withheld or refused. */
 final class Fate {
-  final Database database;
-  private final Function<RuntimeException, List<Change>> suspects;
-  private @Nullable TransactionCheck check;
-  private boolean withheld;
-
-  Fate(Database database, List<Change> changes) {
-    this(database, error -> changes);
+  /** How a refusal of the database is traced to its rows. */
+  interface Tracer {
+    List<Failure> failures(
+        Explanation explanation, SQLException error, Explanation.Aftermath aftermath);
   }
 
-  /** Takes a function that finds the changes which a database's error can be about. */
-  Fate(Database database, Function<RuntimeException, List<Change>> suspects) {
+  private final List<Change> changes;
+  private Database database;
+  private Tracer tracer;
+  private @Nullable TransactionCheck check;
+  private int tracked;
+
+  /** Gives what each attempt at this write has in common; null if it cannot be withheld. */
+  private @Nullable Supplier<Object> target;
+
+  /** Whether the failures of an attempt are those of the last one, if they look it. */
+  private boolean once;
+
+  private boolean withheld;
+
+  /** Takes all rows that an error can be about, of which the first are those to judge. */
+  Fate(Database database, List<Change> changes) {
     this.database = database;
-    this.suspects = suspects;
+    this.changes = changes;
+    tracer =
+        (explanation, error, aftermath) ->
+            explanation.failures(asJudged(changes), tracked, aftermath);
+  }
+
+  Database database() {
+    return database;
+  }
+
+  /** Goes on with the next statement of a batch. */
+  void resume(Database next, Tracer nextTracer) {
+    database = next;
+    tracer = nextTracer;
   }
 
   boolean isWithheld() {
@@ -38,102 +71,167 @@ final class Fate {
   }
 
   /** Judges the changes of records, and throws unless they can be sent or withheld. */
-  void judgeRecords(List<Change> changes) {
-    Verdict verdict = judge(changes, changes.size());
-    if (isStopped(verdict)) {
-      withhold(changes, verdict, Repeats.targetOf(changes.get(0)), false);
-    }
+  void judgeRecords(boolean batch) {
+    target = () -> Repeats.targetOf(changes.get(0));
+    judge(changes, changes.size(), batch);
   }
 
   /**
    * The same for the rows of statements.
    *
-   * @param tracked how many changes, from the first, can be compared with the stored rows
+   * @param judged how many changes, from the first, have values to judge
+   * @param comparable how many of those can be compared with the stored rows
    * @param alone the statement, unless it is one of a batch, which cannot be withheld
    */
-  void judgeRows(List<Change> changes, int tracked, @Nullable Query alone) {
-    Verdict verdict = judge(changes, tracked);
-    if (!isStopped(verdict)) {
-      return;
+  void judgeRows(int judged, int comparable, @Nullable Query alone) {
+    target = alone == null ? null : () -> targetOf(alone, changes.get(0));
+    once = true;
+    if (judged > 0) {
+      judge(changes.subList(0, judged), comparable, alone == null);
     }
-    if (alone == null) {
-      throw database.exception(verdict.toResult(), null);
-    }
-    Change first = changes.get(0);
-    Object target =
-        alone instanceof QOM.Update<?> update
-            ? List.of(first.model.table, String.valueOf(update.$where()))
-            : first.isUpsert() || first.operation == Operation.DELETE
-                ? alone.toString()
-                : Repeats.targetOf(first);
-    withhold(changes, verdict, target, true);
+    prepareBlame();
   }
 
-  private Verdict judge(List<Change> changes, int tracked) {
+  private static Object targetOf(Query statement, Change first) {
+    if (statement instanceof QOM.Update<?> update) {
+      return List.of(first.model.table, String.valueOf(update.$where()));
+    }
+    return first.isUpsert() || first.operation == Operation.DELETE || first.index() < 0
+        ? statement.toString()
+        : Repeats.targetOf(first);
+  }
+
+  private void judge(List<Change> judged, int comparable, boolean batch) {
+    tracked = comparable;
+    TransactionCheck done = check(judged, batch);
+    check = done;
+    List<Failure> failures = done.failures();
+    database.guard.warn(failures);
     Gathering gathering = database.gathering();
+    if (done.isStopped() && !canWithhold()) {
+      throw database.exception(done.verdict.toResult(), null);
+    }
+    if (done.isStopped()) {
+      withhold(failures);
+      return;
+    }
+    if (gathering != null) {
+      gathering.add(failures, database.guard);
+    }
+    if (batch && (isCareful() || (canWithhold() && database.looksAhead()))) {
+      database.lease.holdTogether();
+    }
+    prepareBlame();
+  }
+
+  private TransactionCheck check(List<Change> judged, boolean batch) {
+    Gathering gathering = database.gathering();
+    boolean hopeful = !batch && judged.size() == 1 && database.looksAhead() && isRefusalHarmless();
     if (database.guard.hasDeclaredRules()) {
       database.lease.rest();
     }
-    Verdict verdict = new Verdict(database.planner, changes);
     try {
       if (gathering != null) {
         gathering.pruneDeferred();
       }
-      if (tracked > 0) {
-        Check.Mode mode = new Check.Mode(database.looksAhead(), tracked > 1, gathering != null);
-        List<Change> first = changes.subList(0, tracked);
-        check = TransactionCheck.run(database, database.rowsToWrite(), mode, first, verdict);
-      }
-      for (Change change : changes.subList(tracked, changes.size())) {
-        database.planner.of(change.record()).judge(change, verdict.of(change));
-      }
+      Judge judge = new Judge(database, database.rowsToWrite());
+      Check.Mode mode = new Check.Mode(database.looksAhead(), tracked > 1, gathering != null);
+      return hopeful ? judge.hopefully(mode, judged.get(0)) : judge.some(mode, judged, tracked);
     } catch (BrokenRule bug) {
       if (gathering != null) {
         gathering.breakWith(bug);
       }
       throw bug;
     }
-    List<Failure> failures = verdict.failures();
-    database.guard.warn(failures);
-    if (gathering != null && !isStopped(verdict)) {
+  }
+
+  /** Whether the database's refusal would come at once, and leave all else as it is. */
+  private boolean isRefusalHarmless() {
+    return database.lease.peek(
+        connection ->
+            !Connections.isBatched(connection)
+                && !(database.backend.errorAbortsTransaction()
+                    && Backends.isInTransaction(connection)));
+  }
+
+  private void prepareBlame() {
+    if (database.backend.errorAbortsTransaction()) {
+      changes.forEach(change -> Blame.prepare(database.planner(), change));
+    }
+  }
+
+  private boolean canWithhold() {
+    return target != null && database.gathering() != null && !database.guard.options.throwAtOnce();
+  }
+
+  private boolean isSuspicious() {
+    return check != null && check.verdict.isSuspicious();
+  }
+
+  /** Whether the database may well refuse the write, so that its error is to be met at once. */
+  boolean isCareful() {
+    if (isSuspicious() || changes.isEmpty() || !database.looksAhead()) {
+      return isSuspicious();
+    }
+    boolean foreseen = check != null && check.verdict.isForeseen();
+    if (canWithhold()) {
+      return !foreseen || requireNonNull(database.gathering()).isDoomed();
+    }
+    // Outside a transaction, a record batch can then still be traced to its records.
+    return !foreseen
+        && target != null
+        && (changes.size() > 1 || database.lease.peek(Connections::isBatched));
+  }
+
+  private void withhold(List<Failure> failures) {
+    Gathering gathering = requireNonNull(database.gathering());
+    Object attempt = requireNonNull(target).get();
+    if (!once || !gathering.repeats().isKnown(attempt, failures)) {
       gathering.add(failures, database.guard);
+      asJudged(changes).stream().filter(change -> change.index() >= 0).forEach(gathering::withhold);
     }
-    return verdict;
-  }
-
-  private boolean isStopped(Verdict verdict) {
-    return verdict.hasFailed() || (check != null && check.isDependent());
-  }
-
-  /**
-   * Withholds the changes, or throws where that cannot be done.
-   *
-   * @param target the same for each attempt at one write
-   * @param once whether the failures of an attempt are those of the last one, if they look it
-   */
-  private void withhold(List<Change> changes, Verdict verdict, Object target, boolean once) {
-    Gathering gathering = database.gathering();
-    if (gathering == null || database.guard.options.throwAtOnce()) {
-      throw database.exception(verdict.toResult(), null);
-    }
-    if (!once || !gathering.repeats().isKnown(target, verdict.failures())) {
-      gathering.add(verdict.failures(), database.guard);
-      asJudged(changes).forEach(gathering::withhold);
-    }
-    if (gathering.repeats().isEndless(target)) {
+    if (gathering.repeats().isEndless(attempt)) {
       gathering.throwIfDoomed();
     }
     withheld = true;
   }
 
   /** The changes as the check has completed them. */
-  List<Change> asJudged(List<Change> changes) {
-    return check == null ? changes : changes.stream().map(check.pending()::latest).toList();
+  List<Change> asJudged(List<Change> some) {
+    return check == null ? some : some.stream().map(check.pending()::latest).toList();
   }
 
-  /** The failure that a database's error stands for, if it is known. */
-  @Nullable RuntimeException translate(RuntimeException error) {
-    return database.translate(error, asJudged(suspects.apply(error)));
+  /** Null if the error stays as it is. */
+  @Nullable Explanation explanationOf(@Nullable Throwable error) {
+    return changes.isEmpty() ? null : Explanation.of(database, error, changes);
+  }
+
+  List<Failure> trace(
+      Explanation explanation, SQLException error, Explanation.Aftermath aftermath) {
+    return tracer.failures(explanation, error, aftermath);
+  }
+
+  /**
+   * Counts a write that the database has refused as withheld, and answers whether that can be done.
+   * Where the user has switched a rule off, or the look-ahead, its errors are thrown at once.
+   */
+  boolean absorbs(List<Failure> failures, SQLException error) {
+    boolean wanted =
+        (database.looksAhead() || isSuspicious())
+            && failures.stream()
+                .noneMatch(
+                    failure -> database.planner().of(failure.record()).isRemoved(failure.spec()));
+    if (!wanted || !canWithhold()) {
+      return false;
+    }
+    Gathering gathering = requireNonNull(database.gathering());
+    if (!database.backend.hasOutlivedError(database.lease.connection())) {
+      gathering.breakWith(database.exception(FailureList.resultOf(failures), error));
+      return false;
+    }
+    gathering.noteError(new DataAccessException(error.getMessage(), error));
+    withhold(failures);
+    return true;
   }
 
   void afterWrite() {

@@ -3,6 +3,7 @@ package dev.rowguard.jooq.internal.listener;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
@@ -160,7 +161,7 @@ final class JooqTransaction {
             && committing
             && cause instanceof RuntimeException
             && installation.hasMetDatabase()
-        ? Database.reading(installation, configuration).translate(cause, List.of())
+        ? Explanation.ofCommit(Database.reading(installation, configuration), cause)
         : failures;
   }
 

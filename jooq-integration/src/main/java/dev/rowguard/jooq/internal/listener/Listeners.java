@@ -57,7 +57,7 @@ public final class Listeners {
     Settings settings = plain.settings();
     List<ExecuteListenerProvider> executing =
         Stream.of(plain.executeListenerProviders())
-            .map(own -> own != null && installation.needsLocks() ? EndShield.around(own) : own)
+            .map(own -> own != null ? EndShield.around(own) : own)
             .toList();
     InvocationOrder order = settings.getExecuteListenerStartInvocationOrder();
     if (!executing.isEmpty()) {

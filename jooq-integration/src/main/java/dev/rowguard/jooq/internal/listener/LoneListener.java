@@ -4,10 +4,11 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rows.StoredRows;
-import dev.rowguard.internal.rows.Verdict;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.guard.Judge;
+import dev.rowguard.jooq.internal.guard.TransactionCheck;
 import java.util.List;
 import org.jooq.Configuration;
 import org.jooq.TableRecord;
@@ -38,16 +39,18 @@ final class LoneListener extends WriteEvents implements Installation.Own {
     Write write = new Write(installation, record, configuration, operation);
     try {
       StoredRows rows = database.rowsToRead(DSL.noCondition());
-      database.guard.prepare(record, operation).settle(database.planner, rows);
+      database.guard.prepare(record, operation).settle(database.planner(), rows);
       Change change = write.change(database, operation);
       Check.Mode mode = new Check.Mode(database.looksAhead(), false, true);
-      Verdict verdict =
-          Installation.collectsBatch(configuration)
-              ? Check.verdictOnBatched(database.planner, rows, mode.lookAhead(), change)
-              : Check.verdictOn(database.planner, rows, mode, List.of(change));
-      database.guard.warn(verdict.failures());
-      if (verdict.hasFailed()) {
-        throw database.exception(verdict.toResult(), null);
+      Judge judge =
+          new Judge(
+              database,
+              rows,
+              Installation.collectsBatch(configuration) ? Check::runOnBatched : Check::run);
+      TransactionCheck check = judge.all(mode, List.of(change));
+      database.guard.warn(check.failures());
+      if (check.isStopped()) {
+        throw database.exception(check.verdict.toResult(), null);
       }
     } catch (Throwable e) {
       write.restore();

@@ -4,18 +4,22 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Views;
+import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.statement.StatementRows;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -58,7 +62,7 @@ final class RecordBatch {
   private final Map<TableModel, Integer> counts = new HashMap<>();
   private @Nullable Fate judged;
 
-  /** Holds the locks from the check until the last statement is sent. */
+  /** Holds the batch together, and its locks, until the last statement is sent. */
   private @Nullable Lease kept;
 
   private RecordBatch(Installation installation, Configuration configuration, Query first) {
@@ -151,15 +155,14 @@ final class RecordBatch {
     if (judged == null) {
       judged = judge(database, changes(entry -> true));
     }
-    boolean grouped = context.batchMode() == ExecuteContext.BatchMode.SINGLE;
-    Query[] sent = context.batchQueries();
-    execution.pass(
-        judged.isWithheld()
-            ? judged
-            : new Fate(
-                database,
-                error -> Blame.narrow(error, grouped ? groupOf(sent[0]) : changesOf(sent))));
-    boolean more = execution.lease().hasLocked() && !judged.isWithheld() && !isLast(context);
+    if (!judged.isWithheld()) {
+      judged.resume(
+          database,
+          (explanation, error, aftermath) ->
+              trace(context, database, explanation, error, aftermath));
+    }
+    execution.pass(judged);
+    boolean more = execution.lease().isHeldTogether() && !judged.isWithheld() && !isLast(context);
     kept = more ? execution.lease() : null;
     if (more) {
       execution.keepLease();
@@ -171,10 +174,49 @@ final class RecordBatch {
   private Fate judge(Database database, List<Change> changes) {
     Fate all = new Fate(database, changes);
     if (!changes.isEmpty()) {
-      all.judgeRecords(changes);
+      all.judgeRecords(true);
       all.afterWrite();
     }
     return all;
+  }
+
+  /** A batch's error does not tell all of its bad rows, and seldom even one. */
+  private List<Failure> trace(
+      ExecuteContext context,
+      Database database,
+      Explanation explanation,
+      SQLException error,
+      Explanation.Aftermath aftermath) {
+    boolean grouped = context.batchMode() == ExecuteContext.BatchMode.SINGLE;
+    if (aftermath == Explanation.Aftermath.UNDONE
+        && database.lease.isAtomic()
+        && entries.size() > 1) {
+      Replay replay = new Replay(database);
+      for (Entry entry : grouped ? inGroups() : entries) {
+        if (!replay.send(
+            entry.query,
+            entry.change == null
+                ? null
+                : requireNonNull(judged).asJudged(List.of(entry.change)).get(0))) {
+          break;
+        }
+      }
+      List<Failure> found = replay.undo(changes(entry -> true));
+      if (!found.isEmpty()) {
+        return found;
+      }
+    }
+    Query[] sent = context.batchQueries();
+    List<Change> suspects = Blame.narrow(error, grouped ? groupOf(sent[0]) : changesOf(sent));
+    return explanation.failures(suspects, entries.size() == 1 ? suspects.size() : 0, aftermath);
+  }
+
+  /** The entries in the order that jOOQ sends prepared statements in. */
+  private List<Entry> inGroups() {
+    Map<String, List<Entry>> groups = new LinkedHashMap<>();
+    entries.forEach(
+        entry -> groups.computeIfAbsent(entry.sql(), sql -> new ArrayList<>()).add(entry));
+    return groups.values().stream().flatMap(List::stream).toList();
   }
 
   private List<Change> changes(Predicate<Entry> wanted) {

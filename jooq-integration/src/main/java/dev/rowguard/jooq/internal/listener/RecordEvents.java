@@ -69,7 +69,7 @@ final class RecordEvents extends WriteEvents {
       Database database = Database.on(lease, installation, write.configuration);
       database.beforeWriting(write.record.getTable());
       lease.rest();
-      preparer.settle(database.planner, database.rowsToWrite());
+      preparer.settle(database.planner(), database.rowsToWrite());
     } catch (DataAccessException e) {
       write.restore();
       throw e;

@@ -114,10 +114,8 @@ final class StatementEvents implements ExecuteListener {
             : rows.changes.stream().map(c -> c.at(gathering.nextIndex(c.record()))).toList();
     Fate fate =
         new Fate(rows.database(), Stream.concat(changes.stream(), rows.standIns.stream()).toList());
-    if (!changes.isEmpty()) {
-      fate.judgeRows(changes, rows.tracked(), alone);
-      fate.afterWrite();
-    }
+    fate.judgeRows(changes.size(), rows.tracked(), alone);
+    fate.afterWrite();
     execution.pass(fate);
   }
 
@@ -202,7 +200,7 @@ final class StatementEvents implements ExecuteListener {
     FirstListener.close(context);
     Execution execution = Execution.of(context);
     if (execution != null) {
-      execution.throwIfNotCommitted();
+      execution.throwIfNotStored();
     }
   }
 }

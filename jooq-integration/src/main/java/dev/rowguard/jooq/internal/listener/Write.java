@@ -6,7 +6,6 @@ import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.schema.Column;
-import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
@@ -57,13 +56,13 @@ final class Write {
 
   /** The change that the write makes; without an operation, as a merge. */
   Change change(Database database, @Nullable Operation operation) {
-    TablePlan plan = database.planner.of(record);
+    TablePlan plan = database.planner().of(record);
     Change change = plan.change(record, operation != null ? operation : Operation.INSERT);
     // A merge that sends no key has no row to meet.
     boolean merges =
         operation == null
             && plan.uniques.stream().anyMatch(rule -> change.writesAny(rule.key().columns));
-    Blame.prepare(database.planner, plan, merges ? Operation.UPDATE : change.operation);
+
     return Views.followKey(merges ? change.onConflict(Change.OnConflict.MERGE) : change).at(index);
   }
 
@@ -135,11 +134,9 @@ final class Write {
     database.beforeWriting(record.getTable());
     List<Change> changes = List.of(change(database, query));
     fate = new Fate(database, changes);
-    fate.judgeRecords(changes);
+    fate.judgeRecords(false);
+    execution.onWithheld(this::withhold);
     execution.pass(fate);
-    if (fate.isWithheld()) {
-      withhold();
-    }
   }
 
   /** Keeps jOOQ from taking the count of 0 for another transaction's change. */

@@ -4,6 +4,7 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.plan.ConditionRule;
+import dev.rowguard.internal.plan.UniqueRule;
 import dev.rowguard.internal.rows.Claim;
 import dev.rowguard.internal.rows.Lookup;
 import dev.rowguard.internal.rows.StoredRows;
@@ -32,23 +33,26 @@ import org.jspecify.annotations.Nullable;
 public final class DatabaseRows implements StoredRows {
   private static final int MAX_SUBQUERIES = 50;
 
+  private final Lookups lookups;
   private final Supplier<DSLContext> db;
   private final Supplier<DSLContext> forRules;
   private final @Nullable Consumer<List<Claim>> locker;
   private final Condition rivals;
 
   /**
-   * Rows that are read through {@code db}.
+   * Rows that are read through {@code db}, whose connections are those of {@code lookups}.
    *
    * @param forRules where the user's rules send their own queries
    * @param locker null if no write follows, so that nothing need be locked
    * @param rivals which stored rows can conflict with a pending one
    */
   public DatabaseRows(
+      Lookups lookups,
       Supplier<DSLContext> db,
       Supplier<DSLContext> forRules,
       @Nullable Consumer<List<Claim>> locker,
       Condition rivals) {
+    this.lookups = lookups;
     this.db = db;
     this.forRules = forRules;
     this.locker = locker;
@@ -75,7 +79,23 @@ public final class DatabaseRows implements StoredRows {
 
   @Override
   public List<Change> violating(ConditionRule rule, List<Change> changes) {
-    return ConditionQuery.violating(db.get().configuration(), rule, changes);
+    return lookups.shielding(
+        () -> ConditionQuery.violating(db.get().configuration(), rule, changes));
+  }
+
+  @Override
+  public List<Conflict> conflicts(UniqueRule.Indexed index, List<Change> changes) {
+    return IndexQuery.conflicts(db.get(), index, changes);
+  }
+
+  @Override
+  public List<Cell> malformed(List<Cell> values) {
+    return CastQuery.malformed(db.get(), values);
+  }
+
+  @Override
+  public boolean foresee(boolean risky, Runnable queries) {
+    return lookups.foresee(risky, queries);
   }
 
   @Override
@@ -106,17 +126,17 @@ public final class DatabaseRows implements StoredRows {
   }
 
   @Override
-  public List<Set<Tuple>> present(List<Lookup> lookups) {
+  public List<Set<Tuple>> present(List<Lookup> all) {
     boolean single =
-        lookups.size() <= MAX_SUBQUERIES
-            && lookups.stream()
+        all.size() <= MAX_SUBQUERIES
+            && all.stream()
                 .allMatch(lookup -> lookup.keys().size() == 1 && lookup.except().size() <= 1);
     List<Set<Tuple>> answers =
         single
-            ? presentInOneQuery(lookups)
-            : lookups.stream().map(lookup -> present(lookup, false)).toList();
-    return IntStream.range(0, lookups.size())
-        .mapToObj(i -> confirmed(lookups.get(i), answers.get(i)))
+            ? presentInOneQuery(all)
+            : all.stream().map(lookup -> present(lookup, false)).toList();
+    return IntStream.range(0, all.size())
+        .mapToObj(i -> confirmed(all.get(i), answers.get(i)))
         .toList();
   }
 
@@ -140,9 +160,9 @@ public final class DatabaseRows implements StoredRows {
     return current;
   }
 
-  private List<Set<Tuple>> presentInOneQuery(List<Lookup> lookups) {
+  private List<Set<Tuple>> presentInOneQuery(List<Lookup> all) {
     List<Field<Integer>> probes = new ArrayList<>();
-    for (Lookup lookup : lookups) {
+    for (Lookup lookup : all) {
       TableModel model = lookup.columns().model;
       Condition wanted =
           KeyConditions.equal(lookup.columns(), false, lookup.keys().iterator().next());
@@ -156,8 +176,8 @@ public final class DatabaseRows implements StoredRows {
               Integer.class, model.table, wanted));
     }
     Record answer = db.get().select(probes).fetchSingle();
-    return IntStream.range(0, lookups.size())
-        .mapToObj(i -> answer.get(i, int.class) == 1 ? lookups.get(i).keys() : Set.<Tuple>of())
+    return IntStream.range(0, all.size())
+        .mapToObj(i -> answer.get(i, int.class) == 1 ? all.get(i).keys() : Set.<Tuple>of())
         .toList();
   }
 

@@ -13,7 +13,6 @@ import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.FieldRule;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.jdbc.PlainSql;
 import java.util.ArrayList;
@@ -108,6 +107,10 @@ public final class StatementRows {
     TablePlan plan = mayWrite(query) ? planOf(query, strict) : null;
     if (plan != null) {
       read(plan, query);
+      boolean first = from == 0 && tracking;
+      changes
+          .subList(from, changes.size())
+          .replaceAll(change -> Witness.attest(change, query, first, database()));
       track(plan, changes.subList(from, changes.size()));
     }
     tracking &= changes.size() > from;
@@ -167,9 +170,7 @@ public final class StatementRows {
     }
     Table<?> canonical = Tables.canonical(table);
     database().beforeWriting(canonical);
-    TablePlan plan = database().planner.of(canonical);
-    Blame.prepare(database().planner, plan, operationOf(query));
-    return plan;
+    return database().planner().of(canonical);
   }
 
   private static Operation operationOf(Query query) {
@@ -244,7 +245,7 @@ public final class StatementRows {
   private boolean needsRow(TablePlan plan, Operation operation) {
     return plan.declared.stream()
             .anyMatch(rule -> rule.when().covers(operation) && !judgesValueAlone(rule))
-        || !database().planner.families(plan).isEmpty();
+        || !database().planner().families(plan).isEmpty();
   }
 
   private static boolean judgesValueAlone(Declaration rule) {

@@ -13,6 +13,7 @@ import java.sql.Connection;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.jooq.ConnectionProvider;
 import org.jooq.impl.DefaultConnectionProvider;
 import org.jspecify.annotations.Nullable;
@@ -29,7 +30,7 @@ public final class Lease implements AutoCloseable {
   private @Nullable Connection last;
   private boolean ended;
   private boolean pinned;
-  private boolean locked;
+  private boolean together;
   private boolean ownTransaction;
   private boolean sent;
   private @Nullable OwnSavepoint savepoint;
@@ -169,27 +170,35 @@ public final class Lease implements AutoCloseable {
     return hold().state.locks(backend);
   }
 
-  /** Gets ready for a check under a lock. Where no transaction is open, one is begun to hold it. */
-  public void locking() {
-    if (!locked && !isInTransaction()) {
+  /** Asks something of the connection, which may still be given back afterwards. */
+  public boolean peek(Predicate<Connection> question) {
+    return question.test(hold().connection);
+  }
+
+  /**
+   * Gets ready for a check under a lock, or for writes that must stand or fall together. Where no
+   * transaction is open, one is begun for that.
+   */
+  public void holdTogether() {
+    if (!together && !isInTransaction()) {
       // Set first, since the call may take effect and still fail.
       ownTransaction = true;
       Jdbc.run(() -> connection().setAutoCommit(false));
     }
-    locked = true;
+    together = true;
     Connections.drain(connection());
   }
 
-  public boolean hasLocked() {
-    return locked;
+  public boolean isHeldTogether() {
+    return together;
   }
 
   /**
-   * Makes the writes that follow stand or fall together, if they were judged under a lock. Half of
-   * a batch can break a rule that the whole keeps, as when two rows swap their names.
+   * Marks the start of a batch that is held together. Half of one can break a rule that the whole
+   * keeps, as when two rows swap their names.
    */
-  public void keepTogether() {
-    if (locked && !ownTransaction && savepoint == null) {
+  public void beginBatch() {
+    if (together && !ownTransaction && savepoint == null) {
       savepoint = new OwnSavepoint(connection());
     }
   }
@@ -197,6 +206,16 @@ public final class Lease implements AutoCloseable {
   /** Whether a failure undoes all that was sent. */
   public boolean isAtomic() {
     return ownTransaction || savepoint != null;
+  }
+
+  /** Undoes all that was sent, if the lease is atomic, and answers whether it is. */
+  public boolean rewind() {
+    if (ownTransaction) {
+      Jdbc.insist(connection()::rollback);
+    } else if (savepoint != null) {
+      savepoint.rewind();
+    }
+    return isAtomic();
   }
 
   /** Notes that a write is on its way. */
@@ -207,7 +226,7 @@ public final class Lease implements AutoCloseable {
   /** Ends the lease after a write that went well. If this throws, the write is undone. */
   public void commit() {
     try {
-      if (locked) {
+      if (together) {
         // The next holder of the locks must find the row.
         Connections.drain(connection());
       }
@@ -248,7 +267,7 @@ public final class Lease implements AutoCloseable {
     } finally {
       savepoint = null;
       ownTransaction = false;
-      locked = false;
+      together = false;
       try {
         held.state.leave();
       } finally {

@@ -30,8 +30,8 @@ public final class Transaction {
     SHARED
   }
 
-  /** A failure that the database has raised, and that was thrown at the write. */
-  private record Refusal(Failure failure, Reporter reporter) {}
+  /** Failures that the database has raised, and that were thrown at the write. */
+  private record Refusal(List<Failure> failures, Reporter reporter) {}
 
   private final ConnectionState state;
   private final Connection connection;
@@ -132,10 +132,10 @@ public final class Transaction {
   }
 
   /** Notes the database's refusal of a write. It is thrown at once, and dooms nothing by itself. */
-  public void refused(Failure failure, Reporter reporter) {
-    refusal = new Refusal(failure, reporter);
+  public void refused(List<Failure> failures, Reporter reporter) {
+    refusal = new Refusal(failures, reporter);
     if (gathering != null && gathering.isDoomed()) {
-      gathering.add(List.of(failure), reporter);
+      gathering.add(failures, reporter);
     }
   }
 
@@ -173,7 +173,7 @@ public final class Transaction {
   private void throwAborted() {
     if (gathering != null) {
       if (refusal != null) {
-        gathering.add(List.of(refusal.failure), refusal.reporter);
+        gathering.add(refusal.failures, refusal.reporter);
       }
       gathering.throwOwn();
     }

@@ -7,6 +7,7 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Views;
+import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Dirty;
@@ -17,12 +18,11 @@ import dev.rowguard.internal.rows.Links;
 import dev.rowguard.internal.rows.Pending;
 import dev.rowguard.internal.rows.Preparer;
 import dev.rowguard.internal.rows.StoredRows;
-import dev.rowguard.internal.rows.Verdict;
 import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.guard.Judge;
 import dev.rowguard.jooq.internal.guard.TransactionCheck;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
@@ -32,6 +32,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
 import org.jooq.Configuration;
+import org.jooq.Table;
 import org.jooq.TableRecord;
 import org.jooq.conf.UpdateUnchangedRecords;
 import org.jooq.impl.DSL;
@@ -65,18 +66,21 @@ public final class Flush {
     try (Lease lease = new Lease(configuration.connectionProvider())) {
       Database database = Database.on(lease, installation, configuration);
       lease.rest();
+      // No write will follow, to show that a constraint has been added.
+      database.refresh(
+          queue.stream().<Table<?>>map(write -> write.record().getTable()).toList(), true);
       List<Change> changes =
           start(database, configuration, new UserListeners(configuration), false);
       if (changes.isEmpty()) {
         return FailureList.NONE;
       }
       StoredRows rows = database.rowsToRead(DSL.noCondition());
-      Verdict verdict = new Verdict(database.planner, changes);
-      TransactionCheck check = check(database, rows, changes, verdict);
-      if (!verdict.hasFailed()) {
-        WriteOrder.of(database.planner, check.pending(), rows);
+      TransactionCheck check =
+          new Judge(database, rows).all(mode(database).withoutWrite(), changes);
+      if (!check.verdict.hasFailed()) {
+        WriteOrder.of(database.planner(), check.pending(), rows);
       }
-      return verdict.toResult();
+      return check.verdict.toResult();
     } finally {
       undo();
     }
@@ -120,35 +124,48 @@ public final class Flush {
   private ValidationResult write(Database database, Configuration inner, UserListeners listeners) {
     database.beforeWriting(queue.get(0).record().getTable());
     List<Change> changes = start(database, inner, listeners, true);
-    Writer writer = new Writer(database, inner, links);
-    ValidationResult result = FailureList.NONE;
-    if (!changes.isEmpty()) {
-      StoredRows rows = database.rowsToWrite();
-      Pending pending = new Pending(changes);
-      if (!Guard.isOff()) {
-        Verdict verdict = new Verdict(database.planner, changes);
-        TransactionCheck check = check(database, rows, changes, verdict);
-        database.guard.warn(verdict.failures());
-        result = verdict.toResult();
-        if (verdict.hasFailed() || check.isDependent()) {
-          throw database.exception(
-              verdict.hasFailed() ? result : requireNonNull(database.gathering()).soFar(), null);
-        }
-        pending = check.pending();
-      }
-      writer.write(WriteOrder.of(database.planner, pending, rows));
-    }
-    idle.forEach(writer::one);
+    Writer writer = new Writer(database, links);
+    ValidationResult result =
+        changes.isEmpty() ? FailureList.NONE : write(database, changes, writer);
+    idle.forEach(writer::idle);
     if (database.transaction != null) {
       database.transaction.wrote();
     }
     return result;
   }
 
-  private static TransactionCheck check(
-      Database database, StoredRows rows, List<Change> changes, Verdict verdict) {
-    Check.Mode mode = new Check.Mode(database.looksAhead(), true, false);
-    return TransactionCheck.run(database, rows, mode, changes, verdict);
+  private ValidationResult write(Database database, List<Change> changes, Writer writer) {
+    StoredRows rows = database.rowsToWrite();
+    TransactionCheck check =
+        Guard.isOff() ? null : new Judge(database, rows).all(mode(database), changes);
+    List<Failure> failures = check == null ? List.of() : check.failures();
+    ValidationResult result = new FailureList().add(failures).toResult();
+    if (check != null && check.isStopped()) {
+      database.guard.warn(failures);
+      throw database.exception(
+          result.hasFailures() ? result : requireNonNull(database.gathering()).soFar(), null);
+    }
+    Pending pending =
+        check != null
+            ? check.pending()
+            : new Pending(changes.stream().map(database.planner()::adopt).toList());
+    Precedence order;
+    try {
+      order = WriteOrder.of(database.planner(), pending, rows);
+    } catch (IllegalStateException cycle) {
+      if (database.refresh(
+          pending.tables().stream().<Table<?>>map(model -> model.table).toList(), true)) {
+        return write(database, changes, writer);
+      }
+      throw cycle;
+    }
+    database.guard.warn(failures);
+    writer.write(order, changes, check != null && check.verdict.isForeseen());
+    return result;
+  }
+
+  private static Check.Mode mode(Database database) {
+    return new Check.Mode(database.looksAhead(), true, false);
   }
 
   /** Fires the Start events, prepares the records, and gives the changes that they make. */
@@ -158,7 +175,7 @@ public final class Flush {
     for (Queued write : queue) {
       write.record().attach(inner);
       links.fill(write.record());
-      operations.add(listeners.start(write, database.planner.of(write.record()).model));
+      operations.add(listeners.start(write, database.planner().of(write.record()).model));
     }
     StoredRows rows = writing ? database.rowsToWrite() : database.rowsToRead(DSL.noCondition());
     BitSet settled = prepare(database, rows, operations);
@@ -167,11 +184,11 @@ public final class Flush {
     for (int i = 0; i < queue.size(); i++) {
       TableRecord<?> record = queue.get(i).record();
       Operation operation = operations.get(i);
-      TablePlan plan = database.planner.of(record);
+      TablePlan plan = database.planner().of(record);
       if (operation == Operation.UPDATE && settled.get(i)) {
         markIfResent(plan.model, record);
       }
-      Blame.prepare(database.planner, plan, operation);
+
       Change change = Views.followKey(plan.change(record, operation));
       if (transaction != null) {
         Snapshot before = new Snapshot(snapshots.get(i));
@@ -197,10 +214,10 @@ public final class Flush {
       // Again, since a listener may have given a parent its key.
       settled.set(i, links.fill(record));
       if (!Guard.isOff() && (!update || !settled.get(i) || Dirty.writesAny(Tables.impl(record)))) {
-        preparer.prepare(database.planner.of(record), record, operations.get(i), update);
+        preparer.prepare(database.planner().of(record), record, operations.get(i), update);
       }
     }
-    preparer.settle(database.planner, rows);
+    preparer.settle(database.planner(), rows);
     return settled;
   }
 

@@ -38,6 +38,8 @@ final class Precedence {
   private final List<Change> ranked;
   private final IdentityHashMap<TableRecord<?>, Node> nodes = new IdentityHashMap<>();
 
+  private List<Change> inOrder = List.of();
+
   Precedence(List<Change> ranked) {
     this.ranked = ranked;
   }
@@ -54,10 +56,27 @@ final class Precedence {
     to.shouldWait += required ? 0 : 1;
   }
 
+  /** The changes that are to come after this one. */
+  List<Change> followersOf(Change change) {
+    Node node = nodes.get(change.record());
+    return node == null
+        ? List.of()
+        : Stream.concat(node.musts.stream(), node.shoulds.stream())
+            .map(later -> later.change)
+            .toList();
+  }
+
+  /** The changes in order, once they have been sorted. */
   List<Change> sorted() {
-    if (nodes.isEmpty()) {
-      return ranked;
-    }
+    return inOrder;
+  }
+
+  Precedence sort() {
+    inOrder = nodes.isEmpty() ? ranked : sortNodes();
+    return this;
+  }
+
+  private List<Change> sortNodes() {
     Queue<Node> ready = new PriorityQueue<>(Comparator.comparingInt(node -> node.rank));
     Queue<Node> possible = new PriorityQueue<>(Comparator.comparingInt(node -> node.rank));
     Consumer<Node> offer =

@@ -10,7 +10,7 @@ import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.plan.UniqueRule;
 import dev.rowguard.internal.rows.Pending;
 import dev.rowguard.internal.rows.StoredRows;
-import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -47,7 +47,7 @@ final class WriteOrder {
     this.order = order;
   }
 
-  static List<Change> of(Planner planner, Pending pending, StoredRows rows) {
+  static Precedence of(Planner planner, Pending pending, StoredRows rows) {
     Set<TableModel> parentsFirst = new LinkedHashSet<>();
     pending
         .tables()
@@ -67,7 +67,8 @@ final class WriteOrder {
       plan.uniques.stream().filter(UniqueRule::total).forEach(rule -> writes.byUnique(rule.key()));
       plan.references.forEach(writes::byReference);
     }
-    return writes.order.sorted();
+    pending.makingRoom.forEach(pair -> writes.precede(pair.getKey(), pair.getValue(), false));
+    return writes.order.sort();
   }
 
   private static void visit(
@@ -141,11 +142,11 @@ final class WriteOrder {
     if (pending.tables().stream().noneMatch(model -> model.table.equals(rule.parent()))) {
       return;
     }
-    ColumnSet parentKey = planner.parentKey(rule.foreignKey());
+    ColumnSet parentKey = planner.parentKey(rule);
     List<Change> parents =
         pending.all(parentKey.model).stream().filter(parentKey::isMovedBy).toList();
     List<Change> children = pending.all(rule.key().model);
-    boolean immediate = rule.facts().timing() == TableFacts.Timing.IMMEDIATE;
+    boolean immediate = rule.facts().timing() == ReferenceFacts.Timing.IMMEDIATE;
     match(
         parentKey,
         parents,
@@ -166,17 +167,17 @@ final class WriteOrder {
         children,
         rule.key()::before,
         (parent, child, key) -> {
-          TableFacts.Action action =
+          ReferenceFacts.Action action =
               parent.operation == Operation.DELETE
                   ? rule.facts().onDelete()
                   : rule.facts().onUpdate();
           // A child that is moving away would be lost to the cascade, which is never deferred.
           boolean escapes =
-              action == TableFacts.Action.CASCADE
+              action == ReferenceFacts.Action.CASCADE
                   && parent.operation == Operation.DELETE
                   && child.operation == Operation.UPDATE
                   && rule.key().isMovedBy(child);
-          precede(child, parent, escapes || (immediate && action == TableFacts.Action.REFUSE));
+          precede(child, parent, escapes || (immediate && action == ReferenceFacts.Action.REFUSE));
         });
   }
 

@@ -1,43 +1,142 @@
 package dev.rowguard.jooq.internal.work;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.rows.Links;
+import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.guard.Database;
-import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
 import java.sql.Connection;
-import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
 import org.jooq.Configuration;
-import org.jooq.RecordListenerProvider;
 import org.jooq.TableRecord;
 import org.jooq.UpdatableRecord;
-import org.jooq.impl.DefaultConnectionProvider;
 
-/** Sends ordered changes, which have been checked, on the transaction's connection. */
+/**
+ * Sends ordered changes, which have been checked, on the transaction's connection. A write that the
+ * database refuses is set aside with those that follow it, and tried again after the rest: a
+ * trigger or a constraint may want an order that no rule knows.
+ */
 final class Writer {
   /** Below this, a batch and its savepoint cost more than they save. */
   private static final int MIN_BULK = 8;
+
+  private record Refusal(Change change, Explanation explanation, RuntimeException error) {}
+
+  /** Ends a pass whose transaction an error has aborted. */
+  private static final class Aborted extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    Aborted() {
+      super(null, null, true, false);
+    }
+  }
 
   private final Database database;
   private final Connection connection;
   private final Configuration quiet;
   private final Links links;
+  private final Map<TableRecord<?>, Refusal> refusals = new IdentityHashMap<>();
+  private final Set<TableRecord<?>> waiting = Collections.newSetFromMap(new IdentityHashMap<>());
+  private final List<Change> aside = new ArrayList<>();
+  private Function<Change, List<Change>> followers = change -> List.of();
 
-  Writer(Database database, Configuration configuration, Links links) {
+  /** Whether each write is sent so that its error leaves the transaction usable. */
+  private boolean shielded;
+
+  /** Whether a row was written after one was refused, which may have made room for that. */
+  private boolean progressed;
+
+  Writer(Database database, Links links) {
     this.database = database;
-    connection = database.lease.connection();
     this.links = links;
-    quiet =
-        Connections.on(
-                Installation.unguarded(configuration), new DefaultConnectionProvider(connection))
-            .set(new RecordListenerProvider[0]);
+    connection = database.lease.connection();
+    quiet = database.writes();
   }
 
-  void write(List<Change> ordered) {
+  /**
+   * Writes all, or throws.
+   *
+   * @param queued gives the failures their order
+   * @param foreseen whether the check has seen all that the database will look at
+   */
+  void write(Precedence order, List<Change> queued, boolean foreseen) {
+    followers = order::followersOf;
+    shielded = !database.backend.errorAbortsTransaction();
+    if (!shielded && !foreseen && isTakenWhole(order.sorted())) {
+      return;
+    }
+    shielded |= !foreseen;
+    if (!shielded) {
+      order.sorted().forEach(change -> Blame.prepare(database.planner(), change));
+    }
+    try {
+      pass(order.sorted());
+      while (progressed
+          && refusals.values().stream()
+              .anyMatch(refusal -> refusal.explanation.mayDependOnOrder())) {
+        pass(List.copyOf(aside));
+      }
+    } catch (Aborted lostRace) {
+      throw failure(queued, Explanation.Aftermath.ABORTED);
+    }
+    if (!refusals.isEmpty()) {
+      throw failure(queued, Explanation.Aftermath.UNDONE);
+    }
+  }
+
+  /** Tries all under one savepoint, so that valid writes do not spend one each. */
+  private boolean isTakenWhole(List<Change> ordered) {
+    List<Snapshot> before =
+        ordered.stream().map(change -> Snapshot.beforeWrite(change.record(), quiet)).toList();
+    OwnSavepoint savepoint = new OwnSavepoint(connection);
+    try {
+      pass(ordered);
+    } catch (Aborted refused) {
+      savepoint.rollBack();
+      for (int i = 0; i < ordered.size(); i++) {
+        before.get(i).restore(ordered.get(i).record());
+      }
+      return false;
+    }
+    savepoint.release();
+    return true;
+  }
+
+  private RuntimeException failure(List<Change> queued, Explanation.Aftermath aftermath) {
+    List<Refusal> all =
+        queued.stream()
+            .filter(change -> refusals.containsKey(change.record()))
+            .map(change -> requireNonNull(refusals.get(change.record())))
+            .toList();
+    List<Failure> failures = new ArrayList<>();
+    for (Refusal refusal : all) {
+      List<Failure> found = refusal.explanation.failures(refusal.change, aftermath);
+      if (found.isEmpty()) {
+        return refusal.error;
+      }
+      failures.addAll(found);
+    }
+    return database.refused(failures, all.get(0).error);
+  }
+
+  private void pass(List<Change> ordered) {
+    refusals.clear();
+    waiting.clear();
+    aside.clear();
+    progressed = false;
     List<Change> run = new ArrayList<>();
     for (Change change : ordered) {
       if (!run.isEmpty() && !continues(run.get(0), change)) {
@@ -46,7 +145,9 @@ final class Writer {
       if (!links.fill(change.record())) {
         // Its parent is in this very run, and has no key until that is sent.
         insert(run);
-        if (!links.fill(change.record()) && change.operation != Operation.DELETE) {
+        if (!links.fill(change.record())
+            && change.operation != Operation.DELETE
+            && !waiting.contains(change.record())) {
           throw new IllegalStateException(
               "A record of "
                   + change.model.table.getName()
@@ -76,9 +177,14 @@ final class Writer {
 
   /** Sends the run and empties it. */
   private void insert(List<Change> run) {
-    BulkInsert bulk = run.size() < MIN_BULK ? null : BulkInsert.of(quiet, run);
-    if (bulk != null && sent(bulk)) {
+    boolean whole =
+        run.size() >= MIN_BULK
+            && (waiting.isEmpty()
+                || run.stream().noneMatch(change -> waiting.contains(change.record())));
+    BulkInsert bulk = whole ? BulkInsert.of(quiet, run) : null;
+    if (bulk != null && sent(bulk, run)) {
       bulk.settle();
+      progressed = !refusals.isEmpty();
     } else {
       run.forEach(this::one);
     }
@@ -88,7 +194,7 @@ final class Writer {
   /**
    * A batch's error does not tell which row it is about, so a refused batch is sent again singly.
    */
-  private boolean sent(BulkInsert bulk) {
+  private boolean sent(BulkInsert bulk, List<Change> run) {
     try {
       return OwnSavepoint.attempt(
           connection,
@@ -97,27 +203,68 @@ final class Writer {
             return true;
           });
     } catch (RuntimeException e) {
-      SQLException error = Connections.sqlCause(e);
-      if (e.getSuppressed().length > 0 || error == null || !database.backend.isAboutARow(error)) {
+      if (e.getSuppressed().length > 0 || Explanation.of(database, e, run) == null) {
         throw e;
       }
       return false;
     }
   }
 
-  void one(Change change) {
+  private void one(Change change) {
+    if (waiting.contains(change.record())) {
+      setAside(change);
+      return;
+    }
+    Snapshot before =
+        change.operation == Operation.DELETE ? Snapshot.beforeWrite(change.record(), quiet) : null;
+    try {
+      if (shielded) {
+        database.attempt(() -> send(change));
+      } else {
+        send(change);
+      }
+      progressed = !refusals.isEmpty();
+    } catch (RuntimeException e) {
+      Explanation explanation =
+          e.getSuppressed().length > 0 ? null : Explanation.of(database, e, List.of(change));
+      if (explanation == null) {
+        throw e;
+      }
+      refusals.put(change.record(), new Refusal(change, explanation, e));
+      if (!shielded || !database.backend.hasOutlivedError(connection)) {
+        throw new Aborted();
+      }
+      // jOOQ makes a record look deleted even if nothing was.
+      if (before != null) {
+        before.restore(change.record());
+      }
+      setAside(change);
+    }
+  }
+
+  private void setAside(Change change) {
+    aside.add(change);
+    followers.apply(change).forEach(later -> waiting.add(later.record()));
+  }
+
+  /** For a record with nothing to send, of which jOOQ may still want to take note. */
+  void idle(Change change) {
+    send(change);
+  }
+
+  private int send(Change change) {
     TableRecord<?> record = change.record();
     Configuration attached = record.configuration();
     record.attach(quiet);
     try {
-      switch (change.operation) {
-        case INSERT -> record.insert();
-        case UPDATE -> ((UpdatableRecord<?>) record).update();
-        default -> ((UpdatableRecord<?>) record).delete();
-      }
-    } catch (RuntimeException e) {
-      RuntimeException failure = database.translate(e, List.of(change));
-      throw failure != null ? failure : e;
+      int count =
+          switch (change.operation) {
+            case INSERT -> record.insert();
+            case UPDATE -> ((UpdatableRecord<?>) record).update();
+            default -> ((UpdatableRecord<?>) record).delete();
+          };
+      Connections.drain(connection);
+      return count;
     } finally {
       record.attach(attached);
     }

@@ -33,7 +33,7 @@ public final class H2Backend implements Backend {
 
   @Override
   public @Nullable DatabaseError read(SQLException error, String message) {
-    return H2Errors.read(error.getErrorCode(), message);
+    return H2Errors.read(error, message);
   }
 
   @Override

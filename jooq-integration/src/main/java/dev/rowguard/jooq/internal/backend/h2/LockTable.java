@@ -9,6 +9,7 @@ import java.util.Set;
 import java.util.function.Function;
 import org.jooq.Table;
 import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * H2 has no advisory locks, so a row of a temporary table, shared by all sessions, stands in. Its
@@ -17,22 +18,48 @@ import org.jooq.exception.DataAccessException;
 final class LockTable implements Locks {
   private static final Set<String> NO_SUCH_TABLE = Set.of("42S02", "42S03", "42S04");
   private static final String DUPLICATE_KEY = "23505";
+  private static final String NO_RIGHTS = "90096";
+
+  // In upper case, which H2 understands however it was told to treat names.
+  private static final String CREATE =
+      "CREATE MEMORY GLOBAL TEMPORARY TABLE IF NOT EXISTS PUBLIC.ROWGUARD_LOCKS (HELD BOOLEAN) NOT PERSISTENT TRANSACTIONAL";
+  private static final String GRANT = "GRANT ALL ON PUBLIC.ROWGUARD_LOCKS TO PUBLIC";
+  private static final String LOCK =
+      "MERGE INTO PUBLIC.ROWGUARD_LOCKS LOCKS USING (VALUES CAST(? AS BIGINT)) WANTED (ID)"
+          + " ON LOCKS._ROWID_ = WANTED.ID WHEN MATCHED THEN UPDATE SET HELD = TRUE"
+          + " WHEN NOT MATCHED THEN INSERT (_ROWID_, HELD) VALUES (WANTED.ID, TRUE)";
 
   @Override
-  public boolean take(Jdbc db, List<Claim> claims, Function<Table<?>, String> names) {
-    Locks.tablesOf(claims).forEach(table -> takeRow(db, table));
+  public @Nullable String take(Jdbc db, List<Claim> claims, Function<Table<?>, String> names) {
+    try {
+      Locks.tablesOf(claims).forEach(table -> takeRow(db, table));
+    } catch (DataAccessException e) {
+      if (!NO_RIGHTS.equals(e.sqlState())) {
+        throw e;
+      }
+      claims.stream()
+          .map(claim -> names.apply(claim.columns().model.table))
+          .distinct()
+          .sorted()
+          .forEach(
+              table ->
+                  db.execute(
+                      "SELECT 1 FROM "
+                          + table
+                          + " ORDER BY _ROWID_ FETCH FIRST ROW ONLY FOR UPDATE"));
+      return "for a user without rights on the table of locks, who locks only a table's first row. As an admin, run: "
+          + CREATE
+          + "; "
+          + GRANT;
+    }
     return Jdbc.call(db.connection()::getTransactionIsolation)
-        <= Connection.TRANSACTION_READ_COMMITTED;
+            <= Connection.TRANSACTION_READ_COMMITTED
+        ? null
+        : HIDDEN_BY_ISOLATION;
   }
 
   private static void takeRow(Jdbc db, String table) {
-    Runnable lock =
-        () ->
-            db.execute(
-                "merge into public.rowguard_locks locks using (values cast(? as bigint)) wanted (id)"
-                    + " on locks._rowid_ = wanted.id when matched then update set held = true"
-                    + " when not matched then insert (_rowid_, held) values (wanted.id, true)",
-                Locks.hash(table));
+    Runnable lock = () -> db.execute(LOCK, Locks.hash(table));
     try {
       lockRow(lock);
     } catch (DataAccessException e) {
@@ -46,9 +73,11 @@ final class LockTable implements Locks {
 
   /** Best done outside a transaction, which would hold H2's catalogue until it ends. */
   static void create(Jdbc db) {
-    db.execute(
-        "create memory global temporary table if not exists public.rowguard_locks"
-            + " (held boolean) not persistent transactional");
+    db.execute(CREATE);
+    // It commits.
+    if (Jdbc.call(db.connection()::getAutoCommit)) {
+      db.execute(GRANT);
+    }
   }
 
   private static void lockRow(Runnable lock) {

@@ -7,13 +7,26 @@ import dev.rowguard.jooq.internal.backend.DriverProperty;
 import dev.rowguard.jooq.internal.backend.DriverStatus;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jooq.DSLContext;
 import org.jooq.Table;
 import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
 
 /** MariaDB, where it differs from MySQL. */
 public final class MariaDbBackend extends MySqlBackend {
   private static final int IN_TRANSACTION = 1;
+  private static final Pattern VERSION =
+      Pattern.compile("(\\d+)\\.(\\d+)\\.(\\d+)(?:-\\d+)?-MariaDB");
+
+  /** The first release of each older series that has {@code innodb_snapshot_isolation}. */
+  private static final Map<Integer, Integer> SNAPSHOT_ISOLATION_SINCE =
+      Map.of(1006, 18, 1011, 8, 1100, 6, 1101, 5, 1102, 4, 1104, 2);
+
   private static final DriverProperty SERVER_STATUS =
       new DriverProperty("org.mariadb.jdbc.Connection", "getContext", "getServerStatus");
 
@@ -42,5 +55,27 @@ public final class MariaDbBackend extends MySqlBackend {
     } catch (DataAccessException onMySql) {
       return DriverStatus.UNKNOWN;
     }
+  }
+
+  /** Under snapshot isolation, a locking read that meets a newer row would roll all back. */
+  @Override
+  public PreparedStatement prepareLookup(Connection connection, String sql, boolean shielded)
+      throws SQLException {
+    boolean pastSnapshot =
+        (sql.endsWith(TO_WRITE) || sql.endsWith(TO_READ))
+            && hasSnapshotIsolation(connection.getMetaData().getDatabaseProductVersion());
+    return connection.prepareStatement(
+        pastSnapshot ? "set statement innodb_snapshot_isolation = off for " + sql : sql);
+  }
+
+  private static boolean hasSnapshotIsolation(@Nullable String version) {
+    Matcher number = VERSION.matcher(String.valueOf(version));
+    if (!number.find()) {
+      return false;
+    }
+    int series = Integer.parseInt(number.group(1)) * 100 + Integer.parseInt(number.group(2));
+    return series > 1104
+        || Integer.parseInt(number.group(3))
+            >= SNAPSHOT_ISOLATION_SINCE.getOrDefault(series, Integer.MAX_VALUE);
   }
 }

@@ -3,6 +3,7 @@ package dev.rowguard.jooq.internal.backend.mysql;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.util.List;
+import java.util.Set;
 import org.jooq.DSLContext;
 import org.jooq.Table;
 import org.jspecify.annotations.Nullable;
@@ -26,8 +27,20 @@ final class MariaDbCatalogue extends MySqlCatalogue {
 
   /** It lists a default as SQL. */
   @Override
-  boolean isDefault(@Nullable String listed) {
-    return listed != null && !listed.equals("NULL");
+  String defaultSql(@Nullable String listed, boolean expression) {
+    return listed == null || listed.equals("NULL") ? "" : listed;
+  }
+
+  /** It shows them to whoever may write the table, if not their text. */
+  @Override
+  boolean seesTriggers(String schema, String name) {
+    return true;
+  }
+
+  /** jOOQ may send a record's update as an insert, to have its identity returned. */
+  @Override
+  Set<String> eventsOf(String event) {
+    return event.equals("INSERT") ? Set.of(event, "UPDATE") : Set.of(event);
   }
 
   @Override
@@ -37,6 +50,7 @@ final class MariaDbCatalogue extends MySqlCatalogue {
 
   @Override
   List<TableFacts.CheckFacts> checks(String schema, String name) {
-    return checks(MySqlCatalogue::withStandardQuotes, CHECKS, schema, name);
+    boolean enforced = db.execute("select @@check_constraint_checks").get(0).flag(0);
+    return checks(MySqlCatalogue::withStandardQuotes, enforced, CHECKS, schema, name);
   }
 }

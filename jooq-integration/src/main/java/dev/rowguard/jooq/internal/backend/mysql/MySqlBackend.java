@@ -19,6 +19,7 @@ import java.time.LocalDate;
 import java.time.LocalTime;
 import java.time.temporal.Temporal;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jooq.DSLContext;
@@ -31,6 +32,9 @@ import org.jspecify.annotations.Nullable;
 
 /** MySQL, and all that MariaDB has in common with it. */
 public class MySqlBackend implements Backend {
+  static final String TO_WRITE = "for update";
+  static final String TO_READ = "lock in share mode";
+
   private static final int DIVISION_BY_ZERO = 1365;
   private static final DriverProperty IN_TRANSACTION =
       new DriverProperty(
@@ -51,13 +55,8 @@ public class MySqlBackend implements Backend {
 
   @Override
   public @Nullable DatabaseError read(SQLException error, String message) {
-    return MySqlErrors.read(error.getErrorCode(), message);
-  }
-
-  /** A failed CHECK has no SQLSTATE of its own. */
-  @Override
-  public boolean isAboutARow(SQLException error) {
-    return Backend.super.isAboutARow(error) || read(error) != null;
+    return MySqlErrors.read(
+        error.getErrorCode(), Objects.toString(error.getSQLState(), ""), message);
   }
 
   /** Without a strict mode, the write gets away with the same warning. */
@@ -97,7 +96,7 @@ public class MySqlBackend implements Backend {
   /** In the words that both servers take, whichever of their dialects jOOQ renders. */
   @Override
   public void readCurrent(SelectQuery<?> query, boolean toWrite) {
-    query.addOption(toWrite ? "for update" : "lock in share mode");
+    query.addOption(toWrite ? TO_WRITE : TO_READ);
   }
 
   @Override

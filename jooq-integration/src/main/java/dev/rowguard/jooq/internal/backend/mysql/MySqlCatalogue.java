@@ -2,19 +2,27 @@ package dev.rowguard.jooq.internal.backend.mysql;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.rowguard.internal.dialect.Dialects;
 import dev.rowguard.internal.schema.ColumnFacts;
+import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.schema.TriggerFacts;
+import dev.rowguard.internal.schema.UniqueFacts;
 import dev.rowguard.jooq.internal.backend.Catalogue;
+import dev.rowguard.jooq.internal.backend.TriggerText;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.time.LocalDateTime;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jooq.DSLContext;
-import org.jooq.Name;
 import org.jooq.Table;
 import org.jspecify.annotations.Nullable;
 
@@ -22,12 +30,15 @@ import org.jspecify.annotations.Nullable;
 class MySqlCatalogue extends Catalogue {
   private static final String SESSION =
       """
-      select coalesce(?, database()), @@sql_mode like '%STRICT%', @@foreign_key_checks,
+      select coalesce(?, database()), @@sql_mode, @@foreign_key_checks,
         from_unixtime(1), coalesce(from_unixtime(cast(? as unsigned)), from_unixtime(2147483647)),
-        exists (select 1 from information_schema.triggers
-          where event_object_schema = coalesce(?, database()) and event_object_table = ?
-            and event_manipulation = 'INSERT' and action_timing = 'BEFORE'),
-        @@sql_mode like '%TIME_TRUNCATE_FRACTIONAL%', @@explicit_defaults_for_timestamp
+        @@unique_checks, @@explicit_defaults_for_timestamp
+      """;
+
+  private static final String TABLE =
+      """
+      select table_type = 'VIEW', create_options like '%partitioned%'
+      from information_schema.tables where table_schema = ? and table_name = ?
       """;
 
   private static final String COLUMNS =
@@ -35,26 +46,56 @@ class MySqlCatalogue extends Catalogue {
       select column_name, column_type, is_nullable = 'YES', coalesce(generation_expression, '') <> '',
         extra like '%auto_increment%', column_default,
         collation_name like '%nopad_bin' or collation_name like '%0900_bin',
-        character_set_name, extra like '%on update%'
+        character_set_name, extra like '%on update%',
+        case when data_type not in ('enum', 'set') then character_maximum_length end,
+        extra like '%default_generated%'
       from information_schema.columns where table_schema = ? and table_name = ?
       """;
 
   private static final String UNIQUES =
       """
-      select index_name, column_name from information_schema.statistics
+      select index_name, column_name, sub_part, %s from information_schema.statistics
       where table_schema = ? and table_name = ? and non_unique = 0
       order by index_name <> 'PRIMARY', index_name, seq_in_index
       """;
 
+  // Keys from other schemas are not looked for: MariaDB would open every table of the server.
   private static final String REFERENCES =
       """
-      select c.constraint_name, c.column_name, c.referenced_table_name, r.delete_rule, r.update_rule
+      select concat(c.table_name, '.', c.constraint_name), c.constraint_name,
+        c.table_schema, c.table_name, c.column_name,
+        c.referenced_table_schema, c.referenced_table_name, c.referenced_column_name,
+        r.delete_rule, r.update_rule
       from information_schema.key_column_usage c
-      join information_schema.referential_constraints r on r.constraint_name = c.constraint_name
-      where c.table_schema = ? and c.table_name = ? and c.referenced_table_name is not null
-        and r.constraint_schema = ? and r.table_name = ?
-      order by c.constraint_name, c.ordinal_position
+      join information_schema.referential_constraints r
+        on r.constraint_name = c.constraint_name and r.table_name = c.table_name
+      where c.table_schema = ? and c.%1$s = ? and c.referenced_table_name is not null
+        and r.constraint_schema = ? and r.%1$s = ?
+      order by c.constraint_name, c.table_name, c.ordinal_position
       """;
+
+  private static final String TRIGGERS =
+      """
+      select event_manipulation, action_timing = 'BEFORE', action_statement from information_schema.triggers
+      where event_object_schema = ? and event_object_table = ? order by trigger_name
+      """;
+
+  private static final String SEES_TRIGGERS =
+      """
+      select 1 from (
+        select grantee, privilege_type from information_schema.user_privileges
+        union all select grantee, privilege_type from information_schema.schema_privileges where ? like table_schema
+        union all select grantee, privilege_type from information_schema.table_privileges
+          where table_schema = ? and table_name = ?) granted
+      where privilege_type = 'TRIGGER' and replace(grantee, '''', '') = current_user()
+      """;
+
+  private static final String PARTITIONS =
+      """
+      select distinct ?, partition_expression, null from information_schema.partitions
+      where table_schema = ? and table_name = ?
+      """;
+
   private static final String HAS_CHECKS =
       """
       select 1 from information_schema.table_constraints
@@ -78,45 +119,142 @@ class MySqlCatalogue extends Catalogue {
     super(db, names, table);
   }
 
-  @Override
-  public TableFacts read() {
-    Name rendered = renderedName();
-    String name = requireNonNull(rendered.last());
-    Row session =
-        db.execute(SESSION, schemaOf(rendered), lastSecond(), schemaOf(rendered), name).get(0);
-    String schema = session.text(0);
-    Map<String, ColumnFacts> columns = new HashMap<>();
-    for (Row row : db.execute(COLUMNS, schema, name)) {
-      ColumnFacts.Fill fill =
-          ColumnFacts.Fill.of(row.flag(3), row.flag(4), isDefault(row.values().get(5)))
-              .orOnUpdate(row.flag(8));
-      // Without a strict mode, NULL and a missing value become the type's zero.
-      boolean lenient = !session.flag(1) || fillsTimestamp(row.text(1), session.flag(7));
-      ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(row.flag(2), lenient);
-      columns.put(row.text(0), new ColumnFacts(row.text(1), nulls, fill, row.flag(6), row.text(7)));
-    }
-    TableFacts.Timing timing =
-        session.flag(2) ? TableFacts.Timing.IMMEDIATE : TableFacts.Timing.LATER;
-    List<LocalDateTime> timestamps =
-        Stream.of(3, 4).map(i -> LocalDateTime.parse(session.text(i).replace(' ', 'T'))).toList();
-    return new TableFacts(
-        schema + "." + name,
-        columns,
-        groups(UNIQUES, schema, name).stream().map(MySqlCatalogue::unique).toList(),
-        groups(REFERENCES, schema, name, schema, name).stream()
-            .map(rows -> reference(rows, timing))
-            .toList(),
-        checks(schema, name),
-        session.flag(5),
-        new TableFacts.Modes(session.flag(1), session.flag(6), timestamps));
+  private Row session() {
+    return db.execute(SESSION, schemaOf(renderedName()), lastSecond()).get(0);
   }
 
-  /** A part of an index that is an expression has no column. */
-  private static TableFacts.UniqueFacts unique(List<Row> rows) {
+  @Override
+  public TableFacts read() {
+    String name = requireNonNull(renderedName().last());
+    Row session = session();
+    String schema = session.text(0);
+    Row about = db.execute(TABLE, schema, name).stream().findFirst().orElse(null);
+    if (about == null) {
+      return unseen(schema + "." + name);
+    }
+    TableFacts.Modes modes = modes(session);
+    Map<String, ColumnFacts> columns = new HashMap<>();
+    db.execute(COLUMNS, schema, name)
+        .forEach(row -> columns.put(row.text(0), column(row, modes, session.flag(6))));
+    List<TableFacts.CheckFacts> checks = new ArrayList<>(checks(schema, name));
+    if (about.flag(1)) {
+      checks.addAll(
+          checks(
+              UnaryOperator.identity(),
+              false,
+              PARTITIONS,
+              TableFacts.CheckFacts.PARTITION,
+              schema,
+              name));
+    }
+    List<Row> triggers = db.execute(TRIGGERS, schema, name);
+    return new TableFacts(
+        schema,
+        schema + "." + name,
+        columns,
+        uniques(schema, name, session.flag(5)),
+        references(session, name, true),
+        checks,
+        about.flag(0)
+            ? List.of(TriggerFacts.unknown(TriggerFacts.Timing.BEFORE))
+            : triggers(triggers, schema, name),
+        Set.of(name),
+        triggers.stream().anyMatch(row -> row.text(0).equals("INSERT") && row.flag(1)),
+        modes,
+        "");
+  }
+
+  @Override
+  public List<ReferenceFacts> referrers() {
+    return references(session(), requireNonNull(renderedName().last()), false).stream()
+        .filter(key -> key.other().schema().isEmpty())
+        .toList();
+  }
+
+  private List<ReferenceFacts> references(Row session, String name, boolean fromChild) {
+    ReferenceFacts.Timing timing =
+        session.flag(2) ? ReferenceFacts.Timing.IMMEDIATE : ReferenceFacts.Timing.LATER;
+    String sql = REFERENCES.formatted(fromChild ? "table_name" : "referenced_table_name");
+    return groups(sql, session.text(0), name, session.text(0), name).stream()
+        .map(rows -> reference(rows, fromChild, timing))
+        .toList();
+  }
+
+  private static TableFacts.Modes modes(Row session) {
+    String mode = session.text(1);
+    return new TableFacts.Modes(
+        mode.contains("STRICT"),
+        mode.contains("TIME_TRUNCATE_FRACTIONAL"),
+        Stream.of(3, 4).map(i -> LocalDateTime.parse(session.text(i).replace(' ', 'T'))).toList(),
+        mode.contains("EMPTY_STRING_IS_NULL"),
+        false);
+  }
+
+  private ColumnFacts column(Row row, TableFacts.Modes modes, boolean explicitDefaults) {
+    String byDefault = defaultSql(row.values().get(5), row.flag(10));
+    ColumnFacts.Fill fill =
+        ColumnFacts.Fill.of(row.flag(3), row.flag(4), !byDefault.isEmpty()).orOnUpdate(row.flag(8));
+    // Without a strict mode, NULL and a missing value become the type's zero.
+    boolean lenient = !modes.strict() || fillsTimestamp(row.text(1), explicitDefaults);
+    ColumnFacts.Nulls nulls = ColumnFacts.Nulls.of(row.flag(2), lenient);
+    return new ColumnFacts(
+        row.text(1), nulls, fill, row.flag(6), row.text(7), length(row.text(9)), byDefault);
+  }
+
+  private List<TriggerFacts> triggers(List<Row> rows, String schema, String name) {
+    if (rows.isEmpty() && !seesTriggers(schema, name)) {
+      // There may be some, though most tables have none.
+      return List.of(
+          new TriggerFacts(
+              TriggerFacts.ALL_EVENTS, TriggerFacts.Timing.BEFORE, Set.of(), Set.of()));
+    }
+    return rows.stream()
+        .map(row -> TriggerText.read(eventsOf(row.text(0)), row.flag(1), row.text(2)))
+        .toList();
+  }
+
+  private List<UniqueFacts> uniques(String schema, String name, boolean enforced) {
+    Collection<List<Row>> indexes = groups(UNIQUES.formatted("null"), schema, name);
+    if (indexes.stream().anyMatch(rows -> texts(rows, 1).contains(""))) {
+      // A part without a column is an expression. Only a server that has those can list them.
+      indexes = groups(UNIQUES.formatted("expression"), schema, name);
+    }
+    return indexes.stream().map(rows -> unique(rows, enforced)).toList();
+  }
+
+  private UniqueFacts unique(List<Row> rows, boolean enforced) {
+    String name = rows.get(0).text(0);
     List<String> columns = texts(rows, 1).stream().filter(column -> !column.isEmpty()).toList();
-    TableFacts.Shape shape =
-        columns.size() == rows.size() ? TableFacts.Shape.TOTAL : TableFacts.Shape.OPAQUE;
-    return new TableFacts.UniqueFacts(rows.get(0).text(0), columns, shape);
+    List<String> keys = rows.stream().map(MySqlCatalogue::key).toList();
+    boolean plain =
+        columns.size() == rows.size() && texts(rows, 2).stream().allMatch(String::isEmpty);
+    if (!enforced || plain) {
+      return new UniqueFacts(
+          name, columns, enforced ? UniqueFacts.Shape.TOTAL : UniqueFacts.Shape.OPAQUE);
+    }
+    if (columns.size() == rows.size()) {
+      return new UniqueFacts(name, columns, UniqueFacts.Shape.STRICTER);
+    }
+    String text = String.join(", ", keys);
+    return new UniqueFacts(
+        name,
+        columns.isEmpty() ? columnsIn(text) : columns,
+        UniqueFacts.Shape.OPAQUE,
+        Dialects.MYSQL.isGarbled(text) ? null : UniqueFacts.Sql.ofEqual(keys, ""));
+  }
+
+  private static String key(Row part) {
+    String column = "`" + part.text(1).replace("`", "``") + "`";
+    return part.text(1).isEmpty() ? unescaped(part.text(3)) : column;
+  }
+
+  /** Whether the catalogue shows this user the table's triggers. */
+  boolean seesTriggers(String schema, String name) {
+    return !db.execute(SEES_TRIGGERS, schema, schema, name).isEmpty();
+  }
+
+  Set<String> eventsOf(String event) {
+    return Set.of(event);
   }
 
   /** The last second of a TIMESTAMP that any version has, counted from 1970. */
@@ -124,8 +262,9 @@ class MySqlCatalogue extends Catalogue {
     return Integer.MAX_VALUE;
   }
 
-  boolean isDefault(@Nullable String listed) {
-    return listed != null;
+  /** A listed default as SQL; empty if there is none. */
+  String defaultSql(@Nullable String listed, boolean expression) {
+    return listed == null ? "" : expression ? listed : "'" + listed.replace("'", "''") + "'";
   }
 
   /** Whether this column takes a null for now, where the dialect does not say so of all. */
@@ -137,8 +276,11 @@ class MySqlCatalogue extends Catalogue {
   List<TableFacts.CheckFacts> checks(String schema, String name) {
     return db.execute(HAS_CHECKS, schema, name).isEmpty()
         ? List.of()
-        : checks(
-            sql -> withStandardQuotes(ESCAPE.matcher(sql).replaceAll("$1")), CHECKS, schema, name);
+        : checks(MySqlCatalogue::unescaped, true, CHECKS, schema, name);
+  }
+
+  private static String unescaped(String sql) {
+    return withStandardQuotes(ESCAPE.matcher(sql).replaceAll("$1"));
   }
 
   /** A quote after a backslash would seem to end its literal, and hide the columns after it. */

@@ -1,42 +1,52 @@
 package dev.rowguard.jooq.internal.backend.mysql;
 
+import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the errors of MySQL and MariaDB, which share most of their numbers. */
 final class MySqlErrors {
-  private static final Pattern QUOTED = Pattern.compile("'([^']++)'");
-  private static final Pattern COLUMN = Pattern.compile("column '([^']++)'[^']*+$");
-  private static final Pattern KEY = Pattern.compile("'([^']++)'[^']*+$");
-  private static final Pattern CONSTRAINT = Pattern.compile("CONSTRAINT `([^`]++)`");
+  // Messages come in the session's language, so a name is found by its place among the quoted.
+  private static final Pattern FIRST = Pattern.compile("['`]([^'`]++)['`]");
+  private static final Pattern LAST = Pattern.compile("'([^']++)'[^']*+$");
+
+  /** InnoDB's own words, which are not translated. */
+  private static final Pattern FOREIGN_KEY = Pattern.compile("CONSTRAINT [`\"]([^`\"]++)[`\"]");
 
   private MySqlErrors() {}
 
-  static @Nullable DatabaseError read(int code, String message) {
+  static @Nullable DatabaseError read(int code, String state, String message) {
     return switch (code) {
-      case 1048, 1364 ->
+      case 1048, 1263, 1364, 1423 -> DatabaseError.ofQuotedColumn(DatabaseError.Kind.NULL, message);
+      case 1264, 1406 -> DatabaseError.ofQuotedColumn(DatabaseError.Kind.TOO_LARGE, message);
+      case 1265, 1292, 1299, 1300, 1366, 1367, 1416, 3140, 3157, 3643 ->
+          DatabaseError.ofQuotedColumn(DatabaseError.Kind.MALFORMED, message);
+      // A division or an overflow, in a check or else in the statement.
+      case 1365, 1690 -> DatabaseError.ofColumn(DatabaseError.Kind.MALFORMED, "", "");
+      // The driver has spelt NaN or infinity as a name.
+      case 1054 -> DatabaseError.ofColumn(DatabaseError.Kind.UNCLEAR, "", "");
+      case 1906, 3105 ->
           DatabaseError.ofColumn(
-              DatabaseError.Kind.NULL, "", DatabaseError.nameIn(message, QUOTED));
-      case 1264, 1406 ->
-          DatabaseError.ofColumn(
-              DatabaseError.Kind.TOO_LARGE, "", DatabaseError.nameIn(message, COLUMN));
-      case 1062 ->
+              DatabaseError.Kind.GENERATED, "", DatabaseError.nameIn(message, FIRST));
+      case 1062, 1586, 1761, 1762 ->
           DatabaseError.ofConstraint(
-              DatabaseError.Kind.UNIQUE, "", DatabaseError.nameIn(message, KEY));
-      case 3819 ->
+              DatabaseError.Kind.UNIQUE, "", DatabaseError.nameIn(message, LAST));
+      case 1216, 1217, 1451, 1452 ->
           DatabaseError.ofConstraint(
-              DatabaseError.Kind.CHECK, "", DatabaseError.nameIn(message, QUOTED));
-      case 1451, 1452 ->
+              DatabaseError.Kind.REFERENCE, "", DatabaseError.nameIn(message, FOREIGN_KEY));
+      case 1369, 3819 ->
           DatabaseError.ofConstraint(
-              DatabaseError.Kind.REFERENCE, "", DatabaseError.nameIn(message, CONSTRAINT));
+              DatabaseError.Kind.CHECK, "", DatabaseError.nameIn(message, FIRST));
       // A check on a column is called table.column here, and column in the catalogue.
       case 4025 ->
           DatabaseError.ofConstraint(
               DatabaseError.Kind.CHECK,
               "",
-              DatabaseError.afterDot(DatabaseError.nameIn(message, CONSTRAINT)));
-      default -> null;
+              DatabaseError.afterDot(DatabaseError.nameIn(message, FIRST)));
+      case 1526, 1748 ->
+          DatabaseError.ofConstraint(DatabaseError.Kind.CHECK, "", TableFacts.CheckFacts.PARTITION);
+      default -> code == 1644 || state.startsWith("45") ? DatabaseError.raised(message) : null;
     };
   }
 }

@@ -12,6 +12,7 @@ import java.util.function.Function;
 import org.jooq.Table;
 import org.jooq.exception.DataAccessException;
 import org.jooq.tools.JooqLogger;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One named lock for each table. They belong to the session, and may be given back before the
@@ -26,9 +27,9 @@ final class NamedLocks implements Locks {
   private final Set<String> held = new HashSet<>();
 
   @Override
-  public boolean take(Jdbc db, List<Claim> claims, Function<Table<?>, String> names) {
+  public @Nullable String take(Jdbc db, List<Claim> claims, Function<Table<?>, String> names) {
     Locks.tablesOf(claims).forEach(table -> take(db, table));
-    return true;
+    return null;
   }
 
   private void take(Jdbc db, String table) {

@@ -19,6 +19,7 @@ import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
 
 /** One advisory lock for each key, and one for its rule. They end with the transaction. */
 final class AdvisoryLocks implements Locks {
@@ -38,7 +39,7 @@ final class AdvisoryLocks implements Locks {
   }
 
   @Override
-  public boolean take(Jdbc db, List<Claim> claims, Function<Table<?>, String> names) {
+  public @Nullable String take(Jdbc db, List<Claim> claims, Function<Table<?>, String> names) {
     SortedMap<Long, SortedSet<Long>> keysByRule = new TreeMap<>();
     for (Claim claim : claims) {
       if (claim.keys().isEmpty()) {
@@ -74,15 +75,17 @@ final class AdvisoryLocks implements Locks {
           }
         });
     return db
-        .execute(
-            "select current_setting('transaction_isolation'),"
-                + " case when shared then pg_advisory_xact_lock_shared(id)::text"
-                + " else pg_advisory_xact_lock(id)::text end"
-                + " from unnest(?::text::int8[], ?::text::bool[]) wanted (id, shared)",
-            arrayOf(locks),
-            arrayOf(shared))
-        .stream()
-        .allMatch(row -> row.text(0).startsWith("read "));
+            .execute(
+                "select current_setting('transaction_isolation'),"
+                    + " case when shared then pg_advisory_xact_lock_shared(id)::text"
+                    + " else pg_advisory_xact_lock(id)::text end"
+                    + " from unnest(?::text::int8[], ?::text::bool[]) wanted (id, shared)",
+                arrayOf(locks),
+                arrayOf(shared))
+            .stream()
+            .allMatch(row -> row.text(0).startsWith("read "))
+        ? null
+        : HIDDEN_BY_ISOLATION;
   }
 
   private static String arrayOf(List<?> values) {

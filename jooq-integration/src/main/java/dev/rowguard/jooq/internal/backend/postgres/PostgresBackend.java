@@ -10,8 +10,10 @@ import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.backend.DriverProperty;
 import dev.rowguard.jooq.internal.backend.DriverStatus;
 import dev.rowguard.jooq.internal.backend.Locks;
+import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.List;
 import org.jooq.DSLContext;
@@ -54,6 +56,15 @@ public final class PostgresBackend implements Backend {
   @Override
   public boolean errorAbortsTransaction() {
     return true;
+  }
+
+  @Override
+  public PreparedStatement prepareLookup(Connection connection, String sql, boolean shielded)
+      throws SQLException {
+    return shielded
+            && (!connection.getAutoCommit() || status(Connections.physical(connection)).isOpen())
+        ? new ShieldedQuery(connection, sql)
+        : connection.prepareStatement(sql);
   }
 
   @Override

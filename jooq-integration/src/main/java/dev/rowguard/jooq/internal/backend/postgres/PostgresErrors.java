@@ -1,28 +1,64 @@
 package dev.rowguard.jooq.internal.backend.postgres;
 
+import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.Objects;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Reads PostgreSQL's errors. */
 final class PostgresErrors {
 
+  private static final Pattern KEY = Pattern.compile("^[^(]*+\\((.*?)\\)(?:=| = )\\(");
+  private static final Pattern NAME =
+      Pattern.compile("\"([^\"]++)\"|[\\p{L}_][\\p{L}\\p{N}_$]*+(?!\\()");
+
   private PostgresErrors() {}
 
   static @Nullable DatabaseError read(SQLException error) {
-    String table = detail(error, "getTable");
+    String state = Objects.toString(error.getSQLState(), "");
+    if (state.startsWith("P0") || detail(error, "getRoutine").equals("exec_stmt_raise")) {
+      return DatabaseError.raised(detail(error, "getMessage"));
+    }
+    DatabaseError.Kind kind =
+        switch (state) {
+          case "23502" -> DatabaseError.Kind.NULL;
+          case "22001", "22003" -> DatabaseError.Kind.TOO_LARGE;
+          // An entry that is too large for its index.
+          case "54000" ->
+              detail(error, "getConstraint").isEmpty() ? null : DatabaseError.Kind.TOO_LARGE;
+          case "428C9" -> DatabaseError.Kind.GENERATED;
+          case "23505" -> DatabaseError.Kind.UNIQUE;
+          case "23P01" -> DatabaseError.Kind.EXCLUSION;
+          case "23001", "23503" -> DatabaseError.Kind.REFERENCE;
+          case "23514", "44000" -> DatabaseError.Kind.CHECK;
+          // Some types give these for a malformed value.
+          case "42601", "XX000" -> DatabaseError.Kind.UNCLEAR;
+          default -> state.startsWith("22") ? DatabaseError.Kind.MALFORMED : null;
+        };
+    if (kind == null) {
+      return null;
+    }
     String constraint = detail(error, "getConstraint");
-    return switch (Objects.toString(error.getSQLState(), "")) {
-      case "23502" ->
-          DatabaseError.ofColumn(DatabaseError.Kind.NULL, table, detail(error, "getColumn"));
-      case "22001", "22003" -> DatabaseError.ofColumn(DatabaseError.Kind.TOO_LARGE, table, "");
-      case "23505", "23P01" ->
-          DatabaseError.ofConstraint(DatabaseError.Kind.UNIQUE, table, constraint);
-      case "23503" -> DatabaseError.ofConstraint(DatabaseError.Kind.REFERENCE, table, constraint);
-      case "23514" -> DatabaseError.ofConstraint(DatabaseError.Kind.CHECK, table, constraint);
-      default -> null;
-    };
+    boolean noPartition = state.equals("23514") && constraint.isEmpty();
+    return new DatabaseError(
+        kind,
+        detail(error, "getTable"),
+        noPartition ? TableFacts.CheckFacts.PARTITION : constraint,
+        columns(error));
+  }
+
+  /** A key's columns tell which constraint it is where its name, a partition's, does not. */
+  private static List<String> columns(SQLException error) {
+    String column = detail(error, "getColumn");
+    return column.isEmpty()
+        ? NAME.matcher(DatabaseError.nameIn(detail(error, "getDetail"), KEY))
+            .results()
+            .map(name -> Objects.toString(name.group(1), name.group()))
+            .toList()
+        : List.of(column);
   }
 
   /** By reflection, since the driver is the user's dependency and its messages are translated. */

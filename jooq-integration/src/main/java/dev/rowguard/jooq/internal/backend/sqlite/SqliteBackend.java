@@ -52,10 +52,18 @@ public final class SqliteBackend implements Backend {
     return SqliteErrors.read(message);
   }
 
-  /** Its errors have no SQLSTATE. */
+  /**
+   * A constraint or trigger may roll all back, unknown to the driver. A BEGIN finds that out, and
+   * then also keeps later writes from committing one by one.
+   */
   @Override
-  public boolean isAboutARow(SQLException error) {
-    return read(error) != null;
+  public boolean hasOutlivedError(Connection connection) {
+    try (Statement probe = connection.createStatement()) {
+      probe.executeUpdate("begin");
+      return false;
+    } catch (SQLException stillOpen) {
+      return true;
+    }
   }
 
   /** Its driver does not know of a transaction that SQL has begun, so a second BEGIN must tell. */

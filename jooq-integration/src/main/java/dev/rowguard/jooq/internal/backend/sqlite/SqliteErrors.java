@@ -14,9 +14,27 @@ final class SqliteErrors {
           "\\((NOT NULL|UNIQUE|FOREIGN KEY|CHECK) constraint failed(?:: (.*))?\\)$",
           Pattern.DOTALL);
 
+  private static final Pattern STRICT = Pattern.compile(" column [^.]++\\.(.+)\\)$");
+
   private SqliteErrors() {}
 
   static @Nullable DatabaseError read(String message) {
+    if (message.startsWith("[SQLITE_CONSTRAINT_TRIGGER]")
+        && !message.endsWith("(FOREIGN KEY constraint failed)")) {
+      return DatabaseError.raised(
+          message.substring(message.indexOf('(') + 1, message.length() - 1));
+    }
+    if (message.startsWith("[SQLITE_CONSTRAINT_DATATYPE]")
+        || message.startsWith("[SQLITE_MISMATCH]")) {
+      return DatabaseError.ofColumn(
+          DatabaseError.Kind.MALFORMED, "", DatabaseError.nameIn(message, STRICT));
+    }
+    if (message.contains(" generated column \"")) {
+      return DatabaseError.ofQuotedColumn(DatabaseError.Kind.GENERATED, message);
+    }
+    if (message.endsWith("(malformed JSON)")) {
+      return DatabaseError.ofColumn(DatabaseError.Kind.MALFORMED, "", "");
+    }
     Matcher failed = SQLITE.matcher(message);
     if (!failed.find()) {
       return null;

@@ -1,0 +1,43 @@
+package dev.rowguard.internal.schema;
+
+import java.util.Locale;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Something that can step in when a row is written: a trigger, a rewrite rule, the table behind a
+ * view, a partition. That it can is a fact. What it sets and writes is only what its text suggests.
+ *
+ * @param events of INSERT, UPDATE and DELETE
+ * @param sets the row's columns that it gives a value, in lower case; null if any, or if it may
+ *     drop the row
+ * @param writes the tables that it writes, in lower case; null if any
+ */
+public record TriggerFacts(
+    Set<String> events, Timing timing, @Nullable Set<String> sets, @Nullable Set<String> writes) {
+  public static final Set<String> ALL_EVENTS = Set.of("INSERT", "UPDATE", "DELETE");
+
+  /** How much of a row has been checked when it runs. */
+  public enum Timing {
+    /** Nothing. */
+    INSTEAD,
+    /** That its values fit their columns. */
+    BEFORE,
+    /** All but its foreign keys. */
+    AFTER
+  }
+
+  /** Stands for whatever the catalogue does not show. */
+  public static TriggerFacts unknown(Timing timing) {
+    return new TriggerFacts(ALL_EVENTS, timing, null, null);
+  }
+
+  public boolean maySet(Column column) {
+    return timing != Timing.AFTER
+        && (sets == null || sets.contains(column.field.getName().toLowerCase(Locale.ROOT)));
+  }
+
+  public boolean mayWrite(TableModel model) {
+    return writes == null || writes.contains(model.table.getName().toLowerCase(Locale.ROOT));
+  }
+}

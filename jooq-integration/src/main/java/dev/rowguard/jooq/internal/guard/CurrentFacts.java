@@ -1,0 +1,87 @@
+package dev.rowguard.jooq.internal.guard;
+
+import dev.rowguard.internal.plan.FactsSource;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.schema.ReferenceFacts;
+import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.jooq.internal.backend.Catalogue;
+import dev.rowguard.jooq.internal.gathering.Gathering;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
+
+/** The catalogue as one check's own session sees it now, against which kept plans are tested. */
+final class CurrentFacts implements FactsSource {
+  /** What has been read. A doomed transaction keeps it: one more failure there refuses nothing. */
+  private static final class Read {
+    final Map<Table<?>, TableFacts> tables = new HashMap<>();
+    final Map<Table<?>, List<ReferenceFacts>> referring = new HashMap<>();
+    final Map<Table<?>, String> stamps = new HashMap<>();
+  }
+
+  /** Opens the catalogue for one question. */
+  interface Source {
+    <T> T ask(Table<?> table, Function<Catalogue, T> question);
+  }
+
+  private final Target target;
+  private final @Nullable Gathering gathering;
+  private final Source source;
+  private @Nullable Read read;
+
+  CurrentFacts(Target target, @Nullable Gathering gathering, Source source) {
+    this.target = target;
+    this.gathering = gathering;
+    this.source = source;
+  }
+
+  @Override
+  public @Nullable TableFacts of(Table<?> table) {
+    return target.real ? read().tables.computeIfAbsent(table, this::readAnew) : null;
+  }
+
+  private TableFacts readAnew(Table<?> table) {
+    TableFacts facts = target.met(table, source.ask(table, Catalogue::read));
+    read().stamps.put(table, facts.stamp());
+    return facts;
+  }
+
+  @Override
+  public List<ReferenceFacts> referringTo(Table<?> table) {
+    return read()
+        .referring
+        .computeIfAbsent(table, unused -> source.ask(table, Catalogue::referrers));
+  }
+
+  /** Whether the plans have the table's facts as they are, and if asked the keys to it. */
+  boolean agreeWith(Planner planner, Table<?> table, boolean referrers) {
+    TableFacts kept = planner.of(table).model.facts;
+    List<ReferenceFacts> keys = referrers ? planner.plans().referringTo(table) : null;
+    return Objects.equals(kept, of(table)) && (keys == null || keys.equals(referringTo(table)));
+  }
+
+  /** Nearly the same, for one quick query in each transaction. */
+  boolean seemToAgreeWith(TableFacts kept, Table<?> table) {
+    return kept.stamp()
+        .equals(
+            read().stamps.computeIfAbsent(table, unused -> source.ask(table, Catalogue::stamp)));
+  }
+
+  private Read read() {
+    if (read == null) {
+      read =
+          gathering == null
+              ? new Read()
+              : (Read) gathering.learnt().computeIfAbsent(target, unused -> new Read());
+      if (gathering != null && !gathering.isDoomed()) {
+        read.tables.clear();
+        read.referring.clear();
+      }
+    }
+    return read;
+  }
+}

@@ -1,0 +1,176 @@
+package dev.rowguard.jooq.internal.guard;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.rows.Check;
+import dev.rowguard.internal.rows.Pending;
+import dev.rowguard.internal.rows.StoredRows;
+import dev.rowguard.internal.rows.Verdict;
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.backend.DatabaseError;
+import dev.rowguard.jooq.internal.error.Blame;
+import dev.rowguard.jooq.internal.jdbc.Connections;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that is wrong with rows that the database has refused, of which its error tells one thing.
+ */
+public final class Explanation {
+  /** What the refusal has left. */
+  public enum Aftermath {
+    /** The rows are as they were before the write. */
+    UNDONE,
+    /** Some statements of a batch may stand. */
+    PARTIAL,
+    /** No query will be answered. */
+    ABORTED
+  }
+
+  private final Database database;
+  private final DatabaseError said;
+  private final SQLException error;
+
+  private Explanation(Database database, DatabaseError said, SQLException error) {
+    this.database = database;
+    this.said = said;
+    this.error = error;
+  }
+
+  /**
+   * Null if the error is not about a row, or is a trigger's own that the user has given no code.
+   */
+  public static @Nullable Explanation of(
+      Database database, @Nullable Throwable thrown, List<Change> changes) {
+    SQLException error = Connections.sqlCause(thrown);
+    DatabaseError said = error == null ? null : database.backend.read(error);
+    if (error == null || said == null) {
+      return null;
+    }
+    Explanation explanation = new Explanation(database, said, error);
+    return said.kind() == DatabaseError.Kind.RAISED && explanation.blame(changes, false) == null
+        ? null
+        : explanation;
+  }
+
+  /**
+   * The exception for an error that no write is known for, as a commit's; null if it stays as it
+   * is.
+   */
+  public static @Nullable RuntimeException ofCommit(Database database, Throwable thrown) {
+    Explanation explanation = of(database, thrown, List.of());
+    List<Failure> failures =
+        explanation == null ? List.of() : explanation.failures(List.of(), 0, Aftermath.PARTIAL);
+    return failures.isEmpty() ? null : database.refused(failures, thrown);
+  }
+
+  /** Whether another order of the writes might have been taken. */
+  public boolean mayDependOnOrder() {
+    return Set.of(
+            DatabaseError.Kind.UNIQUE,
+            DatabaseError.Kind.EXCLUSION,
+            DatabaseError.Kind.REFERENCE,
+            DatabaseError.Kind.RAISED)
+        .contains(said.kind());
+  }
+
+  public List<Failure> failures(Change change, Aftermath aftermath) {
+    return failures(List.of(change), 1, aftermath);
+  }
+
+  /**
+   * None if the error is the statement's after all.
+   *
+   * @param tracked how many of the changes, from the first, can be compared with the stored rows
+   */
+  public List<Failure> failures(List<Change> sent, int tracked, Aftermath aftermath) {
+    boolean usable = aftermath != Aftermath.ABORTED;
+    List<Table<?>> tables = Database.tablesOf(sent);
+    tables.forEach(table -> database.target.noteWrite(table, false));
+    if (usable) {
+      database.refresh(
+          tables, sent.stream().anyMatch(change -> change.operation != Operation.INSERT));
+    }
+    List<Change> changes = sent.stream().map(database.planner()::adopt).toList();
+    Blame blame = blame(changes, usable);
+    if (!usable && blame != null && blame.isVague()) {
+      // The facts cannot be read now, and may lack the constraint.
+      database.renew();
+    }
+    Verdict verdict =
+        aftermath == Aftermath.UNDONE && database.looksAhead()
+            ? judge(changes.subList(0, tracked))
+            : null;
+    List<Failure> found = new ArrayList<>(verdict == null ? List.of() : verdict.withLikely());
+    if (blame != null && found.stream().noneMatch(blame::agreesWith)) {
+      List<Failure> named =
+          verdict == null
+              ? List.of()
+              : verdict.suspicions().stream().filter(blame::agreesWith).toList();
+      named = named.isEmpty() && usable && blame.lacksValue() ? malformed(changes) : named;
+      named = named.isEmpty() ? blame.lastWord() : named;
+      if (named.isEmpty() || database.planner().plans().book.failFast()) {
+        found.clear();
+      }
+      found.addAll(named);
+    }
+    return found;
+  }
+
+  private @Nullable Blame blame(List<Change> changes, boolean usable) {
+    Collection<Table<?>> suspects =
+        changes.isEmpty() ? List.copyOf(database.target.tables()) : Database.tablesOf(changes);
+    StoredRows rows = usable ? database.rowsToRead(DSL.noCondition()) : null;
+    return Blame.of(said, error, database.planner(), suspects, changes, rows);
+  }
+
+  /** The user's rules have passed these rows already. */
+  private Verdict judge(List<Change> changes) {
+    Planner planner = database.planner().ofSchema();
+    Check.Mode mode = new Check.Mode(true, changes.size() > 1, true).withoutWrite().withDistrust();
+    return Check.verdictOn(
+        planner,
+        database.rowsToRead(DSL.noCondition()),
+        mode,
+        changes.stream().map(planner::adopt).toList());
+  }
+
+  /** Tries each value by itself, for an error that names no column. */
+  private List<Failure> malformed(List<Change> changes) {
+    StoredRows rows = database.rowsToRead(DSL.noCondition());
+    Verdict verdict = new Verdict(database.planner(), changes);
+    for (TableModel model : new Pending(changes).tables()) {
+      for (Column column : model.columns) {
+        List<StoredRows.Cell> values =
+            changes.stream()
+                .filter(
+                    change ->
+                        change.model == model
+                            && column.facts != null
+                            && change.isWritten(column.index))
+                .filter(change -> change.isKnown(column.index) && change.get(column.index) != null)
+                .map(change -> new StoredRows.Cell(change, column))
+                .toList();
+        FailureSpec spec = Blame.specOfValue(said, column);
+        rows.foresee(
+            true,
+            () ->
+                rows.malformed(values)
+                    .forEach(
+                        cell ->
+                            verdict.of(cell.change()).add(spec, cell.change().get(column.index))));
+      }
+    }
+    return verdict.failures();
+  }
+}

@@ -1,0 +1,82 @@
+package dev.rowguard.jooq.internal.guard;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.rows.Check;
+import dev.rowguard.internal.rows.StoredRows;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jooq.Table;
+
+/**
+ * Runs a check, and lets a failure of a schema rule stand only on facts that are current: those of
+ * the catalogue, and those of the stored row. A valid write pays for neither.
+ */
+public record Judge(Database database, StoredRows rows, TransactionCheck.Runner runner) {
+  public Judge(Database database, StoredRows rows) {
+    this(database, rows, Check::run);
+  }
+
+  public TransactionCheck all(Check.Mode mode, List<Change> changes) {
+    return some(mode, changes, changes.size());
+  }
+
+  /** Takes how many of the changes, from the first, can be compared with the stored rows. */
+  public TransactionCheck some(Check.Mode mode, List<Change> changes, int tracked) {
+    database.keepCurrent(changes);
+    TransactionCheck check = TransactionCheck.run(database, runner, rows, mode, changes, tracked);
+    if (database.canLookAhead() && restsOnSchema(check, mode) && isInDoubt(check, changes)) {
+      check = TransactionCheck.run(database, runner, rows, mode.withDistrust(), changes, tracked);
+    }
+    return check;
+  }
+
+  /**
+   * For a write whose refusal would do no harm. While the table's writes keep being valid, it asks
+   * nothing ahead.
+   */
+  public TransactionCheck hopefully(Check.Mode mode, Change change) {
+    Target target = database.target;
+    if (target.isOnStreak(change.model.table)) {
+      TransactionCheck check =
+          TransactionCheck.run(
+              database, runner, rows, mode.withLookAhead(false), List.of(change), 1);
+      if (!check.isStopped()) {
+        return check;
+      }
+    }
+    TransactionCheck check = all(mode, List.of(change));
+    target.noteWrite(change.model.table, !check.isStopped());
+    return check;
+  }
+
+  private static boolean restsOnSchema(TransactionCheck check, Check.Mode mode) {
+    return check.verdict.isUnanswered()
+        || ((check.isStopped() || mode.untried()) && hasSchemaFailure(check.verdict.withLikely()));
+  }
+
+  private boolean isInDoubt(TransactionCheck check, List<Change> changes) {
+    Set<Table<?>> tables = new LinkedHashSet<>(Database.tablesOf(changes));
+    Stream.concat(check.pending().tables().stream(), check.verdict.consulted().stream())
+        .forEach(model -> tables.add(model.table));
+    boolean altersRows = changes.stream().anyMatch(change -> change.operation != Operation.INSERT);
+    return database.refresh(tables, altersRows)
+        || changes.stream()
+            .map(check.pending()::latest)
+            .anyMatch(
+                change ->
+                    isTakenOnTrust(change) && hasSchemaFailure(check.verdict.of(change).toList()));
+  }
+
+  /** Whether only its record says that the row is there, and what it holds. */
+  private static boolean isTakenOnTrust(Change change) {
+    return change.operation != Operation.INSERT && !change.isRowless() && !change.isCompleted();
+  }
+
+  private static boolean hasSchemaFailure(List<Failure> failures) {
+    return failures.stream().anyMatch(failure -> failure.spec().fromSchema());
+  }
+}

@@ -1,0 +1,184 @@
+package dev.rowguard.jooq.internal.listener;
+
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.jooq.internal.backend.known.Backends;
+import dev.rowguard.jooq.internal.guard.Explanation;
+import dev.rowguard.jooq.internal.jdbc.InertJdbc;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
+import dev.rowguard.jooq.internal.transaction.Lease;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.SQLWarning;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jooq.tools.jdbc.DefaultPreparedStatement;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A statement that lets the database decide. If that refuses a row, the error is explained while
+ * the connection is still at hand, and where failures are gathered the statement acts as withheld.
+ */
+final class Attempt extends DefaultPreparedStatement {
+  private final Fate fate;
+  private final Lease lease;
+  private final boolean batch;
+  private final boolean careful;
+
+  /** Hears that the database has refused the write, and whether it counts as withheld. */
+  private final Consumer<Boolean> onRefusal;
+
+  private @Nullable List<Failure> failures;
+  private boolean absorbed;
+  private boolean over;
+  private int batched;
+
+  Attempt(
+      PreparedStatement real,
+      Fate fate,
+      Lease lease,
+      boolean batch,
+      boolean careful,
+      Consumer<Boolean> onRefusal) {
+    super(real);
+    this.fate = fate;
+    this.lease = lease;
+    this.batch = batch;
+    this.careful = careful;
+    this.onRefusal = onRefusal;
+  }
+
+  /** What the error that it has thrown stands for; null if it has thrown none. */
+  @Nullable List<Failure> failures() {
+    return failures;
+  }
+
+  /** From now on it only passes calls on: the loader keeps a statement for its later rows. */
+  void end() {
+    over = true;
+  }
+
+  private boolean isInert() {
+    return absorbed && !over;
+  }
+
+  private <T> T send(Jdbc.Call<T> real, Jdbc.Call<T> withheld) throws SQLException {
+    if (over || absorbed) {
+      return (over ? real : withheld).call();
+    }
+    Connection connection = lease.connection();
+    OwnSavepoint savepoint =
+        careful && wouldAbort(connection) ? new OwnSavepoint(connection) : null;
+    try {
+      T result = real.call();
+      if (careful) {
+        // It sends what db.batched has buffered.
+        connection.getAutoCommit();
+      }
+      if (savepoint != null) {
+        savepoint.release();
+      }
+      return result;
+    } catch (SQLException error) {
+      if (!absorbs(error, savepoint)) {
+        throw error;
+      }
+      return withheld.call();
+    }
+  }
+
+  private boolean wouldAbort(Connection connection) {
+    return fate.database().backend.errorAbortsTransaction()
+        && !lease.isAtomic()
+        && Backends.isInTransaction(connection);
+  }
+
+  private boolean absorbs(SQLException error, @Nullable OwnSavepoint savepoint) {
+    List<Failure> found = List.of();
+    Explanation.Aftermath aftermath = Explanation.Aftermath.ABORTED;
+    try {
+      Explanation explanation = fate.explanationOf(error);
+      if (explanation != null) {
+        aftermath = undo(savepoint);
+        found = fate.trace(explanation, error, aftermath);
+      }
+    } catch (RuntimeException unexplained) {
+      error.addSuppressed(unexplained);
+    }
+    failures = found;
+    if (!found.isEmpty()) {
+      onRefusal.accept(false);
+      absorbed = aftermath == Explanation.Aftermath.UNDONE && fate.absorbs(found, error);
+    }
+    if (absorbed) {
+      failures = null;
+      onRefusal.accept(true);
+    }
+    return absorbed;
+  }
+
+  private Explanation.Aftermath undo(@Nullable OwnSavepoint savepoint) {
+    if (savepoint != null) {
+      savepoint.rollBack();
+      return Explanation.Aftermath.UNDONE;
+    }
+    if (lease.rewind()) {
+      return Explanation.Aftermath.UNDONE;
+    }
+    if (wouldAbort(lease.connection())) {
+      return Explanation.Aftermath.ABORTED;
+    }
+    return batch ? Explanation.Aftermath.PARTIAL : Explanation.Aftermath.UNDONE;
+  }
+
+  @Override
+  public boolean execute() throws SQLException {
+    return send(super::execute, () -> false);
+  }
+
+  @Override
+  public int executeUpdate() throws SQLException {
+    return send(super::executeUpdate, () -> 0);
+  }
+
+  @Override
+  public ResultSet executeQuery() throws SQLException {
+    return send(super::executeQuery, () -> InertJdbc.statement().executeQuery());
+  }
+
+  @Override
+  public int[] executeBatch() throws SQLException {
+    int size = batched;
+    batched = 0;
+    return send(super::executeBatch, () -> new int[size]);
+  }
+
+  @Override
+  public void addBatch() throws SQLException {
+    super.addBatch();
+    batched++;
+  }
+
+  @Override
+  public void addBatch(String sql) throws SQLException {
+    super.addBatch(sql);
+    batched++;
+  }
+
+  @Override
+  public int getUpdateCount() throws SQLException {
+    return isInert() ? 0 : super.getUpdateCount();
+  }
+
+  @Override
+  public ResultSet getGeneratedKeys() throws SQLException {
+    return isInert() ? InertJdbc.statement().getGeneratedKeys() : super.getGeneratedKeys();
+  }
+
+  @Override
+  public @Nullable SQLWarning getWarnings() throws SQLException {
+    return isInert() ? null : super.getWarnings();
+  }
+}

@@ -1,0 +1,102 @@
+package dev.rowguard.jooq.internal.query;
+
+import dev.rowguard.internal.rows.StoredRows;
+import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.jdbc.Connections;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.sql.SQLTimeoutException;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jooq.ConnectionProvider;
+import org.jooq.tools.jdbc.DefaultConnection;
+import org.jspecify.annotations.Nullable;
+
+/** The connections of the guard's own queries, and what becomes of those queries' errors. */
+public final class Lookups implements ConnectionProvider {
+  /** SQLSTATE classes that blame the query, not the connection or the transaction. */
+  private static final Set<String> QUERY_ERRORS = Set.of("0A", "22", "42", "90", "HY");
+
+  private final ConnectionProvider source;
+  private final Backend backend;
+  private boolean shielded;
+
+  /** Set if the facts have just been found current, to hear if a query proves that wrong. */
+  private @Nullable Runnable trusted;
+
+  public Lookups(ConnectionProvider source, Backend backend) {
+    this.source = source;
+    this.backend = backend;
+  }
+
+  private final class Lent extends DefaultConnection {
+    final Connection real;
+
+    Lent(Connection real) {
+      super(real);
+      this.real = real;
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql) throws SQLException {
+      return backend.prepareLookup(real, sql, shielded);
+    }
+  }
+
+  @Override
+  public Connection acquire() {
+    return new Lent(Connections.acquire(source));
+  }
+
+  @Override
+  public void release(Connection connection) {
+    source.release(((Lent) connection).real);
+  }
+
+  /** Spares plain look-ups their shield from now on, and takes what to do if one fails. */
+  public void trust(Runnable onError) {
+    trusted = onError;
+  }
+
+  /** Runs queries whose errors leave the transaction usable. */
+  <T> T shielding(Supplier<T> queries) {
+    boolean before = shielded;
+    shielded = true;
+    try {
+      return queries.get();
+    } finally {
+      shielded = before;
+    }
+  }
+
+  /** See {@link StoredRows#foresee}. */
+  boolean foresee(boolean risky, Runnable queries) {
+    Runnable onError = risky ? null : trusted;
+    Supplier<Boolean> run =
+        () -> {
+          queries.run();
+          return true;
+        };
+    try {
+      return onError == null ? shielding(run) : run.get();
+    } catch (RuntimeException e) {
+      if (!blamesQuery(e)) {
+        throw e;
+      }
+      if (onError != null) {
+        onError.run();
+        throw e;
+      }
+      return false;
+    }
+  }
+
+  static boolean blamesQuery(RuntimeException error) {
+    SQLException cause = Connections.sqlCause(error);
+    return cause != null
+        && !(error instanceof Connections.EarlierError || cause instanceof SQLTimeoutException)
+        && QUERY_ERRORS.stream().anyMatch(Objects.toString(cause.getSQLState(), "HY")::startsWith);
+  }
+}
