@@ -27,7 +27,8 @@ import org.jooq.Table;
 
 /**
  * Checks writes against rules before they are sent. Immutable, and safe to share between threads.
- * Keep one for the application's life: it remembers what it reads from the database's catalogue.
+ * Keep one for the application's life: it remembers what it reads from the database's catalogue,
+ * and notices when that changes.
  */
 public final class RowGuard {
   private final Guard guard;
@@ -48,7 +49,8 @@ public final class RowGuard {
 
   /**
    * Whether the schema's keys and checks may cost queries before a write; they do by default.
-   * Without them the database reports those failures, one at a time. Declared rules still query.
+   * Without them the database reports those failures, one at a time and at once. Declared rules
+   * still query.
    */
   public RowGuard withLookAhead(boolean lookAhead) {
     Options o = guard.options;

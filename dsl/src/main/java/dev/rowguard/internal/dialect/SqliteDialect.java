@@ -60,8 +60,9 @@ final class SqliteDialect implements Dialect {
     return indexName.startsWith("sqlite_autoindex");
   }
 
+  /** Only JSON, in the function that jOOQ puts around it. */
   @Override
   public boolean parses(Kind kind, ColumnFacts facts) {
-    return false;
+    return kind == Kind.OTHER;
   }
 }

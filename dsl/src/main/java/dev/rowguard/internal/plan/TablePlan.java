@@ -12,6 +12,7 @@ import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.LambdaRule;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.RuleBook;
+import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.value.Order;
 import java.util.Arrays;
@@ -42,6 +43,9 @@ public final class TablePlan {
   /** Whether none of the user's rules can need a query for a new row. */
   public final boolean isLocal;
 
+  /** Whether a key's column may be given a value that the database cannot even look up. */
+  public final boolean hasOddKeys;
+
   final Overrides overrides;
   final List<ColumnRule> columnRules;
   final RowRules rowRules;
@@ -63,6 +67,13 @@ public final class TablePlan {
     uniques = UniqueRule.of(model, overrides);
     references = ReferenceRule.of(model, overrides);
     raised = overrides.raised();
+    hasOddKeys =
+        Stream.concat(
+                uniques.stream().map(UniqueRule::key), references.stream().map(ReferenceRule::key))
+            .flatMap(key -> Arrays.stream(key.columns).mapToObj(i -> model.columns[i]))
+            .anyMatch(
+                column ->
+                    column.parsed || column.kind == Kind.TEMPORAL || column.kind == Kind.ENUM);
     preparations = declared(Rule.Preparation.class).toArray(Declaration[]::new);
     rowRules = new RowRules(model, columnRules, conditions, declared(Rule.OnRow.class).toList());
     acrossRows =

@@ -176,7 +176,7 @@ public final class Check {
       Foresight foresight = new Foresight(planner, pending, verdict);
       KeyChecks.run(foresight, rows, follow);
       IndexChecks.run(foresight, rows, changes.size() > 1);
-      TypeChecks.run(foresight, rows, changes.size() == 1 || mode.untried || verdict.hasFailed());
+      TypeChecks.run(foresight, rows, mode.untried || verdict.hasFailed(), changes.size() == 1);
       foresight.noteBlindSpots();
     } else {
       verdict.unforeseen();

@@ -124,6 +124,7 @@ final class Foresight {
 
   private boolean isBlind(TablePlan plan, Change change) {
     return change.isUpsert()
+        || (change.operation == Operation.INSERT && plan.model.lacksRequired)
         || !change.triggers().stream().allMatch(trigger -> onlyStamps(plan, trigger))
         || referrersOf(change).stream().anyMatch(rule -> isBlind(rule, change))
         || (change.operation != Operation.DELETE && hasBlindConstraint(plan, change));

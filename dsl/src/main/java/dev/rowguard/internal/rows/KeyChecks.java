@@ -28,15 +28,18 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The schema's keys. All questions are gathered first, so that one query can answer them. */
 final class KeyChecks {
+  /** How far ahead of its table's rows a counter is thought able to be. */
+  private static final long MAX_LEAP = 1_000_000;
+
   private final Foresight foresight;
   private final Planner planner;
   private final Pending pending;
   private final StoredRows rows;
+  private final Map<ColumnSet, Long> highest = new HashMap<>();
   private final List<Lookup> lookups = new ArrayList<>();
   private final List<Consumer<Set<Tuple>>> judgements = new ArrayList<>();
 
@@ -48,7 +51,10 @@ final class KeyChecks {
   }
 
   static void run(Foresight foresight, StoredRows rows, boolean cascadesFollowed) {
-    if (!rows.foresee(false, () -> new KeyChecks(foresight, rows).run(cascadesFollowed))) {
+    boolean risky =
+        foresight.pending.tables().stream()
+            .anyMatch(model -> foresight.planner.of(model.table).hasOddKeys);
+    if (!rows.foresee(risky, () -> new KeyChecks(foresight, rows).run(cascadesFollowed))) {
       foresight.verdict.unanswered();
     }
   }
@@ -144,17 +150,21 @@ final class KeyChecks {
             needing.forEach(
                 (change, key) -> {
                   if (!stored.contains(key)) {
-                    Trust most = keysToCome && couldBeGenerated(key) ? Trust.LIKELY : Trust.CERTAIN;
+                    Trust most =
+                        keysToCome && couldBeGenerated(parentKey, key)
+                            ? Trust.LIKELY
+                            : Trust.CERTAIN;
                     foresight.report(change, rule.key(), rule.spec(), parentKey.model, most, null);
                   }
                 }));
   }
 
   /** Whether a parent whose key is yet to be made might be given this one. */
-  private static boolean couldBeGenerated(Tuple key) {
-    return IntStream.range(0, key.size())
-        .mapToObj(key::get)
-        .noneMatch(part -> part instanceof UUID || (part instanceof Long number && number <= 0));
+  private boolean couldBeGenerated(ColumnSet columns, Tuple key) {
+    if (key.size() == 1 && key.get(0) instanceof Long number) {
+      return number > 0 && number - MAX_LEAP <= highest.computeIfAbsent(columns, rows::highest);
+    }
+    return !(key.get(0) instanceof UUID);
   }
 
   private void children(Referrer rule, List<Change> changes, boolean together) {

@@ -45,6 +45,11 @@ public interface StoredRows {
     return List.of();
   }
 
+  /** The greatest value of a key of one whole number; 0 if there is no row. */
+  default long highest(ColumnSet key) {
+    return 0;
+  }
+
   /** Those of the written values that their columns' types do not take. */
   default List<Cell> malformed(List<Cell> values) {
     return List.of();

@@ -17,8 +17,11 @@ import java.util.Map;
 final class TypeChecks {
   private TypeChecks() {}
 
-  /** Takes whether it is worth sending the values twice. */
-  static void run(Foresight foresight, StoredRows rows, boolean ask) {
+  /**
+   * That sends each value twice, so it is done only if no write will tell, or to spare a single
+   * write its savepoint.
+   */
+  static void run(Foresight foresight, StoredRows rows, boolean untried, boolean single) {
     List<StoredRows.Cell> values = new ArrayList<>();
     for (TableModel model : foresight.pending.tables()) {
       for (Column column : model.columns) {
@@ -26,11 +29,10 @@ final class TypeChecks {
           if (!writesValue(change, column)) {
             continue;
           }
+          boolean ask = untried || (single && column.isCastable());
           // A binding of the user's may be able to read its value only once.
-          if (ask
-              && column.isCastable()
-              && change.isKnown(column.index)
-              && !Kind.hasOwnBinding(column.field)) {
+
+          if (ask && change.isKnown(column.index) && !Kind.hasOwnBinding(column.field)) {
             values.add(new StoredRows.Cell(change, column));
           } else {
             foresight.verdict.unforeseen();

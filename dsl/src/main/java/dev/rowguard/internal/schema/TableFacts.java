@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param checks the CHECK constraints, those of the columns' domains included
  * @param parts the tables that hold its rows: itself, its partitions, or those behind a view
  * @param insertsInteract whether a trigger or default could tell a bulk insert from single ones
+ * @param defers whether something is checked at the commit, and can be checked sooner on request
  * @param stamp changes with these facts, and is quicker to read; empty if there is no such thing
  */
 public record TableFacts(
@@ -27,6 +28,7 @@ public record TableFacts(
     List<TriggerFacts> triggers,
     Set<String> parts,
     boolean insertsInteract,
+    boolean defers,
     Modes modes,
     String stamp) {
   /**
@@ -72,6 +74,7 @@ public record TableFacts(
         triggers,
         parts,
         insertsInteract,
+        defers,
         modes,
         stamp);
   }

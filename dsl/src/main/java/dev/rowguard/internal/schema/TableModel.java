@@ -18,6 +18,9 @@ public final class TableModel {
   /** The columns of the primary key; none if there is no key. */
   public final int[] primaryKey;
 
+  /** Whether every insert lacks a value, for a column that generated code does not have. */
+  public final boolean lacksRequired;
+
   public TableModel(Table<?> table, Dialect dialect, @Nullable TableFacts facts) {
     this.table = table;
     this.dialect = dialect;
@@ -26,6 +29,14 @@ public final class TableModel {
     Arrays.setAll(columns, i -> new Column(table, i, dialect, facts));
     UniqueKey<?> key = table.getPrimaryKey();
     primaryKey = key == null ? new int[0] : indexesOf(key.getFields());
+    lacksRequired =
+        facts != null
+            && facts.columns().entrySet().stream()
+                .filter(
+                    column ->
+                        column.getValue().nulls() == ColumnFacts.Nulls.REFUSED
+                            && column.getValue().fill() == ColumnFacts.Fill.NONE)
+                .anyMatch(column -> indexOf(column.getKey()) < 0);
   }
 
   /** The index of the column that the database calls so, or -1. */

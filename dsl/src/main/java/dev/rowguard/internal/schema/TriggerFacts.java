@@ -32,6 +32,11 @@ public record TriggerFacts(
     return new TriggerFacts(ALL_EVENTS, timing, null, null);
   }
 
+  /** Stands for something that could step in, and seldom does. */
+  public static TriggerFacts unlikelyToMatter() {
+    return new TriggerFacts(ALL_EVENTS, Timing.BEFORE, Set.of(), Set.of());
+  }
+
   public boolean maySet(Column column) {
     return timing != Timing.AFTER
         && (sets == null || sets.contains(column.field.getName().toLowerCase(Locale.ROOT)));

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.core.Ordered;
 import org.springframework.jdbc.datasource.ConnectionHolder;
 import org.springframework.jdbc.datasource.ConnectionProxy;
+import org.springframework.jdbc.datasource.DataSourceTransactionManager;
 import org.springframework.transaction.TransactionException;
 import org.springframework.transaction.TransactionExecution;
 import org.springframework.transaction.support.AbstractTransactionStatus;
@@ -126,6 +127,10 @@ final class SpringTransaction implements Supplier<@Nullable Transaction> {
       endOpenWrites.run();
       if (transaction != null) {
         transaction.verify();
+        // Another manager, as JPA's, may yet write when it commits.
+        if (manager instanceof DataSourceTransactionManager) {
+          transaction.verifyDeferred();
+        }
       }
     } catch (RuntimeException thrown) {
       if (!execution.isNested() || !(execution instanceof AbstractTransactionStatus status)) {

@@ -81,6 +81,9 @@ class Trial(private val bench: Workbench, guard: RowGuard = RowGuard.of(Rules.of
     /** Whether the database takes the write. */
     fun directly(keep: Boolean, write: DSLContext.() -> Any?): Boolean = attempt(keep) { plain.write() } == null
 
+    /** The database's error, if it refuses the write. Otherwise the write is kept. */
+    fun errorOf(write: DSLContext.() -> Any?): DataAccessException? = attempt(keep = true) { plain.write() }
+
     /** The guard's verdict, which the database must share. */
     fun verdict(write: DSLContext.() -> Any?): String = throughGuard(write).also {
         withClue("whether the database takes the write, given the verdict '$it'") {

@@ -2,14 +2,17 @@ package dev.rowguard.jooq.spring
 
 import dev.rowguard.ValidationException
 import dev.rowguard.fixtures.Engine
+import dev.rowguard.fixtures.Tables.EMPLOYEE
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.dialect.by
 import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.model.record
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.room
 import dev.rowguard.jooq.support.summary
 import dev.rowguard.jooq.support.workbench
+import dev.rowguard.jooq.work.employee
 import dev.rowguard.jooq.work.only
 import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.core.spec.style.FunSpec
@@ -53,6 +56,19 @@ class ErrorTranslationTest :
 
             failuresOf { app.methods.required { db.blank().store() + db.room().store() } } shouldBe
                 listOf(BLANK_NAME, duplicate)
+        }
+
+        test(
+            "a deferred constraint's error becomes a failure at Spring's commit",
+        ).config(enabled = only(Engine.POSTGRES)) {
+            bench.database.execute("alter table employee alter constraint employee_boss deferrable initially deferred")
+            app.methods.required { db.employee("a", 1, boss = 2).store() + db.employee("b", 2).store() }
+            val orphan = db.employee("c", 3, boss = 9)
+
+            failuresOf { app.methods.required { orphan.store() } } shouldBe listOf("employee.boss_id PARENT_MISSING")
+
+            orphan.changed() shouldBe true
+            bench.count(EMPLOYEE) shouldBe 2
         }
 
         test("an error that is no constraint's stays Spring's") {

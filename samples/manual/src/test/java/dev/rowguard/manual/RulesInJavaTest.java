@@ -108,7 +108,7 @@ class RulesInJavaTest {
             Rules.on(ROOM).include(rooms -> named(rooms, ROOM.NAME)).build(),
             Rules.on(CUSTOMER)
                 .include(customers -> named(customers, CUSTOMER.NAME))
-                .without(CUSTOMER.NAME, Codes.NULL_NOT_ALLOWED) // a trigger fills it
+                .without(CUSTOMER.NAME, Codes.NULL_NOT_ALLOWED) // unit tests see no trigger
                 .group("import", imported -> imported.field(CUSTOMER.COUNTRY, required()))
                 .build());
 

@@ -225,6 +225,9 @@ class WritesInJavaTest {
                 .constraint("customer_age")
                 .code("MINOR")
                 .message("must be 18 or more")
+                .raised("account is frozen")
+                .code("FROZEN")
+                .message("belongs to a frozen account")
                 .check("no_debt", CUSTOMER.BALANCE.ge(BigDecimal.ZERO))
                 .build());
 

@@ -96,7 +96,7 @@ class RulesInKotlinTest :
                     on(ROOM) { named(ROOM.NAME) }
                     on(CUSTOMER) {
                         named(CUSTOMER.NAME)
-                        without(CUSTOMER.NAME, Codes.NULL_NOT_ALLOWED) // a trigger fills it
+                        without(CUSTOMER.NAME, Codes.NULL_NOT_ALLOWED) // unit tests see no trigger
                         group("import") { CUSTOMER.COUNTRY { required() } }
                     }
                 }

@@ -179,6 +179,7 @@ class WritesInKotlinTest :
                     on(CUSTOMER) {
                         constraint(Keys.CUSTOMER_EMAIL) code "EMAIL_TAKEN" message "has an account already"
                         constraint("customer_age") code "MINOR" message "must be 18 or more"
+                        raised("account is frozen") code "FROZEN" message "belongs to a frozen account"
                         check("no_debt", CUSTOMER.BALANCE.ge(BigDecimal.ZERO))
                     }
                 }
@@ -186,6 +187,7 @@ class WritesInKotlinTest :
             val effective = RowGuard.of(rules).describe(db, CUSTOMER)
             // end
 
+            effective.single { it.code == "FROZEN" }.stage shouldBe RuleDescription.Stage.DATABASE
             effective.single { it.code == "EMAIL_TAKEN" }.stage shouldBe RuleDescription.Stage.QUERY
             rules.validate(customer("Ada").with(CUSTOMER.AGE, 17).with(CUSTOMER.BALANCE, BigDecimal(-1))) shouldFailOnly
                 listOf(CUSTOMER.AGE to "MINOR", CUSTOMER.BALANCE to Codes.CHECK_VIOLATED)

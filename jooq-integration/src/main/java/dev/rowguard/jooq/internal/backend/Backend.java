@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.schema.Bytes;
 import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.Dialect;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
@@ -61,6 +62,11 @@ public interface Backend {
     return read(error, Objects.toString(error.getMessage(), ""));
   }
 
+  /** Finds out more about a foreign key that a commit's error does not name. */
+  default DatabaseError locate(DatabaseError said, Jdbc db) {
+    return said;
+  }
+
   /** Whether a query's warning stands for a division by zero on which a write would fail. */
   default boolean failsByDivision(SQLWarning warning, TableModel model) {
     return false;
@@ -74,6 +80,11 @@ public interface Backend {
   }
 
   default boolean errorAbortsTransaction() {
+    return false;
+  }
+
+  /** Whether a write that returns rows may leave its row behind when it is refused. */
+  default boolean refusedQueryLeavesRows() {
     return false;
   }
 
@@ -138,6 +149,13 @@ public interface Backend {
   /** Makes a change's bound value behave in a condition as it would in its column. */
   default Field<?> asInColumn(Field<?> bound, Change change, Column column) {
     return column.facts != null && column.isCastable() ? cast(bound, column.facts.type()) : bound;
+  }
+
+  /**
+   * Makes the database read a bound value as the column would: it fails or gives null if it cannot.
+   */
+  default Field<?> readAs(Field<?> bound, ColumnFacts column) {
+    return cast(bound, column.type());
   }
 
   /**

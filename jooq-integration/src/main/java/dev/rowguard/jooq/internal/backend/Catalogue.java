@@ -118,6 +118,7 @@ public abstract class Catalogue {
         List.of(TriggerFacts.unknown(TriggerFacts.Timing.INSTEAD)),
         Set.of(),
         true,
+        false,
         TableFacts.Modes.USUAL,
         "");
   }

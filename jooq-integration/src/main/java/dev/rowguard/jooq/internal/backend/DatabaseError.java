@@ -69,6 +69,11 @@ public record DatabaseError(Kind kind, String table, String constraint, List<Str
     return kind == Kind.TOO_LARGE || kind == Kind.MALFORMED || kind == Kind.UNCLEAR;
   }
 
+  /** Whether the row is at odds with other rows. */
+  public boolean isOfKey() {
+    return kind == Kind.UNIQUE || kind == Kind.EXCLUSION || kind == Kind.REFERENCE;
+  }
+
   public boolean isUnnamedReference() {
     return kind == Kind.REFERENCE && constraint.isEmpty();
   }

@@ -145,10 +145,9 @@ public record Blame(DatabaseError said, Failure failure, boolean isVague, boolea
     FailureSpec own = failure.spec();
     FailureSpec other = found.spec();
     if (lacksValue()) {
-      // A check may divide by zero.
-      return Stream.of(Codes.INVALID_VALUE, Codes.MAX_LENGTH_EXCEEDED, Codes.NUMBER_OUT_OF_RANGE)
-              .anyMatch(other::answersTo)
-          || (said.kind() == DatabaseError.Kind.MALFORMED && other.answersTo(Codes.CHECK_VIOLATED));
+      return said.kind() == DatabaseError.Kind.TOO_LARGE
+          ? other.answersTo(Codes.MAX_LENGTH_EXCEEDED) || other.answersTo(Codes.NUMBER_OUT_OF_RANGE)
+          : other.answersTo(Codes.INVALID_VALUE);
     }
     if (isVague && own.fields().isEmpty()) {
       return said.constraint().isEmpty() && own.builtIn().equals(other.builtIn());
@@ -158,8 +157,19 @@ public record Blame(DatabaseError said, Failure failure, boolean isVague, boolea
         && (own.builtIn().equals(other.builtIn()) || said.isOfValue());
   }
 
-  /** What to report where no check has found more. */
-  public List<Failure> lastWord() {
-    return ofRow ? List.of(failure) : List.of();
+  /**
+   * Whether a suspicion of the same row is false: keys are checked once the row itself has passed.
+   */
+  public boolean disproves(Failure found) {
+    return said.isOfKey()
+        && Stream.of(Codes.NULL_NOT_ALLOWED, Codes.CHECK_VIOLATED)
+            .anyMatch(found.spec()::answersTo);
+  }
+
+  /** Whether the error may be that of a failed check, which has divided by zero. */
+  public boolean mayComeFrom(Failure found) {
+    return lacksValue()
+        && failure.spec().fields().isEmpty()
+        && found.spec().answersTo(Codes.CHECK_VIOLATED);
   }
 }

@@ -105,6 +105,11 @@ public final class WithheldRows implements StoredRows {
   }
 
   @Override
+  public long highest(ColumnSet key) {
+    return stored.highest(key);
+  }
+
+  @Override
   public List<Cell> malformed(List<Cell> values) {
     return stored.malformed(values);
   }

@@ -11,6 +11,7 @@ import dev.rowguard.internal.rows.Claim;
 import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.Locks;
+import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
@@ -98,10 +99,8 @@ public final class Database {
   }
 
   private <T> T askCatalogue(Table<?> table, Function<Catalogue, T> question) {
-    return Connections.with(
-        connections,
-        connection ->
-            question.apply(requireNonNull(backend.catalogue(jdbc(connection), queries(), table))));
+    return withJdbc(
+        jdbc -> question.apply(requireNonNull(backend.catalogue(jdbc, queries(), table))));
   }
 
   /**
@@ -135,6 +134,23 @@ public final class Database {
       }
     }
     lookups.trust(this::renew);
+  }
+
+  /**
+   * Gets ready to explain an error of these writes, be it one that aborts all or waits for the
+   * commit.
+   */
+  public void expectErrors(List<Change> changes) {
+    if (!backend.errorAbortsTransaction()) {
+      return;
+    }
+    changes.forEach(change -> Blame.prepare(planner, change));
+    if (transaction != null
+        && changes.stream()
+            .anyMatch(change -> change.model.facts != null && change.model.facts.defers())) {
+      transaction.checkDeferredBy(
+          () -> this.<@Nullable RuntimeException>later(Explanation::ofDeferred));
+    }
   }
 
   static List<Table<?>> tablesOf(List<Change> changes) {
@@ -183,11 +199,15 @@ public final class Database {
     return own;
   }
 
-  /** Sends a write inside a transaction, which its error leaves usable. */
+  /** Sends a write inside a transaction, which its error leaves as it was. */
   public <T> T attempt(Supplier<T> write) {
-    return backend.errorAbortsTransaction()
-        ? OwnSavepoint.attempt(lease.connection(), write)
+    return refusalNeedsRollback()
+        ? OwnSavepoint.ofStatement(lease.connection()).attempt(write)
         : write.get();
+  }
+
+  public boolean refusalNeedsRollback() {
+    return backend.errorAbortsTransaction() || backend.refusedQueryLeavesRows();
   }
 
   private Configuration unguarded() {
@@ -198,6 +218,10 @@ public final class Database {
         .set(
             Installation.others(
                 configuration.recordListenerProviders(), RecordListenerProvider[]::new));
+  }
+
+  <T> T withJdbc(Function<Jdbc, T> step) {
+    return Connections.with(connections, connection -> step.apply(jdbc(connection)));
   }
 
   private Jdbc jdbc(Connection connection) {
@@ -241,7 +265,7 @@ public final class Database {
   }
 
   /** Runs a later check of the same transaction, when this one's lease has long ended. */
-  public <T> T later(Function<Database, T> check) {
+  public <T extends @Nullable Object> T later(Function<Database, T> check) {
     try (Lease again = Lease.of(requireNonNull(transaction).connection())) {
       again.connection();
       return check.apply(new Database(installation, configuration, again, transaction));

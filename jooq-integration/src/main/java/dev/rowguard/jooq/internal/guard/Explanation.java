@@ -12,14 +12,20 @@ import dev.rowguard.internal.rows.Verdict;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
+import dev.rowguard.jooq.internal.backend.DriverStatus;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
-import java.util.Set;
+import java.util.stream.Stream;
 import org.jooq.Table;
+import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
@@ -68,20 +74,42 @@ public final class Explanation {
    * is.
    */
   public static @Nullable RuntimeException ofCommit(Database database, Throwable thrown) {
-    Explanation explanation = of(database, thrown, List.of());
+    SQLException error = Connections.sqlCause(thrown);
+    DatabaseError said = error == null ? null : database.backend.read(error);
+    if (error == null || said == null) {
+      return null;
+    }
+    DatabaseError located =
+        said.isUnnamedReference()
+            ? database.withJdbc(jdbc -> database.backend.locate(said, jdbc))
+            : said;
     List<Failure> failures =
-        explanation == null ? List.of() : explanation.failures(List.of(), 0, Aftermath.PARTIAL);
+        new Explanation(database, located, error).failures(List.of(), 0, Aftermath.PARTIAL);
     return failures.isEmpty() ? null : database.refused(failures, thrown);
+  }
+
+  /** The same before the commit, which is left to raise any error that stays as it is. */
+  static @Nullable RuntimeException ofDeferred(Database database) {
+    Connection connection = Connections.physical(database.lease.connection());
+    if (Backends.status(connection) == DriverStatus.ABORTED) {
+      return null;
+    }
+    try {
+
+      new OwnSavepoint(connection)
+          .attempt(() -> new Jdbc(connection, 0).execute("set constraints all immediate"));
+      return null;
+    } catch (DataAccessException error) {
+      return ofCommit(database, error);
+    }
   }
 
   /** Whether another order of the writes might have been taken. */
   public boolean mayDependOnOrder() {
-    return Set.of(
-            DatabaseError.Kind.UNIQUE,
-            DatabaseError.Kind.EXCLUSION,
-            DatabaseError.Kind.REFERENCE,
-            DatabaseError.Kind.RAISED)
-        .contains(said.kind());
+    // A check may call a function that reads other rows.
+    return said.isOfKey()
+        || said.kind() == DatabaseError.Kind.RAISED
+        || said.kind() == DatabaseError.Kind.CHECK;
   }
 
   public List<Failure> failures(Change change, Aftermath aftermath) {
@@ -112,19 +140,26 @@ public final class Explanation {
             ? judge(changes.subList(0, tracked))
             : null;
     List<Failure> found = new ArrayList<>(verdict == null ? List.of() : verdict.withLikely());
-    if (blame != null && found.stream().noneMatch(blame::agreesWith)) {
-      List<Failure> named =
-          verdict == null
-              ? List.of()
-              : verdict.suspicions().stream().filter(blame::agreesWith).toList();
-      named = named.isEmpty() && usable && blame.lacksValue() ? malformed(changes) : named;
-      named = named.isEmpty() ? blame.lastWord() : named;
-      if (named.isEmpty() || database.planner().plans().book.failFast()) {
-        found.clear();
-      }
-      found.addAll(named);
+    if (blame == null) {
+      return found;
     }
-    return found;
+    if (changes.size() == 1) {
+      found.removeIf(blame::disproves);
+    }
+    if (found.stream().anyMatch(blame::agreesWith)) {
+      return found;
+    }
+    List<Failure> named =
+        verdict == null
+            ? List.of()
+            : verdict.suspicions().stream().filter(blame::agreesWith).toList();
+    named = named.isEmpty() && usable && blame.lacksValue() ? malformed(changes) : named;
+    if (named.isEmpty() && found.stream().anyMatch(blame::mayComeFrom)) {
+      return found;
+    }
+    named = named.isEmpty() && blame.ofRow() ? List.of(blame.failure()) : named;
+    boolean alone = named.isEmpty() || database.planner().plans().book.failFast();
+    return alone ? named : Stream.concat(found.stream(), named.stream()).toList();
   }
 
   private @Nullable Blame blame(List<Change> changes, boolean usable) {

@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.internal.guard;
 
+import dev.rowguard.Codes;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
@@ -44,7 +45,7 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
       TransactionCheck check =
           TransactionCheck.run(
               database, runner, rows, mode.withLookAhead(false), List.of(change), 1);
-      if (!check.isStopped()) {
+      if (!check.isStopped() && !restsOnSchema(check, mode)) {
         return check;
       }
     }
@@ -54,7 +55,10 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
   }
 
   private static boolean restsOnSchema(TransactionCheck check, Check.Mode mode) {
+    // No rule across rows can judge a value that seems not to fit, so that must not rest on a stale
+    // limit.
     return check.verdict.isUnanswered()
+        || check.verdict.suspicions().stream().anyMatch(Judge::isOfLimit)
         || ((check.isStopped() || mode.untried()) && hasSchemaFailure(check.verdict.withLikely()));
   }
 
@@ -78,5 +82,10 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
 
   private static boolean hasSchemaFailure(List<Failure> failures) {
     return failures.stream().anyMatch(failure -> failure.spec().fromSchema());
+  }
+
+  private static boolean isOfLimit(Failure failure) {
+    return Stream.of(Codes.MAX_LENGTH_EXCEEDED, Codes.NUMBER_OUT_OF_RANGE, Codes.INVALID_VALUE)
+        .anyMatch(failure.spec()::answersTo);
   }
 }

@@ -7,24 +7,28 @@ import java.sql.DatabaseMetaData;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jooq.Configuration;
 import org.jooq.ConnectionProvider;
 import org.jooq.exception.DataAccessException;
 import org.jooq.exception.DetachedException;
 import org.jooq.impl.NoTransactionProvider;
 import org.jooq.tools.jdbc.BatchedConnection;
+import org.jooq.tools.jdbc.DefaultConnection;
 import org.jspecify.annotations.Nullable;
 
 /** What can be seen of a connection, and of the provider that lends it. */
 public final class Connections {
   private static final int MAX_WRAPPERS = 8;
 
-  /** The error of a buffered write, which has come out when the guard wanted the connection. */
-  public static final class EarlierError extends DataAccessException {
+  /**
+   * Marks the error of a buffered write, which has come out when the guard wanted the connection.
+   */
+  private static final class Buffered extends Exception {
     private static final long serialVersionUID = 1L;
 
-    EarlierError(SQLException cause) {
-      super(cause.getMessage(), cause);
+    Buffered() {
+      super("This is the error of a write that db.batched had buffered", null, false, false);
     }
   }
 
@@ -86,6 +90,29 @@ public final class Connections {
         });
   }
 
+  /** The connection, unless jOOQ's parser stands in it, which would not take the guard's SQL. */
+  public static Connection unparsed(Connection connection) {
+    Connection outer = connection;
+    for (int depth = 0; depth < MAX_WRAPPERS; depth++) {
+      if (outer.getClass().getName().equals("org.jooq.impl.ParsingConnection")) {
+        return physical(outer);
+      }
+      Connection wrapper = outer;
+      outer =
+          Jdbc.call(
+              () ->
+                  wrapper instanceof DefaultConnection own
+                      ? own.getDelegate()
+                      : wrapper.isWrapperFor(Connection.class)
+                          ? wrapper.unwrap(Connection.class)
+                          : wrapper);
+      if (outer == wrapper) {
+        break;
+      }
+    }
+    return connection;
+  }
+
   /** A pool's handle if there is one, since pools wrap the metadata and frameworks do not. */
   private static Connection namedByMetaData(Connection connection) throws SQLException {
     DatabaseMetaData about = metaData(connection);
@@ -132,8 +159,16 @@ public final class Connections {
     try {
       connection.getAutoCommit();
     } catch (SQLException e) {
-      throw new EarlierError(e);
+      if (isBatched(connection)) {
+        e.addSuppressed(new Buffered());
+      }
+      throw new DataAccessException(e.getMessage(), e);
     }
+  }
+
+  /** Whether {@link #drain} has brought this error out. */
+  public static boolean isOfBuffered(SQLException error) {
+    return Stream.of(error.getSuppressed()).anyMatch(Buffered.class::isInstance);
   }
 
   /** Whether the connection buffers writes, so that their errors come later. */

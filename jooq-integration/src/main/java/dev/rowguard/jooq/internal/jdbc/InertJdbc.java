@@ -47,8 +47,8 @@ public final class InertJdbc implements InvocationHandler {
       case "equals" -> proxy == first;
       case "toString" -> "withheld";
       case "addBatch" -> ++batched;
-      case "executeBatch" -> {
-        int[] counts = new int[batched];
+      case "executeBatch", "executeLargeBatch" -> {
+        Object counts = java.lang.reflect.Array.newInstance(type.getComponentType(), batched);
         batched = 0;
         yield counts;
       }

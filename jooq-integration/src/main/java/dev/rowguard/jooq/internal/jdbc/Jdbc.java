@@ -65,9 +65,24 @@ public record Jdbc(Connection connection, int timeout) {
     }
   }
 
+  /** Makes a call in a transaction of its own, on a connection in auto-commit mode. */
+  public static <T> T alone(Connection connection, Call<T> call) throws SQLException {
+    try {
+      connection.setAutoCommit(false);
+      T result = call.call();
+      connection.commit();
+      return result;
+    } catch (Throwable e) {
+      insist(connection::rollback);
+      throw e;
+    } finally {
+      insist(() -> connection.setAutoCommit(true));
+    }
+  }
+
   /** Runs a statement, and gives its rows if it has any. */
   public List<Row> execute(String sql, @Nullable Object... values) {
-    try (PreparedStatement statement = connection.prepareStatement(sql)) {
+    try (PreparedStatement statement = Connections.unparsed(connection).prepareStatement(sql)) {
       if (timeout > 0) {
         statement.setQueryTimeout(timeout);
       }

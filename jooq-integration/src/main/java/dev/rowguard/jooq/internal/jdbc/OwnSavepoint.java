@@ -13,6 +13,15 @@ public final class OwnSavepoint {
   private final Jdbc.Step release;
 
   public OwnSavepoint(Connection connection) {
+    this(connection, connection::setSavepoint);
+  }
+
+  /** For one statement. All of these share a name, since H2 keeps each name until the commit. */
+  public static OwnSavepoint ofStatement(Connection connection) {
+    return new OwnSavepoint(connection, () -> connection.setSavepoint("rowguard_statement"));
+  }
+
+  private OwnSavepoint(Connection connection, Jdbc.Call<Savepoint> set) {
     if (Jdbc.call(connection::getAutoCommit)) {
       // A statement has begun the transaction, and drivers refuse a savepoint in this mode.
       String name = "rowguard_" + Integer.toUnsignedString(NAMES.incrementAndGet());
@@ -21,30 +30,29 @@ public final class OwnSavepoint {
       rollback = () -> jdbc.execute("rollback to savepoint " + name);
       release = () -> jdbc.execute("release savepoint " + name);
     } else {
-      Savepoint savepoint = Jdbc.call(connection::setSavepoint);
+      Savepoint savepoint = Jdbc.call(set);
       rollback = () -> connection.rollback(savepoint);
       release = () -> connection.releaseSavepoint(savepoint);
     }
   }
 
   /**
-   * Runs a step in a transaction, and undoes it if it fails. If even that fails, the step's
-   * exception has the second one suppressed in it.
+   * Runs a step and ends, undoing the step if it fails. If even that fails, the step's exception
+   * has the second one suppressed in it.
    */
-  public static <T> T attempt(Connection connection, Supplier<T> step) {
-    OwnSavepoint savepoint = new OwnSavepoint(connection);
+  public <T> T attempt(Supplier<T> step) {
     T result;
     try {
       result = step.get();
     } catch (Throwable failure) {
       try {
-        savepoint.rollBack();
+        rollBack();
       } catch (RuntimeException alsoFailed) {
         failure.addSuppressed(alsoFailed);
       }
       throw failure;
     }
-    savepoint.release();
+    release();
     return result;
   }
 

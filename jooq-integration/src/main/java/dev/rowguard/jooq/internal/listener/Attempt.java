@@ -64,15 +64,17 @@ final class Attempt extends DefaultPreparedStatement {
     return absorbed && !over;
   }
 
-  private <T> T send(Jdbc.Call<T> real, Jdbc.Call<T> withheld) throws SQLException {
+  private <T> T send(Jdbc.Call<T> real, Jdbc.Call<T> withheld, boolean leavesRows)
+      throws SQLException {
     if (over || absorbed) {
       return (over ? real : withheld).call();
     }
     Connection connection = lease.connection();
-    OwnSavepoint savepoint =
-        careful && wouldAbort(connection) ? new OwnSavepoint(connection) : null;
+    boolean undoable = !lease.isAtomic() && (leavesRows || (careful && wouldAbort(connection)));
+    boolean inTransaction = undoable && Backends.isInTransaction(connection);
+    OwnSavepoint savepoint = inTransaction ? OwnSavepoint.ofStatement(connection) : null;
     try {
-      T result = real.call();
+      T result = undoable && !inTransaction ? Jdbc.alone(connection, real) : real.call();
       if (careful) {
         // It sends what db.batched has buffered.
         connection.getAutoCommit();
@@ -135,24 +137,41 @@ final class Attempt extends DefaultPreparedStatement {
 
   @Override
   public boolean execute() throws SQLException {
-    return send(super::execute, () -> false);
+    return send(super::execute, () -> false, false);
   }
 
   @Override
   public int executeUpdate() throws SQLException {
-    return send(super::executeUpdate, () -> 0);
+    return send(super::executeUpdate, () -> 0, false);
+  }
+
+  @Override
+  public long executeLargeUpdate() throws SQLException {
+    return send(super::executeLargeUpdate, () -> 0L, false);
   }
 
   @Override
   public ResultSet executeQuery() throws SQLException {
-    return send(super::executeQuery, () -> InertJdbc.statement().executeQuery());
+    boolean leavesRows = fate.database().backend.refusedQueryLeavesRows();
+    return send(super::executeQuery, () -> InertJdbc.statement().executeQuery(), leavesRows);
   }
 
   @Override
   public int[] executeBatch() throws SQLException {
+    int size = takeBatch();
+    return send(super::executeBatch, () -> new int[size], false);
+  }
+
+  @Override
+  public long[] executeLargeBatch() throws SQLException {
+    int size = takeBatch();
+    return send(super::executeLargeBatch, () -> new long[size], false);
+  }
+
+  private int takeBatch() {
     int size = batched;
     batched = 0;
-    return send(super::executeBatch, () -> new int[size]);
+    return size;
   }
 
   @Override
@@ -170,6 +189,11 @@ final class Attempt extends DefaultPreparedStatement {
   @Override
   public int getUpdateCount() throws SQLException {
     return isInert() ? 0 : super.getUpdateCount();
+  }
+
+  @Override
+  public long getLargeUpdateCount() throws SQLException {
+    return isInert() ? 0 : super.getLargeUpdateCount();
   }
 
   @Override

@@ -9,7 +9,6 @@ import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rule.BrokenRule;
 import dev.rowguard.jooq.internal.backend.known.Backends;
-import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.gathering.Repeats;
 import dev.rowguard.jooq.internal.guard.Database;
@@ -74,6 +73,7 @@ final class Fate {
   void judgeRecords(boolean batch) {
     target = () -> Repeats.targetOf(changes.get(0));
     judge(changes, changes.size(), batch);
+    database.expectErrors(changes);
   }
 
   /**
@@ -89,7 +89,7 @@ final class Fate {
     if (judged > 0) {
       judge(changes.subList(0, judged), comparable, alone == null);
     }
-    prepareBlame();
+    database.expectErrors(changes);
   }
 
   private static Object targetOf(Query statement, Change first) {
@@ -118,10 +118,10 @@ final class Fate {
     if (gathering != null) {
       gathering.add(failures, database.guard);
     }
-    if (batch && (isCareful() || (canWithhold() && database.looksAhead()))) {
+    // A refused batch can then be undone, and one of records be sent again to find each bad one.
+    if (batch && (isSuspicious() || (target != null && database.looksAhead()))) {
       database.lease.holdTogether();
     }
-    prepareBlame();
   }
 
   private TransactionCheck check(List<Change> judged, boolean batch) {
@@ -154,12 +154,6 @@ final class Fate {
                     && Backends.isInTransaction(connection)));
   }
 
-  private void prepareBlame() {
-    if (database.backend.errorAbortsTransaction()) {
-      changes.forEach(change -> Blame.prepare(database.planner(), change));
-    }
-  }
-
   private boolean canWithhold() {
     return target != null && database.gathering() != null && !database.guard.options.throwAtOnce();
   }
@@ -173,14 +167,13 @@ final class Fate {
     if (isSuspicious() || changes.isEmpty() || !database.looksAhead()) {
       return isSuspicious();
     }
-    boolean foreseen = check != null && check.verdict.isForeseen();
-    if (canWithhold()) {
-      return !foreseen || requireNonNull(database.gathering()).isDoomed();
-    }
-    // Outside a transaction, a record batch can then still be traced to its records.
-    return !foreseen
-        && target != null
-        && (changes.size() > 1 || database.lease.peek(Connections::isBatched));
+    return canWithhold()
+        ? !isForeseen() || requireNonNull(database.gathering()).isDoomed()
+        : !isForeseen() && database.lease.peek(Connections::isBatched);
+  }
+
+  private boolean isForeseen() {
+    return check != null && check.verdict.isForeseen();
   }
 
   private void withhold(List<Failure> failures) {

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.internal.schema.Column;
-import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.jdbc.Connections;
@@ -40,12 +39,14 @@ final class CastQuery {
 
   private static boolean casts(DSLContext db, List<StoredRows.Cell> values) {
     try {
-      db.select(values.stream().map(CastQuery::cast).toList()).fetch();
-      return true;
+      return !db.select(values.stream().map(CastQuery::isLost).toList())
+          .fetchSingle()
+          .intoList()
+          .contains(true);
     } catch (RuntimeException e) {
       SQLException cause = Connections.sqlCause(e);
       DatabaseError said =
-          cause == null || e instanceof Connections.EarlierError
+          cause == null || Connections.isOfBuffered(cause)
               ? null
               : Backends.of(values.get(0).change().model).read(cause);
       if (said == null || !OF_A_VALUE.contains(said.kind())) {
@@ -55,10 +56,12 @@ final class CastQuery {
     }
   }
 
-  private static Field<Boolean> cast(StoredRows.Cell cell) {
+  private static Field<Boolean> isLost(StoredRows.Cell cell) {
     Column column = cell.column();
     Field<?> value = DSL.val(cell.change().get(column.index), column.field);
     return DSL.field(
-        "{0} is null", Boolean.class, Backend.cast(value, requireNonNull(column.facts).type()));
+        "{0} is null",
+        Boolean.class,
+        Backends.of(cell.change().model).readAs(value, requireNonNull(column.facts)));
   }
 }

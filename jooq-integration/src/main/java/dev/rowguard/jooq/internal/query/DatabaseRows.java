@@ -89,6 +89,12 @@ public final class DatabaseRows implements StoredRows {
   }
 
   @Override
+  public long highest(ColumnSet key) {
+    Field<Long> highest = DSL.field("coalesce(max({0}), 0)", Long.class, key.column(0).field);
+    return db.get().select(highest).from(key.model.table).fetchSingle().value1();
+  }
+
+  @Override
   public List<Cell> malformed(List<Cell> values) {
     return CastQuery.malformed(db.get(), values);
   }

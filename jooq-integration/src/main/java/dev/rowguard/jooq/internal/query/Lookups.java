@@ -41,7 +41,7 @@ public final class Lookups implements ConnectionProvider {
 
     @Override
     public PreparedStatement prepareStatement(String sql) throws SQLException {
-      return backend.prepareLookup(real, sql, shielded);
+      return backend.prepareLookup(Connections.unparsed(real), sql, shielded);
     }
   }
 
@@ -96,7 +96,7 @@ public final class Lookups implements ConnectionProvider {
   static boolean blamesQuery(RuntimeException error) {
     SQLException cause = Connections.sqlCause(error);
     return cause != null
-        && !(error instanceof Connections.EarlierError || cause instanceof SQLTimeoutException)
+        && !(Connections.isOfBuffered(cause) || cause instanceof SQLTimeoutException)
         && QUERY_ERRORS.stream().anyMatch(Objects.toString(cause.getSQLState(), "HY")::startsWith);
   }
 }

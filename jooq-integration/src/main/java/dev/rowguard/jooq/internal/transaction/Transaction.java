@@ -11,6 +11,7 @@ import dev.rowguard.jooq.internal.gathering.Reporter;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.Connection;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jooq.TableRecord;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +44,7 @@ public final class Transaction {
   private boolean open = true;
   private boolean written;
   private @Nullable Refusal refusal;
+  private Supplier<@Nullable RuntimeException> deferred = () -> null;
 
   /**
    * Opens it on the state.
@@ -153,6 +155,23 @@ public final class Transaction {
           absorbInner();
           verify(outer != null && nesting == Nesting.SHARED);
         });
+  }
+
+  /**
+   * Takes what checks the database's deferred constraints, and gives their failure as an exception.
+   */
+  public void checkDeferredBy(Supplier<@Nullable RuntimeException> check) {
+    outermost().deferred = check;
+  }
+
+  /**
+   * For an owner that would not show the error of its commit. Nothing may be written after this.
+   */
+  public void verifyDeferred() {
+    RuntimeException failure = open ? deferred.get() : null;
+    if (failure != null) {
+      throw failure;
+    }
   }
 
   /** Throws unless a statement may commit all that has been written on the connection. */

@@ -160,7 +160,8 @@ public final class Flush {
       throw cycle;
     }
     database.guard.warn(failures);
-    writer.write(order, changes, check != null && check.verdict.isForeseen());
+    database.expectErrors(changes);
+    writer.write(order, changes);
     return result;
   }
 

@@ -7,7 +7,6 @@ import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.rows.Links;
-import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.jdbc.Connections;
@@ -35,11 +34,11 @@ final class Writer {
 
   private record Refusal(Change change, Explanation explanation, RuntimeException error) {}
 
-  /** Ends a pass whose transaction an error has aborted. */
-  private static final class Aborted extends RuntimeException {
+  /** Ends a pass that is not careful. */
+  private static final class Refused extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
-    Aborted() {
+    Refused() {
       super(null, null, true, false);
     }
   }
@@ -53,8 +52,8 @@ final class Writer {
   private final List<Change> aside = new ArrayList<>();
   private Function<Change, List<Change>> followers = change -> List.of();
 
-  /** Whether each write is sent so that its error leaves the transaction usable. */
-  private boolean shielded;
+  /** Whether each write is sent so that its error leaves the transaction as it was. */
+  private boolean careful;
 
   /** Whether a row was written after one was refused, which may have made room for that. */
   private boolean progressed;
@@ -66,34 +65,20 @@ final class Writer {
     quiet = database.writes();
   }
 
-  /**
-   * Writes all, or throws.
-   *
-   * @param queued gives the failures their order
-   * @param foreseen whether the check has seen all that the database will look at
-   */
-  void write(Precedence order, List<Change> queued, boolean foreseen) {
+  /** Writes all, or throws the failures in the order queued. */
+  void write(Precedence order, List<Change> queued) {
     followers = order::followersOf;
-    shielded = !database.backend.errorAbortsTransaction();
-    if (!shielded && !foreseen && isTakenWhole(order.sorted())) {
+    if (database.refusalNeedsRollback() && isTakenWhole(order.sorted())) {
       return;
     }
-    shielded |= !foreseen;
-    if (!shielded) {
-      order.sorted().forEach(change -> Blame.prepare(database.planner(), change));
-    }
-    try {
-      pass(order.sorted());
-      while (progressed
-          && refusals.values().stream()
-              .anyMatch(refusal -> refusal.explanation.mayDependOnOrder())) {
-        pass(List.copyOf(aside));
-      }
-    } catch (Aborted lostRace) {
-      throw failure(queued, Explanation.Aftermath.ABORTED);
+    careful = true;
+    pass(order.sorted());
+    while (progressed
+        && refusals.values().stream().anyMatch(refusal -> refusal.explanation.mayDependOnOrder())) {
+      pass(List.copyOf(aside));
     }
     if (!refusals.isEmpty()) {
-      throw failure(queued, Explanation.Aftermath.UNDONE);
+      throw failure(queued);
     }
   }
 
@@ -104,7 +89,7 @@ final class Writer {
     OwnSavepoint savepoint = new OwnSavepoint(connection);
     try {
       pass(ordered);
-    } catch (Aborted refused) {
+    } catch (Refused refused) {
       savepoint.rollBack();
       for (int i = 0; i < ordered.size(); i++) {
         before.get(i).restore(ordered.get(i).record());
@@ -115,7 +100,7 @@ final class Writer {
     return true;
   }
 
-  private RuntimeException failure(List<Change> queued, Explanation.Aftermath aftermath) {
+  private RuntimeException failure(List<Change> queued) {
     List<Refusal> all =
         queued.stream()
             .filter(change -> refusals.containsKey(change.record()))
@@ -123,7 +108,8 @@ final class Writer {
             .toList();
     List<Failure> failures = new ArrayList<>();
     for (Refusal refusal : all) {
-      List<Failure> found = refusal.explanation.failures(refusal.change, aftermath);
+      List<Failure> found =
+          refusal.explanation.failures(refusal.change, Explanation.Aftermath.UNDONE);
       if (found.isEmpty()) {
         return refusal.error;
       }
@@ -196,12 +182,12 @@ final class Writer {
    */
   private boolean sent(BulkInsert bulk, List<Change> run) {
     try {
-      return OwnSavepoint.attempt(
-          connection,
-          () -> {
-            bulk.send();
-            return true;
-          });
+      return new OwnSavepoint(connection)
+          .attempt(
+              () -> {
+                bulk.send();
+                return true;
+              });
     } catch (RuntimeException e) {
       if (e.getSuppressed().length > 0 || Explanation.of(database, e, run) == null) {
         throw e;
@@ -218,7 +204,7 @@ final class Writer {
     Snapshot before =
         change.operation == Operation.DELETE ? Snapshot.beforeWrite(change.record(), quiet) : null;
     try {
-      if (shielded) {
+      if (careful) {
         database.attempt(() -> send(change));
       } else {
         send(change);
@@ -230,9 +216,12 @@ final class Writer {
       if (explanation == null) {
         throw e;
       }
+      if (!careful) {
+        throw new Refused();
+      }
       refusals.put(change.record(), new Refusal(change, explanation, e));
-      if (!shielded || !database.backend.hasOutlivedError(connection)) {
-        throw new Aborted();
+      if (!database.backend.hasOutlivedError(connection)) {
+        throw failure(List.of(change));
       }
       // jOOQ makes a record look deleted even if nothing was.
       if (before != null) {

@@ -36,6 +36,12 @@ public final class H2Backend implements Backend {
     return H2Errors.read(error, message);
   }
 
+  /** It undoes no failed query, and checks a foreign key when the row is in place. */
+  @Override
+  public boolean refusedQueryLeavesRows() {
+    return true;
+  }
+
   @Override
   public boolean definitionCommits() {
     return true;

@@ -115,7 +115,7 @@ final class H2Catalogue extends Catalogue {
 
   /** Where H2 was told to leave the case of names alone, its own are in upper case. */
   private String spelt(String sql) {
-    return Jdbc.call(() -> db.connection().getMetaData().storesMixedCaseIdentifiers())
+    return Jdbc.call(() -> db.connection().getMetaData().supportsMixedCaseIdentifiers())
         ? sql.toUpperCase(Locale.ROOT)
         : sql;
   }
@@ -155,6 +155,7 @@ final class H2Catalogue extends Catalogue {
         triggers,
         Set.of(name),
         triggers.stream().anyMatch(trigger -> trigger.events().contains("INSERT")),
+        false,
         TableFacts.Modes.of(about.flag(3), lags),
         "");
   }

@@ -2,6 +2,7 @@ package dev.rowguard.jooq.internal.backend.h2;
 
 import dev.rowguard.internal.rows.Claim;
 import dev.rowguard.jooq.internal.backend.Locks;
+import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.Connection;
 import java.util.List;
@@ -66,7 +67,8 @@ final class LockTable implements Locks {
       if (!NO_SUCH_TABLE.contains(e.sqlState())) {
         throw e;
       }
-      create(db);
+      // Past a doomed transaction's wrapper, which would take it for a commit.
+      create(new Jdbc(Connections.physical(db.connection()), db.timeout()));
       lockRow(lock);
     }
   }

@@ -3,6 +3,7 @@ package dev.rowguard.jooq.internal.backend.mysql;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.dialect.Dialects;
 import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.Dialect;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.backend.Backend;
@@ -105,6 +106,12 @@ public class MySqlBackend implements Backend {
     String type =
         stored instanceof LocalDate ? "date" : stored instanceof LocalTime ? "time" : "datetime(6)";
     return stored instanceof Temporal ? Backend.cast(bound, type) : bound;
+  }
+
+  /** Its errors name their column, but for JSON, which jOOQ has it read anyway. */
+  @Override
+  public Field<?> readAs(Field<?> bound, ColumnFacts column) {
+    return bound;
   }
 
   /** MySQL has no VALUES before 8.0.19, and MariaDB's do not take a column's character set. */

@@ -160,6 +160,7 @@ class MySqlCatalogue extends Catalogue {
             : triggers(triggers, schema, name),
         Set.of(name),
         triggers.stream().anyMatch(row -> row.text(0).equals("INSERT") && row.flag(1)),
+        false,
         modes,
         "");
   }
@@ -203,10 +204,7 @@ class MySqlCatalogue extends Catalogue {
 
   private List<TriggerFacts> triggers(List<Row> rows, String schema, String name) {
     if (rows.isEmpty() && !seesTriggers(schema, name)) {
-      // There may be some, though most tables have none.
-      return List.of(
-          new TriggerFacts(
-              TriggerFacts.ALL_EVENTS, TriggerFacts.Timing.BEFORE, Set.of(), Set.of()));
+      return List.of(TriggerFacts.unlikelyToMatter());
     }
     return rows.stream()
         .map(row -> TriggerText.read(eventsOf(row.text(0)), row.flag(1), row.text(2)))

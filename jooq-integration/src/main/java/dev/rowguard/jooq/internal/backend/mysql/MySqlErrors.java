@@ -22,8 +22,9 @@ final class MySqlErrors {
       case 1264, 1406 -> DatabaseError.ofQuotedColumn(DatabaseError.Kind.TOO_LARGE, message);
       case 1265, 1292, 1299, 1300, 1366, 1367, 1416, 3140, 3157, 3643 ->
           DatabaseError.ofQuotedColumn(DatabaseError.Kind.MALFORMED, message);
-      // A division or an overflow, in a check or else in the statement.
-      case 1365, 1690 -> DatabaseError.ofColumn(DatabaseError.Kind.MALFORMED, "", "");
+      // A division, an overflow, or the JSON function that jOOQ puts around a value.
+      case 1365, 1690, 3141, 3144, 4035, 4036, 4037, 4038, 4039, 4040 ->
+          DatabaseError.ofColumn(DatabaseError.Kind.MALFORMED, "", "");
       // The driver has spelt NaN or infinity as a name.
       case 1054 -> DatabaseError.ofColumn(DatabaseError.Kind.UNCLEAR, "", "");
       case 1906, 3105 ->

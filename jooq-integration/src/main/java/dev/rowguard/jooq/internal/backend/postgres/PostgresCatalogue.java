@@ -52,6 +52,11 @@ final class PostgresCatalogue extends Catalogue {
       select c.oid, c.relnamespace::regnamespace, c.relname, c.relkind, c.relhassubclass or c.relispartition,
         exists (select from pg_rewrite where ev_class = c.oid and ev_type <> '1'),
         current_setting('transaction_isolation') not like 'read %',
+        exists (select from pg_constraint where conrelid = c.oid and condeferrable)
+          or exists (select from pg_trigger where tgrelid = c.oid and tgdeferrable),
+        exists (select from pg_constraint k
+          join pg_depend d on d.classid = 'pg_constraint'::regclass and d.objid = k.oid and d.refclassid = 'pg_proc'::regclass
+          join pg_proc f on f.oid = d.refobjid where k.conrelid = c.oid and f.provolatile <> 'i'),
       """
           + STAMP
           + OF_TABLE;
@@ -193,6 +198,10 @@ final class PostgresCatalogue extends Catalogue {
             || about.text(3).equals("v")
             || listed.stream().anyMatch(row -> row.flag(7));
     triggers.addAll(standIns(about, kin));
+    if (about.flag(8)) {
+      // A check calls a function that may read other rows, as those written just before.
+      triggers.add(TriggerFacts.unlikelyToMatter());
+    }
     Set<String> parts =
         new HashSet<>(
             texts(about.text(3).equals("v") ? db.execute(BEHIND_VIEW, id) : List.of(), 0));
@@ -210,8 +219,9 @@ final class PostgresCatalogue extends Catalogue {
         triggers,
         parts,
         interact,
+        about.flag(7),
         TableFacts.Modes.of(false, about.flag(6)),
-        about.text(7));
+        about.text(9));
   }
 
   @Override

@@ -22,13 +22,19 @@ final class PostgresErrors {
     if (state.startsWith("P0") || detail(error, "getRoutine").equals("exec_stmt_raise")) {
       return DatabaseError.raised(detail(error, "getMessage"));
     }
+    String constraint = detail(error, "getConstraint");
+    // The second is a row for another partition than the one written, where that has a trigger.
+    if ((state.equals("23514") && constraint.isEmpty())
+        || (state.equals("0A000") && detail(error, "getRoutine").equals("ExecBRInsertTriggers"))) {
+      return DatabaseError.ofConstraint(
+          DatabaseError.Kind.CHECK, detail(error, "getTable"), TableFacts.CheckFacts.PARTITION);
+    }
     DatabaseError.Kind kind =
         switch (state) {
           case "23502" -> DatabaseError.Kind.NULL;
           case "22001", "22003" -> DatabaseError.Kind.TOO_LARGE;
           // An entry that is too large for its index.
-          case "54000" ->
-              detail(error, "getConstraint").isEmpty() ? null : DatabaseError.Kind.TOO_LARGE;
+          case "54000" -> constraint.isEmpty() ? null : DatabaseError.Kind.TOO_LARGE;
           case "428C9" -> DatabaseError.Kind.GENERATED;
           case "23505" -> DatabaseError.Kind.UNIQUE;
           case "23P01" -> DatabaseError.Kind.EXCLUSION;
@@ -38,16 +44,9 @@ final class PostgresErrors {
           case "42601", "XX000" -> DatabaseError.Kind.UNCLEAR;
           default -> state.startsWith("22") ? DatabaseError.Kind.MALFORMED : null;
         };
-    if (kind == null) {
-      return null;
-    }
-    String constraint = detail(error, "getConstraint");
-    boolean noPartition = state.equals("23514") && constraint.isEmpty();
-    return new DatabaseError(
-        kind,
-        detail(error, "getTable"),
-        noPartition ? TableFacts.CheckFacts.PARTITION : constraint,
-        columns(error));
+    return kind == null
+        ? null
+        : new DatabaseError(kind, detail(error, "getTable"), constraint, columns(error));
   }
 
   /** A key's columns tell which constraint it is where its name, a partition's, does not. */

@@ -15,11 +15,14 @@ import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.backend.DriverProperty;
 import dev.rowguard.jooq.internal.backend.DriverStatus;
 import dev.rowguard.jooq.internal.backend.Locks;
+import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.math.BigDecimal;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.List;
 import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -34,6 +37,12 @@ import org.jspecify.annotations.Nullable;
 /** SQLite. */
 public final class SqliteBackend implements Backend {
   private static final Pattern TEXT_AFFINITY = Pattern.compile("char|clob|text");
+  private static final String BROKEN_KEY =
+      """
+      select c."table", k."from" from (select * from pragma_foreign_key_check limit 1) c
+      join pragma_foreign_key_list(c."table") k on k.id = c.fkid
+      """;
+
   private static final DriverProperty AUTO_COMMIT =
       new DriverProperty("org.sqlite.SQLiteConnection", "getAutoCommit");
 
@@ -52,13 +61,23 @@ public final class SqliteBackend implements Backend {
     return SqliteErrors.read(message);
   }
 
+  /** The transaction is still open then, with the rows that are at fault. */
+  @Override
+  public DatabaseError locate(DatabaseError said, Jdbc db) {
+    List<Row> key = db.execute(BROKEN_KEY);
+    return key.isEmpty()
+        ? said
+        : new DatabaseError(
+            said.kind(), key.get(0).text(0), "", key.stream().map(row -> row.text(1)).toList());
+  }
+
   /**
    * A constraint or trigger may roll all back, unknown to the driver. A BEGIN finds that out, and
    * then also keeps later writes from committing one by one.
    */
   @Override
   public boolean hasOutlivedError(Connection connection) {
-    try (Statement probe = connection.createStatement()) {
+    try (Statement probe = Connections.physical(connection).createStatement()) {
       probe.executeUpdate("begin");
       return false;
     } catch (SQLException stillOpen) {

@@ -102,6 +102,7 @@ final class SqliteCatalogue extends Catalogue {
             : triggers,
         Set.of(name),
         !triggers.isEmpty(),
+        false,
         TableFacts.Modes.USUAL,
         "");
   }
