@@ -76,4 +76,15 @@ final class PostgresDialect implements Dialect {
   public boolean hasUnboundedNumeric() {
     return true;
   }
+
+  /** An array's elements may be of such a type, or of a domain. */
+  @Override
+  public boolean parses(Kind kind, ColumnFacts facts) {
+    return Dialect.super.parses(kind, facts)
+        || (kind == Kind.ARRAY
+            && !facts
+                .type()
+                .matches(
+                    "(text|char|smallint|integer|bigint|numeric|real|double|boolean|uuid|date|time).*"));
+  }
 }

@@ -60,9 +60,15 @@ final class SqliteDialect implements Dialect {
     return indexName.startsWith("sqlite_autoindex");
   }
 
-  /** Only JSON, in the function that jOOQ puts around it. */
+  /** A column's affinity turns text into a number, or a number into text. */
   @Override
   public boolean parses(Kind kind, ColumnFacts facts) {
-    return kind == Kind.OTHER;
+    boolean text = facts.type().matches(".*(char|clob|text).*");
+    return switch (kind) {
+      case OTHER -> true;
+      case TEXT -> !text && !facts.type().isEmpty();
+      case INTEGER, DECIMAL, FLOAT -> text;
+      default -> false;
+    };
   }
 }

@@ -42,7 +42,9 @@ public final class Certainty {
     }
     List<Column> read = Arrays.stream(columns).mapToObj(i -> change.model.columns[i]).toList();
     Trust trust =
-        read.stream().anyMatch(column -> column.facts == null) ? Trust.UNLIKELY : ofWrite(change);
+        read.stream().anyMatch(column -> column.facts == null || isConvertedUnseen(change, column))
+            ? Trust.UNLIKELY
+            : ofWrite(change);
     for (TriggerFacts trigger : change.triggers()) {
       if (trigger.timing() != TriggerFacts.Timing.AFTER) {
         trust =
@@ -70,9 +72,25 @@ public final class Certainty {
         .atMost(plain ? Trust.CERTAIN : mended ? Trust.UNLIKELY : Trust.LIKELY);
   }
 
+  /**
+   * Whether the database will turn the value into another kind, in a way that no query can copy.
+   */
+  private static boolean isConvertedUnseen(Change change, Column column) {
+    return column.parsed
+        && column.kind.canBeKey()
+        && !column.isCastable()
+        && change.get(column.index) != null;
+  }
+
   private static Trust ofWrite(Change change) {
+    // A record with a null in its key updates no row.
+    boolean keyless =
+        change.operation != Operation.INSERT
+            && !change.isRowless()
+            && ColumnSet.identity(change) == null;
     boolean sure =
-        !requireNonNull(change.model.facts).modes().lags()
+        !keyless
+            && !requireNonNull(change.model.facts).modes().lags()
             && !(change.isUpsert() && change.model.dialect.upsertMeetsRowFirst())
             && change.isSurelyWritten();
     return sure ? Trust.CERTAIN : Trust.LIKELY;

@@ -130,7 +130,7 @@ public record KeyTie(
             generatedAction(key, "getUpdateRule"),
             model.facts == null && key.enforced()
                 ? ReferenceFacts.Timing.IMMEDIATE
-                : ReferenceFacts.Timing.LATER);
+                : ReferenceFacts.Timing.NEVER);
     ColumnSet own =
         new ColumnSet(model, model.indexesOf(toParent ? key.getFields() : key.getKeyFields()));
     return new KeyTie(facts, own, other, otherColumns, List.of(key));

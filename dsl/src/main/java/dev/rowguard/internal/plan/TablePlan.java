@@ -12,7 +12,6 @@ import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.LambdaRule;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.RuleBook;
-import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.value.Order;
 import java.util.Arrays;
@@ -21,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jooq.TableRecord;
 
@@ -43,13 +43,11 @@ public final class TablePlan {
   /** Whether none of the user's rules can need a query for a new row. */
   public final boolean isLocal;
 
-  /** Whether a key's column may be given a value that the database cannot even look up. */
-  public final boolean hasOddKeys;
-
   final Overrides overrides;
   final List<ColumnRule> columnRules;
   final RowRules rowRules;
   private final Declaration[] preparations;
+  private final int[] comparedByRules;
 
   private final RuleBook book;
 
@@ -67,13 +65,14 @@ public final class TablePlan {
     uniques = UniqueRule.of(model, overrides);
     references = ReferenceRule.of(model, overrides);
     raised = overrides.raised();
-    hasOddKeys =
-        Stream.concat(
-                uniques.stream().map(UniqueRule::key), references.stream().map(ReferenceRule::key))
-            .flatMap(key -> Arrays.stream(key.columns).mapToObj(i -> model.columns[i]))
-            .anyMatch(
-                column ->
-                    column.parsed || column.kind == Kind.TEMPORAL || column.kind == Kind.ENUM);
+    comparedByRules =
+        IntStream.concat(
+                declared(Rule.Exclusive.class)
+                    .flatMapToInt(rule -> ((Rule.Exclusive) rule.rule()).columns()),
+                conditions.stream()
+                    .filter(rule -> !rule.spec().fromSchema())
+                    .flatMapToInt(rule -> Arrays.stream(rule.sql().columns.columns)))
+            .toArray();
     preparations = declared(Rule.Preparation.class).toArray(Declaration[]::new);
     rowRules = new RowRules(model, columnRules, conditions, declared(Rule.OnRow.class).toList());
     acrossRows =
@@ -102,6 +101,14 @@ public final class TablePlan {
     return change.operation == Operation.DELETE
         || (change.operation == Operation.UPDATE
             && uniques.stream().anyMatch(rule -> change.writesAny(rule.key().columns)));
+  }
+
+  /**
+   * Whether a value that the user's keys or conditions read is thought not to be stored as it is.
+   */
+  public boolean bendsForRules(Change change) {
+    return Arrays.stream(comparedByRules)
+        .anyMatch(i -> change.isWritten(i) && model.columns[i].bends(change.get(i)));
   }
 
   /** Whether the user has taken away the rule that gives this failure. */

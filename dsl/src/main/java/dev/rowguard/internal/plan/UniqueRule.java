@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param total whether it holds for every row at every moment, so that writes can be ordered by it
  * @param ahead whether its columns are looked up before the write
- * @param exact whether that finds every conflict
+ * @param shape how far that stands in for it
  * @param index how to ask for its conflicts otherwise, if that can be done
  */
 public record UniqueRule(
@@ -30,7 +30,7 @@ public record UniqueRule(
     FailureSpec spec,
     boolean total,
     boolean ahead,
-    boolean exact,
+    UniqueFacts.Shape shape,
     @Nullable Indexed index) {
   /** An index as SQL, with all the columns that its keys and its predicate read. */
   public record Indexed(UniqueFacts.Sql sql, ColumnSet reads) {}
@@ -43,6 +43,13 @@ public record UniqueRule(
         && change.writesAny(index.reads.columns)
         && Arrays.stream(index.reads.columns)
             .anyMatch(i -> !change.isWritten(i) && change.isInDoubt(i));
+  }
+
+  /** Whether a write may meet a conflict that no query has looked for. */
+  public boolean isUnseen() {
+    return index == null
+        && shape != UniqueFacts.Shape.DEFERRED
+        && !(ahead && shape == UniqueFacts.Shape.TOTAL);
   }
 
   static List<UniqueRule> of(TableModel model, Overrides overrides) {
@@ -97,8 +104,7 @@ public record UniqueRule(
     FailureSpec spec = overrides.spec(code, shown, generated, key.columns);
     boolean active = !overrides.isRemoved(spec);
     Indexed index = facts.sql() != null && active ? indexed(model, facts.sql()) : null;
-    return new UniqueRule(
-        name, key, spec, total, total && active, shape == UniqueFacts.Shape.TOTAL, index);
+    return new UniqueRule(name, key, spec, total, total && active, shape, index);
   }
 
   private static @Nullable Indexed indexed(TableModel model, UniqueFacts.Sql sql) {

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 
 /** The one pipeline: runs every rule on a set of changes, and puts the failures in a verdict. */
 public final class Check {
@@ -145,15 +146,10 @@ public final class Check {
   }
 
   private void ask(ConditionRule rule, List<Change> changes) {
-    Runnable query =
-        () ->
-            rows.violating(rule, changes)
-                .forEach(change -> rule.report(change, verdict.of(change)));
-    if (!rule.spec().fromSchema()) {
-      query.run();
-    } else if (!rows.foresee(true, query)) {
-      verdict.unforeseen();
-    }
+    Function<List<Change>, List<Change>> query = some -> rows.violating(rule, some);
+    List<Change> violating =
+        rule.spec().fromSchema() ? Answers.of(rows, verdict, changes, query) : query.apply(changes);
+    violating.forEach(change -> rule.report(change, verdict.of(change)));
   }
 
   private void judgeAcrossRows(List<Change> changes) {

@@ -11,9 +11,11 @@ import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.ReferenceRule;
 import dev.rowguard.internal.plan.Referrer;
 import dev.rowguard.internal.plan.TablePlan;
+import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.ReferenceFacts;
+import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.TriggerFacts;
 import java.util.Arrays;
@@ -57,10 +59,33 @@ final class Foresight {
       Trust most,
       @Nullable Change other) {
     verdict.consulted(asked);
-    Trust trust = Certainty.ofKey(change, key, asked, firing()).atMost(most);
+    Trust trust =
+        hasNamesakeAtWork(asked)
+            ? Trust.UNLIKELY
+            : Certainty.ofKey(change, key, asked, firing()).atMost(most);
     Map<String, Object> supplied =
         other == null ? Map.of() : Map.of("other", other.record(), "otherIndex", other.index());
     verdict.of(change).add(trust, spec, change.valueOf(key.columns), supplied);
+  }
+
+  /** A table whose generated code lacks a key's column is met twice: as itself, and as unlisted. */
+  private boolean hasNamesakeAtWork(TableModel asked) {
+    return !Tables.isGenerated(asked.table)
+        && pending.tables().stream()
+            .flatMap(
+                model ->
+                    Stream.concat(
+                        Stream.of(model),
+                        isDeletedFrom(model) ? planner.sweptBy(model).stream() : Stream.of()))
+            .anyMatch(
+                model ->
+                    model.facts != null
+                        && asked.facts != null
+                        && model.facts.id().equals(asked.facts.id()));
+  }
+
+  private boolean isDeletedFrom(TableModel model) {
+    return pending.all(model).stream().anyMatch(change -> change.operation == Operation.DELETE);
   }
 
   /** The triggers that the changes set off, also by way of their children. */
@@ -112,7 +137,7 @@ final class Foresight {
     for (TableModel model : pending.tables()) {
       TablePlan plan = planner.of(model.table);
       for (Change change : changesOf(model)) {
-        if (verdict.isUnforeseen()) {
+        if (verdict.hasBlindSpot()) {
           return;
         }
         if (isBlind(plan, change)) {
@@ -124,6 +149,7 @@ final class Foresight {
 
   private boolean isBlind(TablePlan plan, Change change) {
     return change.isUpsert()
+        || (change.operation == Operation.UPDATE && plan.model.has(TableFacts.Trait.UNVALIDATED))
         || (change.operation == Operation.INSERT && plan.model.lacksRequired)
         || !change.triggers().stream().allMatch(trigger -> onlyStamps(plan, trigger))
         || referrersOf(change).stream().anyMatch(rule -> isBlind(rule, change))
@@ -139,16 +165,22 @@ final class Foresight {
             .allMatch(column -> column.kind == Kind.TEMPORAL && !isConstrained(plan, column.index));
   }
 
-  private static boolean isConstrained(TablePlan plan, int... columns) {
-    Stream<ColumnSet> read =
-        Stream.of(
-                plan.conditions.stream()
-                    .filter(rule -> rule.spec().fromSchema())
-                    .map(rule -> rule.sql().columns),
-                plan.uniques.stream()
-                    .map(rule -> rule.index() == null ? rule.key() : rule.index().reads()),
-                plan.references.stream().map(ReferenceRule::key))
-            .flatMap(sets -> sets);
+  private static boolean isConstrained(TablePlan plan, int column) {
+    return isAnyOf(
+        Stream.concat(checked(plan), plan.references.stream().map(ReferenceRule::key)), column);
+  }
+
+  /** The columns that each check and each unique key reads. */
+  private static Stream<ColumnSet> checked(TablePlan plan) {
+    return Stream.concat(
+        plan.conditions.stream()
+            .filter(rule -> rule.spec().fromSchema())
+            .map(rule -> rule.sql().columns),
+        plan.uniques.stream()
+            .map(rule -> rule.index() == null ? rule.key() : rule.index().reads()));
+  }
+
+  private static boolean isAnyOf(Stream<ColumnSet> read, int... columns) {
     return read.anyMatch(
         set -> Arrays.stream(columns).anyMatch(column -> set.includes(new int[] {column})));
   }
@@ -160,12 +192,13 @@ final class Foresight {
           || (key != null && !key.isKnown());
     }
     TablePlan child = planner.of(rule.childKey().model.table);
-    boolean vanishes =
-        change.operation == Operation.DELETE
-            && rule.facts().onDelete() == ReferenceFacts.Action.CASCADE;
-    return !vanishes
-        || !triggersBehind(rule, change).isEmpty()
-        || !planner.referrers(child).isEmpty();
+    if (!triggersBehind(rule, change).isEmpty()) {
+      return true;
+    }
+    return rule.facts().onDelete() == ReferenceFacts.Action.CASCADE
+        ? !planner.referrers(child).isEmpty()
+        : Arrays.stream(rule.childKey().columns).anyMatch(i -> child.model.columns[i].notNull)
+            || isAnyOf(checked(child), rule.childKey().columns);
   }
 
   private static boolean hasBlindConstraint(TablePlan plan, Change change) {
@@ -174,17 +207,17 @@ final class Foresight {
     for (Column column : plan.model.columns) {
       boolean computed = column.recomputed && !column.versioned;
       boolean expression = change.isOpaque() && change.isUnseen(column.index);
-      if ((computed && isConstrained(plan, column.index))
-          || (expression && column.kind == Kind.TEXT && column.limit != null)) {
+      if ((expression && column.kind != Kind.TEMPORAL)
+          || ((computed || expression) && isConstrained(plan, column.index))) {
         return true;
       }
     }
-    return plan.uniques.stream()
+    return plan.conditions.stream()
             .anyMatch(
                 rule ->
-                    rule.index() == null
-                        && !(rule.ahead() && rule.exact())
-                        && (due.test(rule.key()) || !rule.total()))
+                    !rule.active() && !plan.isRemoved(rule.spec()) && due.test(rule.sql().columns))
+        || plan.uniques.stream()
+            .anyMatch(rule -> rule.isUnseen() && (due.test(rule.key()) || !rule.total()))
         || plan.references.stream()
             .anyMatch(
                 rule ->

@@ -25,8 +25,8 @@ final class IndexChecks {
       for (UniqueRule rule : foresight.planner.of(model.table).uniques) {
         UniqueRule.Indexed index = rule.index();
         Trust most = several ? Trust.CERTAIN : Trust.LIKELY;
-        if (index != null && !rows.foresee(true, () -> check(foresight, rows, rule, index, most))) {
-          foresight.verdict.unforeseen();
+        if (index != null) {
+          check(foresight, rows, rule, index, most);
         }
       }
     }
@@ -56,7 +56,7 @@ final class IndexChecks {
       }
     }
     for (StoredRows.Conflict conflict :
-        entering.isEmpty() ? List.<StoredRows.Conflict>of() : rows.conflicts(index, entering)) {
+        Answers.of(rows, foresight.verdict, entering, some -> rows.conflicts(index, some))) {
       Change other = conflict.earlier();
       Change leaves = leaving.get(conflict.stored());
       if (leaves != null) {
@@ -64,7 +64,10 @@ final class IndexChecks {
       } else {
         Trust trust =
             Certainty.ofRow(conflict.change(), reads.columns)
-                .atMost(other == null || other.isSurelyWritten() ? most : Trust.LIKELY);
+                .atMost(
+                    conflict.sure() && (other == null || other.isSurelyWritten())
+                        ? most
+                        : Trust.LIKELY);
         foresight.report(conflict.change(), rule.key(), rule.spec(), reads.model, trust, other);
       }
     }

@@ -51,10 +51,7 @@ final class KeyChecks {
   }
 
   static void run(Foresight foresight, StoredRows rows, boolean cascadesFollowed) {
-    boolean risky =
-        foresight.pending.tables().stream()
-            .anyMatch(model -> foresight.planner.of(model.table).hasOddKeys);
-    if (!rows.foresee(risky, () -> new KeyChecks(foresight, rows).run(cascadesFollowed))) {
+    if (!rows.foresee(() -> new KeyChecks(foresight, rows).run(cascadesFollowed))) {
       foresight.verdict.unanswered();
     }
   }

@@ -46,9 +46,16 @@ final class Refetch {
     if (wanted.isEmpty()) {
       return;
     }
-    if (!plan.declared.isEmpty() || !planner.families(plan).isEmpty()) {
+    boolean forRules =
+        (!plan.declared.isEmpty() || !planner.families(plan).isEmpty())
+            && wanted.keySet().stream()
+                .anyMatch(
+                    change ->
+                        isWanted(
+                            planner, plan, change, new Check.Mode(false, mode.together(), false)));
+    if (forRules) {
       read(planner, plan, wanted, pending, rows);
-    } else if (!rows.foresee(true, () -> read(planner, plan, wanted, pending, rows))) {
+    } else if (!rows.foresee(() -> read(planner, plan, wanted, pending, rows))) {
       verdict.unanswered();
     }
   }

@@ -26,7 +26,7 @@ public interface StoredRows {
    *
    * @param stored that row's primary key, if it has one
    */
-  record Conflict(Change change, @Nullable Change earlier, @Nullable Tuple stored) {}
+  record Conflict(Change change, @Nullable Change earlier, @Nullable Tuple stored, boolean sure) {}
 
   /** The value that a change writes to a column. */
   record Cell(Change change, Column column) {}
@@ -58,10 +58,8 @@ public interface StoredRows {
   /**
    * Runs look-ups that only foresee what the database will say, and answers whether it would answer
    * them. A role may write what it cannot read.
-   *
-   * @param risky whether they can fail though the facts are current
    */
-  default boolean foresee(boolean risky, Runnable lookups) {
+  default boolean foresee(Runnable lookups) {
     lookups.run();
     return true;
   }

@@ -41,8 +41,7 @@ final class TypeChecks {
       }
     }
     if (!values.isEmpty()
-        && !rows.foresee(
-            true, () -> rows.malformed(values).forEach(cell -> report(foresight, cell)))) {
+        && !rows.foresee(() -> rows.malformed(values).forEach(cell -> report(foresight, cell)))) {
       foresight.verdict.unforeseen();
     }
   }

@@ -57,7 +57,7 @@ public final class Verdict {
     return foreseen && !isSuspicious();
   }
 
-  boolean isUnforeseen() {
+  boolean hasBlindSpot() {
     return !foreseen;
   }
 

@@ -2,6 +2,7 @@ package dev.rowguard.internal.schema;
 
 import static java.util.Objects.requireNonNull;
 
+import java.math.BigDecimal;
 import org.jooq.Converter;
 import org.jooq.Converters;
 import org.jooq.DataType;
@@ -184,6 +185,16 @@ public final class Column {
   public @Nullable Object operand(@Nullable Object value) {
     Object bound = toDatabase(value);
     return bound == null ? null : isWithin(capacity, bound) ? form.operand(bound) : new Unknown();
+  }
+
+  /** Whether the value is too large for the column, or a number that it rounds. */
+  public boolean bends(@Nullable Object value) {
+    Object bound = toDatabase(value);
+    return bound != null
+        && (!isWithin(capacity, bound)
+            || (bound instanceof BigDecimal number
+                && form.operand(number) instanceof BigDecimal kept
+                && kept.compareTo(number) != 0));
   }
 
   /** Whether the column takes this bound value. An array's elements are not looked at. */

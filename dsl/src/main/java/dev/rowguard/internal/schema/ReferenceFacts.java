@@ -33,8 +33,15 @@ public record ReferenceFacts(
     IMMEDIATE,
     /** Perhaps at the write, but a look-up cannot tell how that will go. */
     UNSEEN,
-    /** At the commit, or never. */
-    LATER
+    /** At the commit. */
+    LATER,
+    NEVER
+  }
+
+  /** A key that is not enforced does nothing to the children either. */
+  public ReferenceFacts {
+    onDelete = timing == Timing.NEVER ? Action.REFUSE : onDelete;
+    onUpdate = timing == Timing.NEVER ? Action.REFUSE : onUpdate;
   }
 
   public ReferenceFacts named(String newName) {

@@ -14,8 +14,6 @@ import org.jspecify.annotations.Nullable;
  * @param columns none if the catalogue does not show the table
  * @param checks the CHECK constraints, those of the columns' domains included
  * @param parts the tables that hold its rows: itself, its partitions, or those behind a view
- * @param insertsInteract whether a trigger or default could tell a bulk insert from single ones
- * @param defers whether something is checked at the commit, and can be checked sooner on request
  * @param stamp changes with these facts, and is quicker to read; empty if there is no such thing
  */
 public record TableFacts(
@@ -27,10 +25,28 @@ public record TableFacts(
     List<CheckFacts> checks,
     List<TriggerFacts> triggers,
     Set<String> parts,
-    boolean insertsInteract,
-    boolean defers,
+    Set<Trait> traits,
     Modes modes,
     String stamp) {
+  /** What sets some tables apart. */
+  public enum Trait {
+    /** A trigger or default could tell a bulk insert from single ones. */
+    INSERTS_INTERACT,
+    /** Something is checked at the commit, and can be checked sooner on request. */
+    DEFERS,
+    /** Old rows may break a check, which any update of them then meets. */
+    UNVALIDATED,
+    /** A refused statement may keep the rows that it has written so far. */
+    KEEPS_REFUSED,
+    /** No rollback undoes a write. */
+    IRREVERSIBLE;
+
+    /** This trait if it holds, or else none. */
+    public Set<Trait> onlyIf(boolean holds) {
+      return holds ? Set.of(this) : Set.of();
+    }
+  }
+
   /**
    * The session's settings that decide what is stored.
    *
@@ -56,7 +72,8 @@ public record TableFacts(
   /**
    * A CHECK constraint.
    *
-   * @param general false if it may not hold for every row, so that it only serves to read an error
+   * @param general false if only a write can tell whether it holds, so that it just serves to read
+   *     an error
    */
   public record CheckFacts(String name, String sql, boolean general) {
     /** The name of the check that a row has a partition. */
@@ -65,18 +82,7 @@ public record TableFacts(
 
   public TableFacts withId(String other) {
     return new TableFacts(
-        schema,
-        other,
-        columns,
-        uniques,
-        references,
-        checks,
-        triggers,
-        parts,
-        insertsInteract,
-        defers,
-        modes,
-        stamp);
+        schema, other, columns, uniques, references, checks, triggers, parts, traits, modes, stamp);
   }
 
   /** How the catalogue spells a column that generated code calls so. */

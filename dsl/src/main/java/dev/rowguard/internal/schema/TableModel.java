@@ -65,4 +65,8 @@ public final class TableModel {
         ? List.of()
         : facts.triggers().stream().filter(trigger -> trigger.events().contains(event)).toList();
   }
+
+  public boolean has(TableFacts.Trait trait) {
+    return facts != null && facts.traits().contains(trait);
+  }
 }

@@ -19,6 +19,8 @@ public record UniqueFacts(String name, List<String> columns, Shape shape, @Nulla
     STRICTER,
     /** Not at all: it is partial, on an expression, or deferrable. */
     OPAQUE,
+    /** It need not: no write meets it before the commit. */
+    DEFERRED,
     EXCLUSION
   }
 

@@ -1,14 +1,20 @@
 package dev.rowguard.jooq.schema
 
 import dev.rowguard.Rules
+import dev.rowguard.ValueRules
+import dev.rowguard.fixtures.Engine.H2
 import dev.rowguard.fixtures.Engine.MARIADB
 import dev.rowguard.fixtures.Engine.MYSQL
 import dev.rowguard.fixtures.Engine.POSTGRES
 import dev.rowguard.fixtures.Engine.SQLITE
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.dialect.Probe
 import dev.rowguard.jooq.dialect.by
 import dev.rowguard.jooq.dialect.on
+import dev.rowguard.jooq.dialect.probe
+import dev.rowguard.jooq.dialect.row
 import dev.rowguard.jooq.kotlin.unitOfWork
+import dev.rowguard.jooq.spring.add
 import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.stored
@@ -18,11 +24,13 @@ import dev.rowguard.jooq.transaction.onOneConnection
 import dev.rowguard.jooq.work.Way
 import dev.rowguard.jooq.work.queue
 import dev.rowguard.jooq.work.storeAll
+import dev.rowguard.kotlin.rules
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.collections.shouldContain
 import io.kotest.matchers.shouldBe
 import org.jooq.DSLContext
+import org.jooq.impl.DSL
 
 /** One guard, whose facts a migration or the session has outdated since its first write. */
 class ChangedSchemaTest :
@@ -107,6 +115,58 @@ class ChangedSchemaTest :
             bench.ddl(retype("name", "varchar(9)"), "insert into sheet (id, name) values (2, '123456')")
 
             refusal { db.sheet(3, "name" to "123456").merge() }.byId shouldBe listOf("3 name NOT_UNIQUE")
+        }
+
+        test("a rule of the user's follows a column that keeps more digits now").config(enabled = alters) {
+            bench.probe()
+            val db = bench.guarded(Rules.of(Rules.on(Probe).unique(Probe.AMOUNT).build()))
+            fun add(id: Int, amount: String) = db.row(Probe, "id" to id, "amount" to amount).insert()
+            add(1, "1.00")
+            bench.ddl(retype("amount", "decimal(7, 4)").replace("sheet", "probe"))
+
+            add(2, "1.004") shouldBe 1
+            refusal { add(3, "1.004") }.byId shouldBe listOf("3 amount NOT_UNIQUE")
+        }
+
+        test("a column that has been dropped does not hide a failure").config(enabled = alters) {
+            bench.archive()
+            val db = bench.guarded(Rules.of(Rules.on(Sheet).field(Sheet.NAME, ValueRules.notBlank()).build()))
+            val sheet = db.sheet(1).stored()
+            bench.ddl("alter table sheet drop column slug")
+
+            refusal { sheet.with(Sheet.NAME, "too long").store() }.byId shouldBe listOf("1 name MAX_LENGTH_EXCEEDED")
+        }
+
+        test("one session's facts do not judge another's second look").config(enabled = mysql) {
+            bench.archive(IN_FOLDER)
+            lateinit var other: DSLContext
+            var looks = 0
+            val meddling = rules {
+                on(Folder) {
+                    onDelete {
+                        rule { _, _ ->
+                            if (++looks ==
+                                2
+                            ) {
+                                refusal { other.fetchSingle(Folder).delete() }
+                            }
+                        }
+                    }
+                }
+            }
+            val guard = RowGuard.of(meddling)
+            other = bench.guarded(guard)
+            other.folder(1).store() + other.sheet(1, "folder_id" to 1).store()
+            guard.describe(other, Folder)
+
+            bench.onOneConnection(guard) { db, _ ->
+                db.execute("set foreign_key_checks = 0")
+                try {
+                    db.fetchSingle(Folder).delete() shouldBe 1
+                } finally {
+                    db.execute("set foreign_key_checks = 1")
+                }
+            }
         }
 
         test("a dry run and a listing know a new constraint") {
@@ -212,12 +272,30 @@ class ChangedSchemaTest :
                     refusal {
                         db.inTransaction {
                             sheet(3, "folder_id" to 1).store()
-                            execute("set local role $role")
+                            fetch(
+                                DSL.select(
+                                    DSL.function(
+                                        "set_config",
+                                        String::class.java,
+                                        DSL.inline("role"),
+                                        DSL.inline(role),
+                                        DSL.inline(true),
+                                    ),
+                                ),
+                            )
                             listOf(1, 8, 9).forEach { sheet(it + 10, "folder_id" to it).store() }
                         }
                     }.byId shouldBe listOf("18 folder_id PARENT_MISSING", "19 folder_id PARENT_MISSING")
                     bench.count(Sheet) shouldBe 2
                 }
+            }
+        }
+
+        test("a look-up that a migration has broken breaks no transaction").config(enabled = on(POSTGRES, H2)) {
+            used(IN_FOLDER) { _, db ->
+                bench.ddl("alter table folder rename column id to number")
+
+                db.inTransaction { sheet(2, "folder_id" to 1).store() } shouldBe 1
             }
         }
 

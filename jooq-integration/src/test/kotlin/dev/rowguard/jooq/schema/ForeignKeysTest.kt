@@ -24,6 +24,7 @@ import dev.rowguard.jooq.work.employee
 import dev.rowguard.jooq.work.queue
 import dev.rowguard.jooq.work.storeAll
 import io.kotest.core.spec.style.FunSpec
+import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.nulls.shouldNotBeNull
 import io.kotest.matchers.shouldBe
 import org.jooq.DSLContext
@@ -170,6 +171,40 @@ class ForeignKeysTest :
             guard.unitOfWork(bench.guarded(guard)) { storeAll(listOf(db.sheet(1, "folder_id" to 1), db.folder(1))) }
 
             bench.refuseInEachWay("2 folder_id CHECK_VIOLATED") { listOf(sheet(2, "folder_id" to 2)) }
+        }
+
+        test(
+            "a cascade that is switched off frees nothing for a rule of the user's",
+        ).config(enabled = on(SQLITE, MARIADB, MYSQL)) {
+            bench.archive("$IN_FOLDER on delete cascade")
+            val own = RowGuard.of(Rules.of(Rules.on(Sheet).unique(Sheet.NAME).build()))
+            val setting = if (on(SQLITE)) "pragma foreign_keys" else "set foreign_key_checks"
+
+            bench.onOneConnection(own) { db, _ ->
+                db.folder(1).store() + db.sheet(1, "folder_id" to 1, "name" to "a").store()
+                val work = own.queue(db) { delete(db.fetchSingle(Folder)).also { store(db.sheet(2, "name" to "a")) } }
+                work.validate().byId.shouldBeEmpty()
+                db.execute("$setting = 0")
+                try {
+                    refusal { work.flush() }.byId shouldBe listOf("2 name NOT_UNIQUE")
+                } finally {
+                    db.execute("$setting = 1")
+                }
+            }
+        }
+
+        test(
+            "a row that a cascade sweeps away holds nothing back by a column that generated code lacks",
+        ).config(enabled = on(POSTGRES, SQLITE)) {
+            bench.archive("folder_id int references folder (id) on delete cascade", "origin int references folder (id)")
+            bench.ddl(
+                "insert into folder (id) values (1), (2)",
+                "insert into sheet (id, folder_id, origin) values (1, 1, 1), (2, 2, 2)",
+            )
+            val folders = db.fetch(Folder)
+
+            guard.queue(db) { folders.forEach(::delete) }.validate().byId.shouldBeEmpty()
+            folders.sumOf { it.delete() } shouldBe 2
         }
 
         test("an update of no row is not refused") {

@@ -6,11 +6,16 @@ import dev.rowguard.fixtures.Engine.MYSQL
 import dev.rowguard.fixtures.Engine.POSTGRES
 import dev.rowguard.fixtures.Engine.SQLITE
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.dialect.Probe
 import dev.rowguard.jooq.dialect.by
 import dev.rowguard.jooq.dialect.on
+import dev.rowguard.jooq.dialect.probe
+import dev.rowguard.jooq.dialect.row
 import dev.rowguard.jooq.kotlin.unitOfWork
+import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.workbench
+import dev.rowguard.jooq.work.Way
 import dev.rowguard.jooq.work.queue
 import dev.rowguard.jooq.work.storeAll
 import io.kotest.core.spec.style.FunSpec
@@ -106,6 +111,37 @@ class IndexesTest :
             bench.plain.fetchSheet(0)[Sheet.MAIN] shouldBe 1
         }
 
+        test("a withheld write makes room in an index, if it would have").config(enabled = partial) {
+            bench.archive("name varchar(5) check (name <> 'bad')")
+            bench.ddl(oneMain)
+            (1..2).forEach { bench.plain.filed(it, it, 1).store() }
+
+            refusal {
+                db.inTransaction {
+                    fetchSheet(1).with(Sheet.MAIN, 0).with(Sheet.NAME, "bad").store()
+                    fetchSheet(2).with(Sheet.NAME, "bad").store()
+                    filed(3, 1, 1).store() + filed(4, 2, 1).store()
+                }
+            }.byId shouldBe listOf("1 name CHECK_VIOLATED", "2 name CHECK_VIOLATED", "4 folder_id NOT_UNIQUE")
+        }
+
+        test("keys that differ only past their first row's type are no duplicates").config(enabled = partial) {
+            bench.probe()
+            bench.ddl("create unique index probe_amount on probe (amount) where a = 1")
+            val rows = listOf("10", "10.50").mapIndexed { id, amount ->
+                db.row(
+                    Probe,
+                    "id" to id,
+                    "a" to 1,
+                    "amount" to amount,
+                )
+            }
+
+            guard.unitOfWork(db) { rows.forEach(::insert) }
+
+            bench.count(Probe) shouldBe 2
+        }
+
         test("an index with a collation of its own decides by that").config(enabled = on(SQLITE)) {
             bench.archive()
             bench.ddl(
@@ -117,23 +153,14 @@ class IndexesTest :
             }
         }
 
-        test("an index that cannot be worked out ahead is left to the writes").config(enabled = on(POSTGRES)) {
+        test("a value that an index chokes on hides no other row's conflict").config(enabled = on(POSTGRES)) {
             bench.archive()
             bench.ddl("create unique index sheet_number on sheet ((name::int))")
+            val sheets = listOf("1", "x", "01").mapIndexed { id, name -> db.sheet(id, "name" to name) }
 
-            refusal {
-                guard.unitOfWork(db) {
-                    storeAll(
-                        listOf("1", "x", "01").mapIndexed { id, name ->
-                            db.sheet(
-                                id,
-                                "name" to name,
-                            )
-                        },
-                    )
-                }
-            }
-                .byId shouldBe listOf("1  INVALID_VALUE", "2 name NOT_UNIQUE")
+            guard.queue(db) { storeAll(sheets) }.validate().byId shouldBe listOf("2 name NOT_UNIQUE")
+            refusal { Way.TRANSACTION.store(guard, db, sheets) }.byId shouldBe
+                listOf("1  INVALID_VALUE", "2 name NOT_UNIQUE")
         }
 
         test("duplicates of nulls and of prefixes are gathered").config(enabled = !on(SQLITE)) {

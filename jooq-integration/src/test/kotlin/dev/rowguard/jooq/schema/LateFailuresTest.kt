@@ -2,6 +2,7 @@ package dev.rowguard.jooq.schema
 
 import dev.rowguard.Rules
 import dev.rowguard.ValidationException
+import dev.rowguard.fixtures.Engine.H2
 import dev.rowguard.fixtures.Engine.MARIADB
 import dev.rowguard.fixtures.Engine.MYSQL
 import dev.rowguard.fixtures.Engine.POSTGRES
@@ -26,8 +27,10 @@ import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
 import io.kotest.matchers.types.shouldBeInstanceOf
 import org.jooq.conf.ThrowExceptions
+import org.jooq.exception.DataException
 import java.sql.DriverManager
 import java.sql.SQLException
+import kotlin.random.Random
 
 /** Faults that only the write shows, in values, defaults and upserts. */
 class LateFailuresTest :
@@ -210,6 +213,78 @@ class LateFailuresTest :
             if (!on(POSTGRES)) blind.inTransaction { refusal { sheet(2, "folder_id" to 9).store() } }
 
             bench.count(Sheet) shouldBe 0
+        }
+
+        test("a batch is not sent again where nothing can be undone").config(enabled = on(MYSQL)) {
+            bench.archive("name set('a')", layout = "engine = MyISAM")
+
+            refusal {
+                db.batchInsert(db.sheet(1, "name" to "a"), db.sheet(2, "name" to "b")).execute()
+            }.summary shouldBe
+                listOf("sheet.name INVALID_VALUE")
+
+            bench.writes.size shouldBe 1
+        }
+
+        test("an overflow in a WHERE clause is no row's fault").config(enabled = on(POSTGRES, H2)) {
+            bench.archive()
+            bench.plain.sheet(2).store()
+            val overflows = Sheet.ID.times(Int.MAX_VALUE).gt(0)
+
+            listOf(
+                db.deleteFrom(Sheet).where(overflows),
+                db.update(Sheet).set(Sheet.PAGES, 1).where(overflows),
+            ).forEach {
+                shouldThrow<DataException> { it.execute() }
+            }
+        }
+
+        test("updates of old rows that break a newer check are all gathered").config(enabled = on(POSTGRES)) {
+            bench.archive()
+            repeat(2) { bench.plain.sheet(it, "pages" to 0).store() }
+            bench.ddl("alter table sheet add check (pages > 0) not valid")
+
+            bench.refuseInEachWay("0 pages CHECK_VIOLATED", "1 pages CHECK_VIOLATED") {
+                List(2) { fetchSheet(it).with(Sheet.NAME, "a") }
+            }
+        }
+
+        test("arithmetic that breaks a check does not end the gathering").config(enabled = hasChecks) {
+            bench.archive("check (pages > 0)")
+            bench.plain.sheet(1, "pages" to 5).store()
+
+            refusal {
+                db.inTransaction {
+                    update(Sheet).set(Sheet.PAGES, Sheet.PAGES.minus(9)).where(Sheet.ID.eq(1)).execute()
+                    sheet(2, "pages" to 0).store()
+                }
+            }.byId shouldBe listOf("1 pages CHECK_VIOLATED", "2 pages CHECK_VIOLATED")
+        }
+
+        test("a text that is too large for its index fails on its field").config(enabled = on(POSTGRES)) {
+            bench.archive("name text unique")
+            val random = Random(1)
+
+            listOf(4_000, 12_000).forEach { length ->
+                val noise = String(CharArray(length) { 'a' + random.nextInt(26) })
+                refusal { db.sheet(1, "name" to noise).store() }.byId shouldBe listOf("1 name MAX_LENGTH_EXCEEDED")
+            }
+        }
+
+        test("a check sees a value as its column converts it").config(enabled = on(SQLITE, MARIADB)) {
+            bench.archive("name int check (name < 10)")
+
+            db.sheet(1, "name" to "5").store() shouldBe 1
+            bench.refuseInEachWay("2 name CHECK_VIOLATED") { listOf(sheet(2, "name" to "11")) }
+        }
+
+        test("a row that a conflict skips is held to no later constraint").config(enabled = on(SQLITE)) {
+            bench.archive("name varchar(5) not null on conflict ignore", "pages int check (pages > 0)")
+            db.executeInsert(db.sheet(1, "pages" to 0)) shouldBe 0
+
+            bench.archive("name varchar(5) unique on conflict ignore", IN_FOLDER)
+            db.sheet(1, "name" to "a").store()
+            db.executeInsert(db.sheet(2, "name" to "a", "folder_id" to 9)) shouldBe 0
         }
 
         test("a child of a row that the database refuses is not blamed") {

@@ -3,6 +3,8 @@ package dev.rowguard.jooq.schema
 import dev.rowguard.Rules
 import dev.rowguard.ValueRules
 import dev.rowguard.fixtures.Engine.H2
+import dev.rowguard.fixtures.Engine.MARIADB
+import dev.rowguard.fixtures.Engine.MYSQL
 import dev.rowguard.fixtures.Engine.POSTGRES
 import dev.rowguard.fixtures.Engine.SQLITE
 import dev.rowguard.jooq.RowGuard
@@ -12,7 +14,9 @@ import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.stored
+import dev.rowguard.jooq.support.summary
 import dev.rowguard.jooq.support.workbench
+import dev.rowguard.jooq.transaction.onOneConnection
 import dev.rowguard.jooq.work.Way
 import dev.rowguard.jooq.work.queue
 import dev.rowguard.jooq.work.storeAll
@@ -21,11 +25,13 @@ import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.collections.shouldContainExactlyInAnyOrder
+import io.kotest.matchers.ints.shouldBeLessThan
 import io.kotest.matchers.shouldBe
 import io.kotest.matchers.string.shouldContain
 import org.jooq.DSLContext
 import org.jooq.TableField
 import org.jooq.exception.DataAccessException
+import org.jooq.exception.IntegrityConstraintViolationException
 
 class TriggersTest :
     FunSpec({
@@ -83,6 +89,20 @@ class TriggersTest :
 
             bench.count(Sheet) shouldBe 3
             sheets.map { it.changed() } shouldBe List(3) { false }
+        }
+
+        test("a flush takes few passes for rows that a trigger wants in reverse").config(enabled = on(POSTGRES)) {
+            bench.archive()
+            bench.ddl(
+                "create or replace function in_turn() returns trigger language plpgsql as " +
+                    "'begin if new.id > (select count(*) from sheet) then raise exception ''not yet''; end if; return new; end'",
+                "create trigger in_turn before insert on sheet for each row execute function in_turn()",
+            )
+
+            guard.unitOfWork(db) { storeAll((49 downTo 0).map { db.sheet(it) }) }
+
+            bench.count(Sheet) shouldBe 50
+            bench.writes.size shouldBeLessThan 150
         }
 
         test("a parent whose children a trigger clears can be deleted in each way") {
@@ -175,19 +195,87 @@ class TriggersTest :
             shouldThrow<IllegalArgumentException> { Rules.on(Sheet).raised(" ") }.message shouldContain "SQLSTATE"
         }
 
-        test("after an error that rolls all back, nothing commits").config(enabled = on(SQLITE)) {
-            bench.archive("name varchar(5) unique on conflict rollback")
-            bench.plain.sheet(1, "name" to "a").store()
+        context("an error that rolls all back").config(enabled = on(SQLITE)) {
+            val trusting = guard.withLookAhead(false)
 
-            refusal {
-                db.inTransaction {
-                    sheet(2).store()
-                    runCatching { sheet(3, "name" to "a").store() }
-                    sheet(4).store()
+            fun arrange() {
+                bench.archive("name varchar(5) unique on conflict rollback")
+                bench.plain.sheet(1, "name" to "a").store()
+            }
+
+            mapOf<String, DSLContext.() -> Any?>(
+                "a store" to { sheet(3, "name" to "a").store() },
+                "a nested transaction" to { inTransaction { sheet(3, "name" to "a").store() } },
+                "a batch" to { batchInsert(sheet(3, "name" to "a"), sheet(5)).execute() },
+                "a flush" to { trusting.unitOfWork(this) { store(sheet(3, "name" to "a")) } },
+            ).forEach { (way, write) ->
+                test("in $way lets nothing commit, even if it is caught") {
+                    arrange()
+
+                    shouldThrow<DataAccessException> {
+                        bench.guarded(trusting).inTransaction {
+                            sheet(2).store()
+                            refusal { write() }.summary shouldBe listOf("sheet.name NOT_UNIQUE")
+                            sheet(4).store()
+                        }
+                    }.stackTraceToString() shouldContain "rolled back the whole transaction"
+
+                    bench.count(Sheet) shouldBe 1
                 }
-            }.byId shouldBe listOf("3 name NOT_UNIQUE")
 
-            bench.count(Sheet) shouldBe 1
+                test("in $way leaves the connection sound") {
+                    arrange()
+
+                    bench.onOneConnection(trusting) { own, connection ->
+                        refusal { own.write() }
+                        connection.autoCommit shouldBe true
+                        shouldThrow<ArithmeticException> { own.inTransaction<Unit> { throw ArithmeticException("${sheet(2).store()}") } }
+                    }
+
+                    bench.count(Sheet) shouldBe 1
+                }
+            }
+        }
+
+        test("a row that RAISE(FAIL) leaves behind is taken away").config(enabled = on(SQLITE)) {
+            bench.archive()
+            bench.ddl("create trigger frozen after insert on sheet begin select raise(fail, 'frozen'); end")
+            val mapped = RowGuard.of(rules { on(Sheet) { raised("frozen") code "FROZEN" } })
+
+            bench.refuseInEachWay("1  FROZEN", "2  FROZEN", guard = mapped) { listOf(sheet(1), sheet(2)) }
+            refusal { bench.guarded(mapped).sheet(1).store() }.byId shouldBe listOf("1  FROZEN")
+            bench.count(Sheet) shouldBe 0
+        }
+
+        test("an error in a table that a trigger writes is not blamed on a namesake").config(enabled = !on(H2)) {
+            bench.archive()
+            val copy = "insert into clip (id, name) values (1, new.name)"
+            bench.ddl(
+                "create table clip (id int primary key, name varchar(5) not null)",
+                "create or replace function copy() returns trigger language plpgsql as 'begin $copy; return new; end'".takeIf { on(POSTGRES) } ?: "select 1",
+                "create trigger copy after insert on sheet for each row " +
+                    by("", "execute function copy()", copy, "begin $copy; end"),
+            )
+            db.sheet(1, "name" to "a").store()
+
+            listOf("b", null).map { refusal { db.sheet(2, "name" to it).store() }.failures.single().fields } shouldBe List(2) { listOf() }
+        }
+
+        test("a trigger's error with the number of a duplicate stays as it is").config(enabled = on(MARIADB, MYSQL)) {
+            bench.archive()
+            bench.ddl("create trigger quota before insert on sheet for each row signal sqlstate '23000' set message_text = 'quota reached', mysql_errno = 1062")
+
+            shouldThrow<IntegrityConstraintViolationException> { db.sheet(1).store() }
+        }
+
+        test("a deferred trigger's error takes its code at the commit").config(enabled = on(POSTGRES)) {
+            bench.archive()
+            Trigger.REFUSES_13.create().forEach {
+                bench.ddl(it.replace("create trigger", "create constraint trigger").replace("before insert on sheet", "after insert on sheet initially deferred"))
+            }
+            val mapped = bench.guarded(rules { on(Sheet) { raised("unlucky") code "UNLUCKY" } })
+
+            refusal { mapped.inTransaction { sheet(1, "pages" to 13).store() shouldBe 1 } }.summary shouldBe listOf("sheet. UNLUCKY")
         }
 
         test("a rule that rewrites the write refuses nothing ahead").config(enabled = on(POSTGRES)) {

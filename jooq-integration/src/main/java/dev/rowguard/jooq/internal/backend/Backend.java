@@ -8,7 +8,9 @@ import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.Dialect;
 import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.BatchUpdateException;
 import java.sql.Connection;
@@ -53,8 +55,12 @@ public interface Backend {
     return null;
   }
 
-  /** The same for an error that may be a batch's. */
-  default @Nullable DatabaseError read(SQLException thrown) {
+  /** The same for any exception, which may have a batch's error among its causes. */
+  default @Nullable DatabaseError errorIn(@Nullable Throwable exception) {
+    SQLException thrown = Connections.sqlCause(exception);
+    if (thrown == null) {
+      return null;
+    }
     SQLException error =
         thrown instanceof BatchUpdateException && thrown.getNextException() != null
             ? thrown.getNextException()
@@ -83,14 +89,16 @@ public interface Backend {
     return false;
   }
 
-  /** Whether a write that returns rows may leave its row behind when it is refused. */
-  default boolean refusedQueryLeavesRows() {
-    return false;
+  /**
+   * Whether a refused write of the table may leave its rows behind, given whether it returns rows.
+   */
+  default boolean refusalLeavesRows(TableModel model, boolean query) {
+    return model.has(TableFacts.Trait.KEEPS_REFUSED);
   }
 
-  /** Whether a transaction still stands after a row's error that does not abort it. */
-  default boolean hasOutlivedError(Connection connection) {
-    return true;
+  /** Whether a row's error has rolled back the whole transaction, unknown to the driver. */
+  default boolean hasLostTransaction(Connection physical) {
+    return false;
   }
 
   default boolean definitionCommits() {

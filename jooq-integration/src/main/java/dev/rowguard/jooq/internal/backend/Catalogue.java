@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Name;
@@ -71,7 +72,10 @@ public abstract class Catalogue {
     return groups.values();
   }
 
-  /** Reads rows of name, condition, and the column if the check is its domain's. */
+  /**
+   * Reads rows of name, condition, the column if the check is its domain's, and perhaps whether
+   * only a write can tell.
+   */
   protected final List<TableFacts.CheckFacts> checks(
       UnaryOperator<String> respelling, boolean general, String sql, @Nullable Object... values) {
     return db.execute(sql, values).stream()
@@ -82,7 +86,7 @@ public abstract class Catalogue {
               return new TableFacts.CheckFacts(
                   row.text(0),
                   column.isEmpty() ? condition : SqlText.forColumn(condition, column),
-                  general);
+                  general && !(row.values().size() > 3 && row.flag(3)));
             })
         .toList();
   }
@@ -117,10 +121,13 @@ public abstract class Catalogue {
         List.of(),
         List.of(TriggerFacts.unknown(TriggerFacts.Timing.INSTEAD)),
         Set.of(),
-        true,
-        false,
+        Set.of(TableFacts.Trait.INSERTS_INTERACT),
         TableFacts.Modes.USUAL,
         "");
+  }
+
+  protected static Set<TableFacts.Trait> traits(List<Set<TableFacts.Trait>> some) {
+    return some.stream().flatMap(Set::stream).collect(Collectors.toSet());
   }
 
   /** A length as the catalogue gives it. One that no Java value could reach is none. */

@@ -1,9 +1,11 @@
 package dev.rowguard.jooq.internal.backend;
 
 import dev.rowguard.internal.schema.TableModel;
+import java.sql.SQLException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jooq.Table;
@@ -12,10 +14,14 @@ import org.jooq.Table;
  * What an error says was violated. Whatever it does not name is empty.
  *
  * @param constraint for a trigger's own error, its message
- * @param columns names that may be columns; where one column is at fault, the likeliest first
+ * @param columns names that may be columns; where one column is at fault, the likeliest first. For
+ *     a trigger's own error, its SQLSTATE.
  */
 public record DatabaseError(Kind kind, String table, String constraint, List<String> columns) {
   private static final Pattern QUOTED = Pattern.compile("(?=['`\"]([^'`\"]++)['`\"])");
+
+  /** What a view's WITH CHECK OPTION is called. */
+  public static final String CHECK_OPTION = "check option";
 
   public enum Kind {
     NULL,
@@ -43,8 +49,22 @@ public record DatabaseError(Kind kind, String table, String constraint, List<Str
     return new DatabaseError(kind, "", "", List.copyOf(names));
   }
 
-  public static DatabaseError raised(String message) {
-    return ofConstraint(Kind.RAISED, "", message);
+  public static DatabaseError raised(SQLException error, String message) {
+    return new DatabaseError(
+        Kind.RAISED, "", message, List.of(Objects.toString(error.getSQLState(), "")));
+  }
+
+  /** Whether it is a trigger's own error, with this SQLSTATE or this text in its message. */
+  public boolean isRaisedAs(String text) {
+    return kind == Kind.RAISED && (columns.contains(text) || constraint.contains(text));
+  }
+
+  /**
+   * Whether another order of the writes might be taken. A check may call a function that reads
+   * other rows.
+   */
+  public boolean mayDependOnOrder() {
+    return isOfKey() || kind == Kind.RAISED || kind == Kind.CHECK;
   }
 
   public static DatabaseError ofColumn(Kind kind, String table, String column) {

@@ -8,7 +8,8 @@ import java.util.regex.Pattern;
 
 /**
  * Guesses from a trigger's body what it sets and writes. No write is refused on the strength of
- * this: it only picks the suspicions that are told beside a real failure.
+ * this: it picks the suspicions that are told beside a real failure, and the writes that need no
+ * savepoint.
  */
 public final class TriggerText {
   private static final String NAME = "[\"`\\[]?(\\w++)[\"`\\]]?";
@@ -21,6 +22,7 @@ public final class TriggerText {
               + "\\s*+=");
   private static final Pattern INTO =
       Pattern.compile("\\binto\\s++(?:strict\\s++)?((?:new\\.\\S++\\s*+,?\\s*+)++)");
+  private static final Pattern CALL = Pattern.compile("\\bcall\\b[^;]*+");
   private static final Pattern FIELD = Pattern.compile("new\\." + NAME);
   private static final Pattern WHOLE_ROW =
       Pattern.compile(
@@ -39,12 +41,19 @@ public final class TriggerText {
   /** Takes an empty body for one that cannot be read. */
   public static TriggerFacts read(Set<String> events, boolean before, String body) {
     TriggerFacts.Timing timing = before ? TriggerFacts.Timing.BEFORE : TriggerFacts.Timing.AFTER;
-    String text = COMMENT.matcher(body).replaceAll(" ").toLowerCase(Locale.ROOT);
+    String text =
+        COMMENT
+            .matcher(body)
+            .replaceAll(" ")
+            .replaceAll("\\s*+\\.\\s*+", ".")
+            .toLowerCase(Locale.ROOT);
     if (body.isEmpty()) {
       return new TriggerFacts(events, timing, null, null);
     }
     Set<String> sets = names(ASSIGNED, text);
     INTO.matcher(text).results().forEach(into -> sets.addAll(names(FIELD, into.group(1))));
+    // A procedure may set its arguments.
+    CALL.matcher(text).results().forEach(call -> sets.addAll(names(FIELD, call.group())));
     boolean anyColumn =
         WHOLE_ROW.matcher(text).find()
             || (events.contains("UPDATE") && OLD_ROW.matcher(text).find());

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.Codes;
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureSpec;
@@ -15,11 +16,12 @@ import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import java.sql.BatchUpdateException;
-import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -38,7 +40,7 @@ public record Blame(DatabaseError said, Failure failure, boolean isVague, boolea
     TablePlan plan = planner.of(change.model.table);
     if (change.operation == Operation.DELETE) {
       planner.sweptBy(plan.model);
-    } else if (ReferenceBlame.mayDropKey(plan, change)) {
+    } else if (ReferenceBlame.mayBeHeldBack(plan, change)) {
       planner.referrers(plan);
     }
   }
@@ -51,12 +53,11 @@ public record Blame(DatabaseError said, Failure failure, boolean isVague, boolea
    */
   public static @Nullable Blame of(
       DatabaseError said,
-      SQLException error,
       Planner planner,
       Collection<Table<?>> tables,
       List<Change> changes,
       @Nullable StoredRows rows) {
-    if (changes.isEmpty() && said.table().isEmpty()) {
+    if (changes.isEmpty() && said.table().isEmpty() && said.kind() != DatabaseError.Kind.RAISED) {
       return null;
     }
     for (Change change : rows != null && said.isUnnamedReference() ? changes : List.<Change>of()) {
@@ -72,7 +73,7 @@ public record Blame(DatabaseError said, Failure failure, boolean isVague, boolea
             .toList();
     List<Blame> fitting = new ArrayList<>();
     for (Suspect suspect : suspects) {
-      FailureSpec spec = suspect.knownRule(Objects.toString(error.getSQLState(), ""));
+      FailureSpec spec = suspect.knownRule();
       if (spec != null) {
         fitting.add(new Blame(said, suspect.failure(spec), false, true));
       }
@@ -137,7 +138,12 @@ public record Blame(DatabaseError said, Failure failure, boolean isVague, boolea
 
   /** Whether the error is about a value, and does not tell which. */
   public boolean lacksValue() {
-    return isVague && said.isOfValue();
+    // A check that is no table's is a domain's.
+    return isVague
+        && (said.isOfValue()
+            || (said.kind() == DatabaseError.Kind.CHECK
+                && said.table().isEmpty()
+                && !said.constraint().equals(DatabaseError.CHECK_OPTION)));
   }
 
   /** Whether a check's failure is the one that the error tells of. */
@@ -164,6 +170,41 @@ public record Blame(DatabaseError said, Failure failure, boolean isVague, boolea
     return said.isOfKey()
         && Stream.of(Codes.NULL_NOT_ALLOWED, Codes.CHECK_VIOLATED)
             .anyMatch(found.spec()::answersTo);
+  }
+
+  /**
+   * The failure, given that a check of the row has not found it. An error that names no table may
+   * then be about a namesake in a table that a trigger writes.
+   */
+  public Failure unconfirmed(Change change) {
+    List<Column> blamed =
+        Arrays.stream(change.model.indexesOf(failure.spec().fields()))
+            .mapToObj(i -> change.model.columns[i])
+            .toList();
+    boolean checked =
+        said.kind() == DatabaseError.Kind.NULL
+            || said.kind() == DatabaseError.Kind.TOO_LARGE
+            || (said.kind() == DatabaseError.Kind.UNIQUE
+                && ColumnSet.primaryKey(change.model).fields().equals(failure.spec().fields()));
+    boolean elsewhere =
+        checked
+            && said.table().isEmpty()
+            && blamed.stream().noneMatch(column -> change.isUnseen(column.index))
+            && change.triggers().stream()
+                .anyMatch(trigger -> trigger.writes() != null && !trigger.writes().isEmpty())
+            && change.triggers().stream()
+                .noneMatch(trigger -> blamed.stream().anyMatch(trigger::maySet));
+    if (!elsewhere) {
+      return failure;
+    }
+    String code = said.kind() == DatabaseError.Kind.UNIQUE ? Codes.NOT_UNIQUE : Codes.INVALID_VALUE;
+    return new Failure(
+        failure.record(),
+        failure.index(),
+        FailureSpec.ofSchema(code, List.of()),
+        null,
+        Map.of(),
+        failure.wording());
   }
 
   /** Whether the error may be that of a failed check, which has divided by zero. */

@@ -117,7 +117,7 @@ final class ReferenceBlame {
         return rule.spec();
       }
     }
-    for (Referrer rule : mayDropKey(plan, row) ? planner.referrers(plan) : List.<Referrer>of()) {
+    for (Referrer rule : mayBeHeldBack(plan, row) ? planner.referrers(plan) : List.<Referrer>of()) {
       Tuple key =
           rule.actionOn(row) == ReferenceFacts.Action.REFUSE && rule.key().isMovedBy(row)
               ? rule.key().before(row)
@@ -135,17 +135,17 @@ final class ReferenceBlame {
   private static boolean turnsOut(StoredRows rows, ColumnSet columns, Tuple key, boolean present) {
     Lookup lookup = new Lookup(Lookup.Purpose.EXPECT_SOME, columns, Set.of(key), Set.of());
     List<Set<Tuple>> answers = new ArrayList<>();
-    return rows.foresee(true, () -> answers.addAll(rows.present(List.of(lookup))))
+    return rows.foresee(() -> answers.addAll(rows.present(List.of(lookup))))
         && answers.get(0).isEmpty() != present;
   }
 
-  static boolean mayDropKey(TablePlan plan, Change change) {
+  static boolean mayBeHeldBack(TablePlan plan, Change change) {
     return plan.mayDropKey(change) || change.isUpsert();
   }
 
   /** The foreign keys that can stop this write, also from the far end of a cascade. */
   private Stream<Referrer> blockers() {
-    if (suspect.changes().stream().noneMatch(change -> mayDropKey(plan, change))) {
+    if (suspect.changes().stream().noneMatch(change -> mayBeHeldBack(plan, change))) {
       return Stream.of();
     }
     Set<TableModel> swept = operation == Operation.DELETE ? planner.sweptBy(plan.model) : Set.of();

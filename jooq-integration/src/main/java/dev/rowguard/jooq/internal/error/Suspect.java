@@ -27,6 +27,8 @@ import org.jspecify.annotations.Nullable;
  * @param changes those of the statement that are this table's
  */
 record Suspect(Planner planner, TablePlan plan, DatabaseError said, List<Change> changes) {
+  private static final int LONG = 2000;
+
   Suspect {
     changes = changes.stream().filter(change -> change.model == plan.model).toList();
   }
@@ -72,10 +74,10 @@ record Suspect(Planner planner, TablePlan plan, DatabaseError said, List<Change>
   }
 
   /** The failure of the rule or the column that the error names, if it is the table's. */
-  @Nullable FailureSpec knownRule(String state) {
+  @Nullable FailureSpec knownRule() {
     if (said.kind() == DatabaseError.Kind.RAISED) {
       return plan.raised.entrySet().stream()
-          .filter(rule -> rule.getKey().equals(state) || said.constraint().contains(rule.getKey()))
+          .filter(rule -> said.isRaisedAs(rule.getKey()))
           .map(Map.Entry::getValue)
           .findFirst()
           .orElse(null);
@@ -126,6 +128,9 @@ record Suspect(Planner planner, TablePlan plan, DatabaseError said, List<Change>
     return switch (said.kind()) {
       case UNCLEAR -> false;
       case MALFORMED -> changes.stream().noneMatch(Change::isOpaque);
+      case TOO_LARGE ->
+          changes.stream().noneMatch(Change::isRowless)
+              || Stream.of(plan.model.columns).anyMatch(this::mayBeMalformed);
       default -> true;
     };
   }
@@ -139,7 +144,14 @@ record Suspect(Planner planner, TablePlan plan, DatabaseError said, List<Change>
                     ? large
                     : change.isWritten(column.index)
                         && change.get(column.index) != null
-                        && (column.parsed || column.kind == Kind.ENUM));
+                        && (large
+                            ? isLong(change.get(column.index))
+                            : column.parsed || column.kind == Kind.ENUM));
+  }
+
+  /** Whether a value may be more than an index's entry can hold. */
+  private static boolean isLong(@Nullable Object value) {
+    return (value instanceof byte[] bytes ? bytes.length : String.valueOf(value).length()) > LONG;
   }
 
   /** For an error that does not say which value was too large. */

@@ -141,10 +141,14 @@ public final class Withheld {
   }
 
   boolean replaces(TableModel model, TableRecord<?> stored) {
+    return replacing(model, ColumnSet.primaryKey(model).of(stored)) != null;
+  }
+
+  /** The withheld update or delete of the stored row with this primary key, if any. */
+  @Nullable Write replacing(TableModel model, @Nullable Tuple key) {
     OfTable table = tables.get(model.table);
-    Write write =
-        table == null ? null : table.byStoredKey.get(ColumnSet.primaryKey(model).of(stored));
-    return write != null && write.counts();
+    Write write = table == null ? null : table.byStoredKey.get(key);
+    return write != null && write.counts() ? write : null;
   }
 
   /** The withheld rows that have this key, in any spelling that some collation finds equal. */

@@ -4,7 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Row;
 import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.condition.RowCondition;
 import dev.rowguard.internal.plan.ConditionRule;
 import dev.rowguard.internal.plan.UniqueRule;
 import dev.rowguard.internal.rows.Claim;
@@ -101,7 +104,22 @@ public final class WithheldRows implements StoredRows {
 
   @Override
   public List<Conflict> conflicts(UniqueRule.Indexed index, List<Change> changes) {
-    return stored.conflicts(index, changes);
+    List<Conflict> conflicts = new ArrayList<>(stored.conflicts(index, changes));
+    differed |= conflicts.removeIf(conflict -> isSettledByWithheld(index, conflict));
+    return conflicts;
+  }
+
+  /** Whether a withheld write would have taken the stored row out of the way. */
+  private boolean isSettledByWithheld(UniqueRule.Indexed index, Conflict conflict) {
+    TableModel model = index.reads().model;
+    Withheld.Write write = withheld.replacing(model, conflict.stored());
+    if (write == null || write.row == null) {
+      return write != null;
+    }
+    Change after = Change.of(model, write.row, Operation.AUDIT).on(Row.Basis.STORED);
+    return !RowCondition.canSend(after, index.reads(), true)
+        || stored.conflicts(index, List.of(after, conflict.change())).stream()
+            .allMatch(found -> found.earlier() == null);
   }
 
   @Override
@@ -115,8 +133,8 @@ public final class WithheldRows implements StoredRows {
   }
 
   @Override
-  public boolean foresee(boolean risky, Runnable lookups) {
-    return stored.foresee(risky, lookups);
+  public boolean foresee(Runnable lookups) {
+    return stored.foresee(lookups);
   }
 
   @Override

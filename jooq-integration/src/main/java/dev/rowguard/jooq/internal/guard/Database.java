@@ -8,6 +8,7 @@ import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.rows.Claim;
+import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.Locks;
@@ -34,6 +35,7 @@ import org.jooq.RecordListenerProvider;
 import org.jooq.Table;
 import org.jooq.conf.SettingsTools;
 import org.jooq.conf.ThrowExceptions;
+import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DSL;
 import org.jooq.impl.DefaultConnectionProvider;
 import org.jspecify.annotations.Nullable;
@@ -52,9 +54,9 @@ public final class Database {
   final Target target;
   private final Configuration configuration;
   private final ConnectionProvider connections;
-  private final CurrentFacts facts;
+  private final CurrentPlans plans;
   private final Lookups lookups;
-  private Planner planner;
+
   private @Nullable DSLContext queries;
 
   private Database(
@@ -71,10 +73,9 @@ public final class Database {
     target = installation.target(configuration, connections);
     backend = target.backend;
     lookups = new Lookups(connections, backend);
-    facts =
-        new CurrentFacts(
+    plans =
+        new CurrentPlans(
             target, transaction == null ? null : transaction.gathering(), this::askCatalogue);
-    planner = new Planner(target.plans(), facts);
   }
 
   /** For a check in whatever transaction is open on the lease's connection. */
@@ -95,7 +96,7 @@ public final class Database {
 
   /** The plans, which {@link #refresh} may replace. */
   public Planner planner() {
-    return planner;
+    return plans.planner();
   }
 
   private <T> T askCatalogue(Table<?> table, Function<Catalogue, T> question) {
@@ -109,15 +110,7 @@ public final class Database {
    * @param referrers whether the keys to these tables matter too
    */
   public boolean refresh(Collection<? extends Table<?>> tables, boolean referrers) {
-    boolean stale =
-        target.real
-            && !tables.stream()
-                .distinct()
-                .allMatch(table -> facts.agreeWith(planner, table, referrers));
-    if (stale) {
-      renew();
-    }
-    return stale;
+    return plans.refresh(tables, referrers);
   }
 
   /**
@@ -128,12 +121,7 @@ public final class Database {
     if (!backend.errorAbortsTransaction() || gathering() == null || !looksAhead()) {
       return;
     }
-    for (Table<?> table : tablesOf(changes)) {
-      if (!facts.seemToAgreeWith(requireNonNull(planner.of(table).model.facts), table)) {
-        refresh(List.of(table), false);
-      }
-    }
-    lookups.trust(this::renew);
+    tablesOf(changes).forEach(plans::glanceAt);
   }
 
   /**
@@ -144,21 +132,20 @@ public final class Database {
     if (!backend.errorAbortsTransaction()) {
       return;
     }
-    changes.forEach(change -> Blame.prepare(planner, change));
+    changes.forEach(change -> Blame.prepare(planner(), change));
     if (transaction != null
-        && changes.stream()
-            .anyMatch(change -> change.model.facts != null && change.model.facts.defers())) {
+        && changes.stream().anyMatch(change -> change.model.has(TableFacts.Trait.DEFERS))) {
       transaction.checkDeferredBy(
           () -> this.<@Nullable RuntimeException>later(Explanation::ofDeferred));
     }
   }
 
-  static List<Table<?>> tablesOf(List<Change> changes) {
+  public static List<Table<?>> tablesOf(List<Change> changes) {
     return changes.stream().<Table<?>>map(change -> change.model.table).distinct().toList();
   }
 
   void renew() {
-    planner = new Planner(target.renew(), facts);
+    plans.renew();
   }
 
   /** Whether the schema's constraints can be looked ahead at, whatever the options say. */
@@ -201,13 +188,18 @@ public final class Database {
 
   /** Sends a write inside a transaction, which its error leaves as it was. */
   public <T> T attempt(Supplier<T> write) {
-    return refusalNeedsRollback()
-        ? OwnSavepoint.ofStatement(lease.connection()).attempt(write)
-        : write.get();
+    return OwnSavepoint.ofStatement(lease.connection()).attempt(write);
   }
 
-  public boolean refusalNeedsRollback() {
-    return backend.errorAbortsTransaction() || backend.refusedQueryLeavesRows();
+  /** Whether a write's error has taken its transaction with it, which can then no longer commit. */
+  public boolean hasLostTransaction(Throwable error) {
+    boolean lost = backend.hasLostTransaction(Connections.physical(lease.connection()));
+    if (lost) {
+      lease.lostTransaction(
+          new DataAccessException(
+              "The database rolled back the whole transaction at this error", error));
+    }
+    return lost;
   }
 
   private Configuration unguarded() {

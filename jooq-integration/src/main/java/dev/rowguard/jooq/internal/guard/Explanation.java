@@ -19,7 +19,6 @@ import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
 import java.sql.Connection;
-import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -45,12 +44,10 @@ public final class Explanation {
 
   private final Database database;
   private final DatabaseError said;
-  private final SQLException error;
 
-  private Explanation(Database database, DatabaseError said, SQLException error) {
+  private Explanation(Database database, DatabaseError said) {
     this.database = database;
     this.said = said;
-    this.error = error;
   }
 
   /**
@@ -58,12 +55,11 @@ public final class Explanation {
    */
   public static @Nullable Explanation of(
       Database database, @Nullable Throwable thrown, List<Change> changes) {
-    SQLException error = Connections.sqlCause(thrown);
-    DatabaseError said = error == null ? null : database.backend.read(error);
-    if (error == null || said == null) {
+    DatabaseError said = database.backend.errorIn(thrown);
+    if (said == null) {
       return null;
     }
-    Explanation explanation = new Explanation(database, said, error);
+    Explanation explanation = new Explanation(database, said);
     return said.kind() == DatabaseError.Kind.RAISED && explanation.blame(changes, false) == null
         ? null
         : explanation;
@@ -74,9 +70,8 @@ public final class Explanation {
    * is.
    */
   public static @Nullable RuntimeException ofCommit(Database database, Throwable thrown) {
-    SQLException error = Connections.sqlCause(thrown);
-    DatabaseError said = error == null ? null : database.backend.read(error);
-    if (error == null || said == null) {
+    DatabaseError said = database.backend.errorIn(thrown);
+    if (said == null) {
       return null;
     }
     DatabaseError located =
@@ -84,7 +79,7 @@ public final class Explanation {
             ? database.withJdbc(jdbc -> database.backend.locate(said, jdbc))
             : said;
     List<Failure> failures =
-        new Explanation(database, located, error).failures(List.of(), 0, Aftermath.PARTIAL);
+        new Explanation(database, located).failures(List.of(), 0, Aftermath.PARTIAL);
     return failures.isEmpty() ? null : database.refused(failures, thrown);
   }
 
@@ -102,14 +97,6 @@ public final class Explanation {
     } catch (DataAccessException error) {
       return ofCommit(database, error);
     }
-  }
-
-  /** Whether another order of the writes might have been taken. */
-  public boolean mayDependOnOrder() {
-    // A check may call a function that reads other rows.
-    return said.isOfKey()
-        || said.kind() == DatabaseError.Kind.RAISED
-        || said.kind() == DatabaseError.Kind.CHECK;
   }
 
   public List<Failure> failures(Change change, Aftermath aftermath) {
@@ -140,13 +127,10 @@ public final class Explanation {
             ? judge(changes.subList(0, tracked))
             : null;
     List<Failure> found = new ArrayList<>(verdict == null ? List.of() : verdict.withLikely());
-    if (blame == null) {
-      return found;
-    }
-    if (changes.size() == 1) {
+    if (blame != null && changes.size() == 1) {
       found.removeIf(blame::disproves);
     }
-    if (found.stream().anyMatch(blame::agreesWith)) {
+    if (blame == null || found.stream().anyMatch(blame::agreesWith)) {
       return found;
     }
     List<Failure> named =
@@ -154,11 +138,18 @@ public final class Explanation {
             ? List.of()
             : verdict.suspicions().stream().filter(blame::agreesWith).toList();
     named = named.isEmpty() && usable && blame.lacksValue() ? malformed(changes) : named;
-    if (named.isEmpty() && found.stream().anyMatch(blame::mayComeFrom)) {
-      return found;
+    if (named.isEmpty() && found.stream().noneMatch(blame::mayComeFrom)) {
+      boolean judged =
+          verdict != null && tracked == 1 && changes.size() == 1 && !verdict.isUnanswered();
+      return blame.ofRow()
+          ? joined(found, List.of(judged ? blame.unconfirmed(changes.get(0)) : blame.failure()))
+          : List.of();
     }
-    named = named.isEmpty() && blame.ofRow() ? List.of(blame.failure()) : named;
-    boolean alone = named.isEmpty() || database.planner().plans().book.failFast();
+    return joined(found, named);
+  }
+
+  private List<Failure> joined(List<Failure> found, List<Failure> named) {
+    boolean alone = !named.isEmpty() && database.planner().plans().book.failFast();
     return alone ? named : Stream.concat(found.stream(), named.stream()).toList();
   }
 
@@ -166,7 +157,7 @@ public final class Explanation {
     Collection<Table<?>> suspects =
         changes.isEmpty() ? List.copyOf(database.target.tables()) : Database.tablesOf(changes);
     StoredRows rows = usable ? database.rowsToRead(DSL.noCondition()) : null;
-    return Blame.of(said, error, database.planner(), suspects, changes, rows);
+    return Blame.of(said, database.planner(), suspects, changes, rows);
   }
 
   /** The user's rules have passed these rows already. */
@@ -198,7 +189,6 @@ public final class Explanation {
                 .toList();
         FailureSpec spec = Blame.specOfValue(said, column);
         rows.foresee(
-            true,
             () ->
                 rows.malformed(values)
                     .forEach(

@@ -1,11 +1,13 @@
 package dev.rowguard.jooq.internal.guard;
 
-import dev.rowguard.Codes;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rows.Check;
+import dev.rowguard.internal.rows.Pending;
 import dev.rowguard.internal.rows.StoredRows;
+import dev.rowguard.internal.schema.TableModel;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -29,7 +31,7 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
   public TransactionCheck some(Check.Mode mode, List<Change> changes, int tracked) {
     database.keepCurrent(changes);
     TransactionCheck check = TransactionCheck.run(database, runner, rows, mode, changes, tracked);
-    if (database.canLookAhead() && restsOnSchema(check, mode) && isInDoubt(check, changes)) {
+    if (database.canLookAhead() && restsOnFacts(check, mode) && isInDoubt(check, changes)) {
       check = TransactionCheck.run(database, runner, rows, mode.withDistrust(), changes, tracked);
     }
     return check;
@@ -45,7 +47,7 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
       TransactionCheck check =
           TransactionCheck.run(
               database, runner, rows, mode.withLookAhead(false), List.of(change), 1);
-      if (!check.isStopped() && !restsOnSchema(check, mode)) {
+      if (!check.isStopped() && !restsOnFacts(check, mode)) {
         return check;
       }
     }
@@ -54,12 +56,24 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
     return check;
   }
 
-  private static boolean restsOnSchema(TransactionCheck check, Check.Mode mode) {
-    // No rule across rows can judge a value that seems not to fit, so that must not rest on a stale
-    // limit.
+  private boolean restsOnFacts(TransactionCheck check, Check.Mode mode) {
     return check.verdict.isUnanswered()
-        || check.verdict.suspicions().stream().anyMatch(Judge::isOfLimit)
-        || ((check.isStopped() || mode.untried()) && hasSchemaFailure(check.verdict.withLikely()));
+        || ((check.isStopped() || mode.untried()) && hasSchemaFailure(check.verdict.withLikely()))
+        || (database.guard.hasDeclaredRules()
+            && check.pending().tables().stream()
+                .anyMatch(model -> misleadsRules(model, check.pending())));
+  }
+
+  /**
+   * Whether stale facts could mislead a rule of the user's, for which the database has no second
+   * opinion: by a value that they round or find too large, by a cascade, or just by their age.
+   */
+  private boolean misleadsRules(TableModel model, Pending pending) {
+    TablePlan plan = database.planner().of(model.table);
+    return (!plan.isLocal || database.planner().locksRowsOf(plan))
+        && (database.target.isOverdue(model.table)
+            || pending.all(model).stream()
+                .anyMatch(change -> change.cause() != null || plan.bendsForRules(change)));
   }
 
   private boolean isInDoubt(TransactionCheck check, List<Change> changes) {
@@ -82,10 +96,5 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
 
   private static boolean hasSchemaFailure(List<Failure> failures) {
     return failures.stream().anyMatch(failure -> failure.spec().fromSchema());
-  }
-
-  private static boolean isOfLimit(Failure failure) {
-    return Stream.of(Codes.MAX_LENGTH_EXCEEDED, Codes.NUMBER_OUT_OF_RANGE, Codes.INVALID_VALUE)
-        .anyMatch(failure.spec()::answersTo);
   }
 }

@@ -8,6 +8,7 @@ import dev.rowguard.jooq.internal.backend.Backend;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jooq.Table;
 
@@ -16,6 +17,10 @@ final class Target {
   /** After so many valid writes in a row, a table's next single write is simply tried. */
   private static final int STREAK = 20;
 
+  private static final long MAX_AGE = TimeUnit.MINUTES.toNanos(1);
+
+  private record Met(String schema, String id, long lastRead) {}
+
   final Guard.Place place;
   final Backend backend;
 
@@ -23,7 +28,7 @@ final class Target {
   final boolean real;
 
   private final RuleBook book;
-  private final Map<Table<?>, TableFacts> firstMet = new ConcurrentHashMap<>();
+  private final Map<Table<?>, Met> firstMet = new ConcurrentHashMap<>();
   private final Map<Table<?>, AtomicInteger> streaks = new ConcurrentHashMap<>();
   private volatile Plans plans;
 
@@ -32,18 +37,25 @@ final class Target {
     this.backend = backend;
     this.real = real;
     this.book = book;
-    plans = new Plans(book, backend.dialect());
+    plans = newPlans();
   }
 
   Plans plans() {
     return plans;
   }
 
-  /** Gives up all plans, for new ones. */
-  Plans renew() {
-    Plans fresh = new Plans(book, backend.dialect());
-    plans = fresh;
-    return fresh;
+  Plans newPlans() {
+    return new Plans(book, backend.dialect());
+  }
+
+  void forget() {
+    plans = newPlans();
+  }
+
+  /** Whether it is long since the table's facts were read. */
+  boolean isOverdue(Table<?> table) {
+    Met met = firstMet.get(table);
+    return met != null && System.nanoTime() - met.lastRead > MAX_AGE;
   }
 
   /** The generated tables whose facts have been read. */
@@ -56,13 +68,19 @@ final class Target {
    * tenants apart, their facts take turns, and a lock's name must not.
    */
   TableFacts met(Table<?> table, TableFacts facts) {
-    return facts.columns().isEmpty() || !Tables.isGenerated(table)
-        ? facts
-        : facts.withId(
-            firstMet
-                .merge(
-                    table, facts, (first, now) -> first.schema().equals(now.schema()) ? now : first)
-                .id());
+    if (facts.columns().isEmpty() || !Tables.isGenerated(table)) {
+      return facts;
+    }
+    Met now = new Met(facts.schema(), facts.id(), System.nanoTime());
+    return facts.withId(
+        firstMet.merge(
+                table,
+                now,
+                (first, next) ->
+                    first.schema.equals(next.schema)
+                        ? next
+                        : new Met(first.schema, first.id, next.lastRead))
+            .id);
   }
 
   boolean isOnStreak(Table<?> table) {

@@ -64,13 +64,13 @@ final class Attempt extends DefaultPreparedStatement {
     return absorbed && !over;
   }
 
-  private <T> T send(Jdbc.Call<T> real, Jdbc.Call<T> withheld, boolean leavesRows)
-      throws SQLException {
+  private <T> T send(Jdbc.Call<T> real, Jdbc.Call<T> withheld, boolean query) throws SQLException {
     if (over || absorbed) {
       return (over ? real : withheld).call();
     }
     Connection connection = lease.connection();
-    boolean undoable = !lease.isAtomic() && (leavesRows || (careful && wouldAbort(connection)));
+    boolean undoable =
+        !lease.isAtomic() && (fate.leavesRows(query) || (careful && wouldAbort(connection)));
     boolean inTransaction = undoable && Backends.isInTransaction(connection);
     OwnSavepoint savepoint = inTransaction ? OwnSavepoint.ofStatement(connection) : null;
     try {
@@ -92,19 +92,21 @@ final class Attempt extends DefaultPreparedStatement {
   }
 
   private boolean wouldAbort(Connection connection) {
-    return fate.database().backend.errorAbortsTransaction()
-        && !lease.isAtomic()
-        && Backends.isInTransaction(connection);
+    return fate.database().backend.errorAbortsTransaction() && Backends.isInTransaction(connection);
   }
 
   private boolean absorbs(SQLException error, @Nullable OwnSavepoint savepoint) {
     List<Failure> found = List.of();
     Explanation.Aftermath aftermath = Explanation.Aftermath.ABORTED;
     try {
+      boolean lost = fate.database().hasLostTransaction(error);
       Explanation explanation = fate.explanationOf(error);
       if (explanation != null) {
-        aftermath = undo(savepoint);
+        aftermath = lost ? Explanation.Aftermath.PARTIAL : undo(savepoint);
+        aftermath = fate.isReversible() ? aftermath : Explanation.Aftermath.PARTIAL;
         found = fate.trace(explanation, error, aftermath);
+      } else if (savepoint != null && !lost && !fate.database().backend.errorAbortsTransaction()) {
+        savepoint.rollBack();
       }
     } catch (RuntimeException unexplained) {
       error.addSuppressed(unexplained);
@@ -152,8 +154,7 @@ final class Attempt extends DefaultPreparedStatement {
 
   @Override
   public ResultSet executeQuery() throws SQLException {
-    boolean leavesRows = fate.database().backend.refusedQueryLeavesRows();
-    return send(super::executeQuery, () -> InertJdbc.statement().executeQuery(), leavesRows);
+    return send(super::executeQuery, () -> InertJdbc.statement().executeQuery(), true);
   }
 
   @Override

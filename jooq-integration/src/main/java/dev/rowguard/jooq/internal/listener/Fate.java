@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
-import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rule.BrokenRule;
+import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.gathering.Repeats;
@@ -20,6 +20,7 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jooq.Query;
+import org.jooq.Table;
 import org.jooq.exception.DataAccessException;
 import org.jooq.impl.QOM;
 import org.jspecify.annotations.Nullable;
@@ -194,6 +195,23 @@ final class Fate {
     return check == null ? some : some.stream().map(check.pending()::latest).toList();
   }
 
+  /** Whether the database keeps what it has written of a statement that it refuses. */
+  boolean leavesRows(boolean query) {
+    return changes.stream()
+        .anyMatch(change -> database.backend.refusalLeavesRows(change.model, query));
+  }
+
+  /** Whether a rollback would leave nothing of a refused write. */
+  boolean isReversible() {
+    if (changes.size() == 1 || database.backend.errorAbortsTransaction()) {
+      return true;
+    }
+    List<Table<?>> tables = Database.tablesOf(changes);
+    database.refresh(tables, false);
+    return tables.stream()
+        .noneMatch(table -> database.planner().of(table).model.has(TableFacts.Trait.IRREVERSIBLE));
+  }
+
   /** Null if the error stays as it is. */
   @Nullable Explanation explanationOf(@Nullable Throwable error) {
     return changes.isEmpty() ? null : Explanation.of(database, error, changes);
@@ -218,10 +236,6 @@ final class Fate {
       return false;
     }
     Gathering gathering = requireNonNull(database.gathering());
-    if (!database.backend.hasOutlivedError(database.lease.connection())) {
-      gathering.breakWith(database.exception(FailureList.resultOf(failures), error));
-      return false;
-    }
     gathering.noteError(new DataAccessException(error.getMessage(), error));
     withhold(failures);
     return true;

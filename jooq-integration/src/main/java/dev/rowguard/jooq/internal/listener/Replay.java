@@ -41,7 +41,7 @@ final class Replay {
     } catch (RuntimeException error) {
       Explanation explanation =
           change == null ? null : Explanation.of(database, error, List.of(change));
-      if (change == null || explanation == null) {
+      if (database.hasLostTransaction(error) || change == null || explanation == null) {
         return false;
       }
       refused.add(change, () -> false);

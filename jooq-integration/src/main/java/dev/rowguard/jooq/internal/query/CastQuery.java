@@ -19,7 +19,10 @@ final class CastQuery {
   private static final int CHUNK = 500;
   private static final Set<DatabaseError.Kind> OF_A_VALUE =
       Set.of(
-          DatabaseError.Kind.MALFORMED, DatabaseError.Kind.UNCLEAR, DatabaseError.Kind.TOO_LARGE);
+          DatabaseError.Kind.MALFORMED,
+          DatabaseError.Kind.UNCLEAR,
+          DatabaseError.Kind.TOO_LARGE,
+          DatabaseError.Kind.CHECK);
 
   private CastQuery() {}
 
@@ -48,7 +51,7 @@ final class CastQuery {
       DatabaseError said =
           cause == null || Connections.isOfBuffered(cause)
               ? null
-              : Backends.of(values.get(0).change().model).read(cause);
+              : Backends.of(values.get(0).change().model).errorIn(cause);
       if (said == null || !OF_A_VALUE.contains(said.kind())) {
         throw e;
       }

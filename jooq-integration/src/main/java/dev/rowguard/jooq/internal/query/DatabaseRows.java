@@ -100,8 +100,8 @@ public final class DatabaseRows implements StoredRows {
   }
 
   @Override
-  public boolean foresee(boolean risky, Runnable queries) {
-    return lookups.foresee(risky, queries);
+  public boolean foresee(Runnable queries) {
+    return lookups.foresee(queries);
   }
 
   @Override

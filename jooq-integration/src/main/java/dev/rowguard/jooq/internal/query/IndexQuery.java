@@ -26,8 +26,8 @@ final class IndexQuery {
   private final ColumnSet reads;
   private final List<StoredRows.Conflict> conflicts = new ArrayList<>();
 
-  /** The first change with each key, over all chunks. */
-  private final Map<List<Object>, Change> holders = new HashMap<>();
+  /** The first change with each key in the earlier chunks. */
+  private final Map<List<?>, Change> holders = new HashMap<>();
 
   private IndexQuery(DSLContext db, UniqueRule.Indexed indexed) {
     this.db = db;
@@ -72,27 +72,37 @@ final class IndexQuery {
                 keys, reads.model.table, meets, predicate())
             .fetch()) {
       Tuple stored = primaryKey.columns.length == 0 ? null : primaryKey.ofProjection(row);
-      conflicts.add(new StoredRows.Conflict(changes.get(row.get(place)), null, stored));
+      conflicts.add(new StoredRows.Conflict(changes.get(row.get(place)), null, stored, true));
     }
   }
 
-  /** Within a chunk the database says which keys are equal; between chunks, Java does. */
+  /**
+   * Within a chunk the database says which keys are equal. Between chunks their texts suggest it.
+   */
   private void withEqual(SQL keys, List<Change> changes) {
+    Field<?>[] asTexts =
+        IntStream.range(0, 2 + index.keys().size())
+            .mapToObj(i -> DSL.field("c" + i, String.class))
+            .toArray(Field<?>[]::new);
+    Map<List<?>, Change> ofChunk = new HashMap<>();
     for (Record row :
-        db.fetch(
-            "select rowguard_row, min(rowguard_row) over (partition by {1}), {1} from {0} rowguard_keys where {2} order by 1",
-            keys,
-            each(", ", i -> "rowguard_" + i),
-            each(" and ", i -> "rowguard_" + i + " is not null"))) {
+        db.resultQuery(
+                "select rowguard_row, min(rowguard_row) over (partition by {1}), {1} from {0} rowguard_keys where {2} order by 1",
+                keys,
+                each(", ", i -> "rowguard_" + i),
+                each(" and ", i -> "rowguard_" + i + " is not null"))
+            .coerce(asTexts)
+            .fetch()) {
       Change change = changes.get(row.get(0, int.class));
-      Change earlier =
-          holders.computeIfAbsent(
-              List.copyOf(row.intoList().subList(2, row.size())),
-              key -> changes.get(row.get(1, int.class)));
-      if (earlier != change) {
-        conflicts.add(new StoredRows.Conflict(change, earlier, null));
+      Change first = changes.get(row.get(1, int.class));
+      List<?> key = row.intoList().subList(2, row.size());
+      Change earlier = first != change ? first : holders.get(key);
+      if (earlier != null) {
+        conflicts.add(new StoredRows.Conflict(change, earlier, null, first != change));
       }
+      ofChunk.putIfAbsent(key, change);
     }
+    ofChunk.forEach(holders::putIfAbsent);
   }
 
   private void withEachOther(SQL keys, List<Change> changes) {
@@ -105,7 +115,7 @@ final class IndexQuery {
             keys, meets)) {
       conflicts.add(
           new StoredRows.Conflict(
-              changes.get(row.get(0, int.class)), changes.get(row.get(1, int.class)), null));
+              changes.get(row.get(0, int.class)), changes.get(row.get(1, int.class)), null, true));
     }
   }
 

@@ -12,7 +12,6 @@ import java.util.Set;
 import java.util.function.Supplier;
 import org.jooq.ConnectionProvider;
 import org.jooq.tools.jdbc.DefaultConnection;
-import org.jspecify.annotations.Nullable;
 
 /** The connections of the guard's own queries, and what becomes of those queries' errors. */
 public final class Lookups implements ConnectionProvider {
@@ -22,9 +21,6 @@ public final class Lookups implements ConnectionProvider {
   private final ConnectionProvider source;
   private final Backend backend;
   private boolean shielded;
-
-  /** Set if the facts have just been found current, to hear if a query proves that wrong. */
-  private @Nullable Runnable trusted;
 
   public Lookups(ConnectionProvider source, Backend backend) {
     this.source = source;
@@ -55,11 +51,6 @@ public final class Lookups implements ConnectionProvider {
     source.release(((Lent) connection).real);
   }
 
-  /** Spares plain look-ups their shield from now on, and takes what to do if one fails. */
-  public void trust(Runnable onError) {
-    trusted = onError;
-  }
-
   /** Runs queries whose errors leave the transaction usable. */
   <T> T shielding(Supplier<T> queries) {
     boolean before = shielded;
@@ -72,21 +63,15 @@ public final class Lookups implements ConnectionProvider {
   }
 
   /** See {@link StoredRows#foresee}. */
-  boolean foresee(boolean risky, Runnable queries) {
-    Runnable onError = risky ? null : trusted;
-    Supplier<Boolean> run =
-        () -> {
-          queries.run();
-          return true;
-        };
+  boolean foresee(Runnable queries) {
     try {
-      return onError == null ? shielding(run) : run.get();
+      return shielding(
+          () -> {
+            queries.run();
+            return true;
+          });
     } catch (RuntimeException e) {
       if (!blamesQuery(e)) {
-        throw e;
-      }
-      if (onError != null) {
-        onError.run();
         throw e;
       }
       return false;

@@ -47,9 +47,7 @@ final class Witness implements BooleanSupplier {
       asked = true;
       Condition where = requireNonNullElse(update.$where(), DSL.noCondition());
       Select<?> any = database.queries().selectOne().from(update.$table()).where(where).limit(1);
-      database
-          .rowsToRead(DSL.noCondition())
-          .foresee(true, () -> matches = any.fetch().isNotEmpty());
+      database.rowsToRead(DSL.noCondition()).foresee(() -> matches = any.fetch().isNotEmpty());
     }
     return matches;
   }

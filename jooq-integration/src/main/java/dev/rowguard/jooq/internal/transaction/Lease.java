@@ -218,6 +218,18 @@ public final class Lease implements AutoCloseable {
     return isAtomic();
   }
 
+  /**
+   * Follows an error at which the database has rolled all back. Where the guard will hear of the
+   * end, it opens another transaction, so that later writes do not commit one by one.
+   */
+  public void lostTransaction(RuntimeException why) {
+    savepoint = null;
+    Transaction open = transactionAsKnown();
+    if ((open != null && open.lost(why)) || ownTransaction) {
+      new Jdbc(hold().state.physical, 0).execute("begin");
+    }
+  }
+
   /** Notes that a write is on its way. */
   public void sending() {
     sent = true;

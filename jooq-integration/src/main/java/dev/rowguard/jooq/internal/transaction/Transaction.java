@@ -148,6 +148,14 @@ public final class Transaction {
     }
   }
 
+  /**
+   * Keeps it and those around it from committing, and answers whether the guard can see to that.
+   */
+  boolean lost(RuntimeException cause) {
+    breakWith(cause);
+    return outer != null ? outer.lost(cause) : gathering != null && nesting == Nesting.SHARED;
+  }
+
   /** Throws if it must not commit. It may be asked more than once. */
   public void verify() {
     state.run(

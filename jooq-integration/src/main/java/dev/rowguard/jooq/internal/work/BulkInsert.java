@@ -7,6 +7,7 @@ import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Fetched;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.backend.known.Backends;
 import java.math.BigInteger;
@@ -71,7 +72,8 @@ final class BulkInsert implements ExecuteListener {
     TableModel model = first.model;
     Settings settings = configuration.settings();
     if (model.facts == null
-        || model.facts.insertsInteract()
+        || model.has(TableFacts.Trait.INSERTS_INTERACT)
+        || model.has(TableFacts.Trait.IRREVERSIBLE)
         || model.table.getRecordTimestamp() != null
         || Fetched.matters(configuration, model.table)
         || !SettingsTools.executePreparedStatements(settings)

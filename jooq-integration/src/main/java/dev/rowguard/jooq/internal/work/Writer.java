@@ -7,6 +7,7 @@ import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.rows.Links;
+import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.jdbc.Connections;
@@ -16,7 +17,6 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import org.jooq.Configuration;
@@ -32,7 +32,7 @@ final class Writer {
   /** Below this, a batch and its savepoint cost more than they save. */
   private static final int MIN_BULK = 8;
 
-  private record Refusal(Change change, Explanation explanation, RuntimeException error) {}
+  private record Refusal(Change change, DatabaseError said, RuntimeException error) {}
 
   /** Ends a pass that is not careful. */
   private static final class Refused extends RuntimeException {
@@ -47,12 +47,15 @@ final class Writer {
   private final Connection connection;
   private final Configuration quiet;
   private final Links links;
-  private final Map<TableRecord<?>, Refusal> refusals = new IdentityHashMap<>();
+  private final IdentityHashMap<TableRecord<?>, Refusal> refusals = new IdentityHashMap<>();
   private final Set<TableRecord<?>> waiting = Collections.newSetFromMap(new IdentityHashMap<>());
   private final List<Change> aside = new ArrayList<>();
   private Function<Change, List<Change>> followers = change -> List.of();
 
-  /** Whether each write is sent so that its error leaves the transaction as it was. */
+  /** Whether a refused write must be rolled back. */
+  private boolean needsSavepoints;
+
+  /** Whether a refused write is set aside, or else ends the pass. */
   private boolean careful;
 
   /** Whether a row was written after one was refused, which may have made room for that. */
@@ -68,18 +71,52 @@ final class Writer {
   /** Writes all, or throws the failures in the order queued. */
   void write(Precedence order, List<Change> queued) {
     followers = order::followersOf;
-    if (database.refusalNeedsRollback() && isTakenWhole(order.sorted())) {
+    needsSavepoints =
+        database.backend.errorAbortsTransaction()
+            || queued.stream()
+                .anyMatch(change -> database.backend.refusalLeavesRows(change.model, true));
+    if (needsSavepoints && isTakenWhole(order.sorted())) {
       return;
     }
     careful = true;
     pass(order.sorted());
-    while (progressed
-        && refusals.values().stream().anyMatch(refusal -> refusal.explanation.mayDependOnOrder())) {
-      pass(List.copyOf(aside));
+    for (boolean backwards = true; isWorthAnotherPass(); backwards = !backwards) {
+      if (backwards) {
+        passBackwards();
+      } else {
+        pass(List.copyOf(aside));
+      }
     }
     if (!refusals.isEmpty()) {
       throw failure(queued);
     }
+  }
+
+  private boolean isWorthAnotherPass() {
+    return progressed
+        && !aside.isEmpty()
+        && (aside.size() > refusals.size()
+            || refusals.values().stream().anyMatch(refusal -> refusal.said.mayDependOnOrder()));
+  }
+
+  /** Rows that are wanted in reverse would otherwise take a pass each. */
+  private void passBackwards() {
+    List<Change> left = List.copyOf(aside);
+    begin();
+    left.forEach(change -> followers.apply(change).forEach(later -> waiting.add(later.record())));
+    for (int i = left.size() - 1; i >= 0; i--) {
+      links.fill(left.get(i).record());
+      one(left.get(i));
+    }
+    Collections.reverse(aside);
+    progressed = aside.size() < left.size();
+  }
+
+  private void begin() {
+    refusals.clear();
+    waiting.clear();
+    aside.clear();
+    progressed = false;
   }
 
   /** Tries all under one savepoint, so that valid writes do not spend one each. */
@@ -107,22 +144,26 @@ final class Writer {
             .map(change -> requireNonNull(refusals.get(change.record())))
             .toList();
     List<Failure> failures = new ArrayList<>();
+    List<RuntimeException> unexplained = new ArrayList<>();
     for (Refusal refusal : all) {
+      Explanation explanation = Explanation.of(database, refusal.error, List.of(refusal.change));
       List<Failure> found =
-          refusal.explanation.failures(refusal.change, Explanation.Aftermath.UNDONE);
-      if (found.isEmpty()) {
+          explanation == null
+              ? List.of()
+              : explanation.failures(refusal.change, Explanation.Aftermath.UNDONE);
+      if (found.isEmpty() && failures.isEmpty()) {
         return refusal.error;
       }
       failures.addAll(found);
+      unexplained.addAll(found.isEmpty() ? List.of(refusal.error) : List.of());
     }
-    return database.refused(failures, all.get(0).error);
+    RuntimeException thrown = database.refused(failures, all.get(0).error);
+    unexplained.stream().findFirst().ifPresent(thrown::addSuppressed);
+    return thrown;
   }
 
   private void pass(List<Change> ordered) {
-    refusals.clear();
-    waiting.clear();
-    aside.clear();
-    progressed = false;
+    begin();
     List<Change> run = new ArrayList<>();
     for (Change change : ordered) {
       if (!run.isEmpty() && !continues(run.get(0), change)) {
@@ -189,9 +230,7 @@ final class Writer {
                 return true;
               });
     } catch (RuntimeException e) {
-      if (e.getSuppressed().length > 0 || Explanation.of(database, e, run) == null) {
-        throw e;
-      }
+      readError(e, run);
       return false;
     }
   }
@@ -204,31 +243,42 @@ final class Writer {
     Snapshot before =
         change.operation == Operation.DELETE ? Snapshot.beforeWrite(change.record(), quiet) : null;
     try {
-      if (careful) {
+      if (careful && needsSavepoints) {
         database.attempt(() -> send(change));
       } else {
         send(change);
       }
       progressed = !refusals.isEmpty();
     } catch (RuntimeException e) {
-      Explanation explanation =
-          e.getSuppressed().length > 0 ? null : Explanation.of(database, e, List.of(change));
-      if (explanation == null) {
-        throw e;
-      }
+      DatabaseError said = readError(e, List.of(change));
       if (!careful) {
         throw new Refused();
       }
-      refusals.put(change.record(), new Refusal(change, explanation, e));
-      if (!database.backend.hasOutlivedError(connection)) {
-        throw failure(List.of(change));
-      }
+      refusals.put(change.record(), new Refusal(change, said, e));
       // jOOQ makes a record look deleted even if nothing was.
       if (before != null) {
         before.restore(change.record());
       }
       setAside(change);
     }
+  }
+
+  /** Throws unless the error is about a row, and the flush can go on. */
+  private DatabaseError readError(RuntimeException error, List<Change> sent) {
+    if (database.hasLostTransaction(error)) {
+      Explanation explanation = Explanation.of(database, error, sent);
+      List<Failure> failures =
+          explanation == null
+              ? List.of()
+              : explanation.failures(sent, 0, Explanation.Aftermath.PARTIAL);
+      throw failures.isEmpty() ? error : database.refused(failures, error);
+    }
+    DatabaseError said = database.backend.errorIn(error);
+    // What is suppressed in it is a rollback that has failed.
+    if (said == null || error.getSuppressed().length > 0) {
+      throw error;
+    }
+    return said;
   }
 
   private void setAside(Change change) {

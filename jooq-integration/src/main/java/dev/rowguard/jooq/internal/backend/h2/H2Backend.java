@@ -38,8 +38,8 @@ public final class H2Backend implements Backend {
 
   /** It undoes no failed query, and checks a foreign key when the row is in place. */
   @Override
-  public boolean refusedQueryLeavesRows() {
-    return true;
+  public boolean refusalLeavesRows(TableModel model, boolean query) {
+    return query;
   }
 
   @Override

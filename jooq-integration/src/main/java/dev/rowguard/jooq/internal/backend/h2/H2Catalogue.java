@@ -154,8 +154,8 @@ final class H2Catalogue extends Catalogue {
         checks(UnaryOperator.identity(), true, spelt(CHECKS), schema, name, schema, name),
         triggers,
         Set.of(name),
-        triggers.stream().anyMatch(trigger -> trigger.events().contains("INSERT")),
-        false,
+        TableFacts.Trait.INSERTS_INTERACT.onlyIf(
+            triggers.stream().anyMatch(trigger -> trigger.events().contains("INSERT"))),
         TableFacts.Modes.of(about.flag(3), lags),
         "");
   }

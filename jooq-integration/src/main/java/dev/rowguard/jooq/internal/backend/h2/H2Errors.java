@@ -45,7 +45,7 @@ final class H2Errors {
               DatabaseError.nameIn(message, QUOTED).replaceFirst(".*\\.", ""));
       default ->
           isOfTrigger(error)
-              ? DatabaseError.raised(message.replaceFirst("(?s); SQL statement:.*", ""))
+              ? DatabaseError.raised(error, message.replaceFirst("(?s); SQL statement:.*", ""))
               : code / 1000 == 22
                   ? DatabaseError.ofColumn(
                       DatabaseError.Kind.MALFORMED, "", DatabaseError.nameIn(message, CONVERTED))

@@ -20,7 +20,6 @@ import java.time.LocalDate;
 import java.time.LocalTime;
 import java.time.temporal.Temporal;
 import java.util.List;
-import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jooq.DSLContext;
@@ -56,8 +55,7 @@ public class MySqlBackend implements Backend {
 
   @Override
   public @Nullable DatabaseError read(SQLException error, String message) {
-    return MySqlErrors.read(
-        error.getErrorCode(), Objects.toString(error.getSQLState(), ""), message);
+    return MySqlErrors.read(error, message);
   }
 
   /** Without a strict mode, the write gets away with the same warning. */

@@ -37,8 +37,9 @@ class MySqlCatalogue extends Catalogue {
 
   private static final String TABLE =
       """
-      select table_type = 'VIEW', create_options like '%partitioned%'
-      from information_schema.tables where table_schema = ? and table_name = ?
+      select table_type = 'VIEW', create_options like '%partitioned%',
+        (select e.transactions <> 'YES' from information_schema.engines e where e.engine = t.engine)
+      from information_schema.tables t where table_schema = ? and table_name = ?
       """;
 
   private static final String COLUMNS =
@@ -159,8 +160,11 @@ class MySqlCatalogue extends Catalogue {
             ? List.of(TriggerFacts.unknown(TriggerFacts.Timing.BEFORE))
             : triggers(triggers, schema, name),
         Set.of(name),
-        triggers.stream().anyMatch(row -> row.text(0).equals("INSERT") && row.flag(1)),
-        false,
+        traits(
+            List.of(
+                TableFacts.Trait.INSERTS_INTERACT.onlyIf(
+                    triggers.stream().anyMatch(row -> row.text(0).equals("INSERT") && row.flag(1))),
+                TableFacts.Trait.IRREVERSIBLE.onlyIf(about.flag(2)))),
         modes,
         "");
   }
@@ -174,7 +178,7 @@ class MySqlCatalogue extends Catalogue {
 
   private List<ReferenceFacts> references(Row session, String name, boolean fromChild) {
     ReferenceFacts.Timing timing =
-        session.flag(2) ? ReferenceFacts.Timing.IMMEDIATE : ReferenceFacts.Timing.LATER;
+        session.flag(2) ? ReferenceFacts.Timing.IMMEDIATE : ReferenceFacts.Timing.NEVER;
     String sql = REFERENCES.formatted(fromChild ? "table_name" : "referenced_table_name");
     return groups(sql, session.text(0), name, session.text(0), name).stream()
         .map(rows -> reference(rows, fromChild, timing))

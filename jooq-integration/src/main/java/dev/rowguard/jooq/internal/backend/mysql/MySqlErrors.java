@@ -2,6 +2,8 @@ package dev.rowguard.jooq.internal.backend.mysql;
 
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
+import java.sql.SQLException;
+import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -14,10 +16,17 @@ final class MySqlErrors {
   /** InnoDB's own words, which are not translated. */
   private static final Pattern FOREIGN_KEY = Pattern.compile("CONSTRAINT [`\"]([^`\"]++)[`\"]");
 
+  /** The server's own errors with these numbers quote a name. One that does not is a trigger's. */
+  private static final Set<Integer> NAMING =
+      Set.of(1048, 1062, 1264, 1265, 1406, 1451, 1452, 3819, 4025);
+
   private MySqlErrors() {}
 
-  static @Nullable DatabaseError read(int code, String state, String message) {
-    return switch (code) {
+  static @Nullable DatabaseError read(SQLException error, String message) {
+    if (NAMING.contains(error.getErrorCode()) && !FIRST.matcher(message).find()) {
+      return DatabaseError.raised(error, message);
+    }
+    return switch (error.getErrorCode()) {
       case 1048, 1263, 1364, 1423 -> DatabaseError.ofQuotedColumn(DatabaseError.Kind.NULL, message);
       case 1264, 1406 -> DatabaseError.ofQuotedColumn(DatabaseError.Kind.TOO_LARGE, message);
       case 1265, 1292, 1299, 1300, 1366, 1367, 1416, 3140, 3157, 3643 ->
@@ -36,7 +45,9 @@ final class MySqlErrors {
       case 1216, 1217, 1451, 1452 ->
           DatabaseError.ofConstraint(
               DatabaseError.Kind.REFERENCE, "", DatabaseError.nameIn(message, FOREIGN_KEY));
-      case 1369, 3819 ->
+      case 1369 ->
+          DatabaseError.ofConstraint(DatabaseError.Kind.CHECK, "", DatabaseError.CHECK_OPTION);
+      case 3819 ->
           DatabaseError.ofConstraint(
               DatabaseError.Kind.CHECK, "", DatabaseError.nameIn(message, FIRST));
       // A check on a column is called table.column here, and column in the catalogue.
@@ -47,7 +58,10 @@ final class MySqlErrors {
               DatabaseError.afterDot(DatabaseError.nameIn(message, FIRST)));
       case 1526, 1748 ->
           DatabaseError.ofConstraint(DatabaseError.Kind.CHECK, "", TableFacts.CheckFacts.PARTITION);
-      default -> code == 1644 || state.startsWith("45") ? DatabaseError.raised(message) : null;
+      default ->
+          error.getErrorCode() == 1644 || String.valueOf(error.getSQLState()).startsWith("45")
+              ? DatabaseError.raised(error, message)
+              : null;
     };
   }
 }

@@ -6,7 +6,6 @@ import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TriggerFacts;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
-import dev.rowguard.jooq.internal.backend.TriggerText;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.util.ArrayList;
@@ -24,10 +23,6 @@ import org.jooq.Table;
 
 /** PostgreSQL's system catalogues, which unlike its information schema hide nothing from a role. */
 final class PostgresCatalogue extends Catalogue {
-  /** Whether the trigger {@code g} fires in this session. */
-  static final String FIRES =
-      "g.tgenabled::text in ('A', case current_setting('session_replication_role') when 'replica' then 'R' else 'O' end)";
-
   // The triggers of a table include those of the foreign keys from it and to it.
   private static final String STAMP =
       """
@@ -54,9 +49,7 @@ final class PostgresCatalogue extends Catalogue {
         current_setting('transaction_isolation') not like 'read %',
         exists (select from pg_constraint where conrelid = c.oid and condeferrable)
           or exists (select from pg_trigger where tgrelid = c.oid and tgdeferrable),
-        exists (select from pg_constraint k
-          join pg_depend d on d.classid = 'pg_constraint'::regclass and d.objid = k.oid and d.refclassid = 'pg_proc'::regclass
-          join pg_proc f on f.oid = d.refobjid where k.conrelid = c.oid and f.provolatile <> 'i'),
+        exists (select from pg_constraint where conrelid = c.oid and contype in ('c', 'n') and not convalidated),
       """
           + STAMP
           + OF_TABLE;
@@ -107,6 +100,7 @@ final class PostgresCatalogue extends Catalogue {
       where a.attrelid = ?::text::oid and a.attnum > 0 and not a.attisdropped
       """;
 
+  // The last value tells whether it calls a function that may read other rows.
   private static final String CHECKS =
       """
       with recursive typed (name, type) as (
@@ -115,10 +109,13 @@ final class PostgresCatalogue extends Catalogue {
         union all
         select d.name, t.typbasetype from typed d
         join pg_type t on t.oid = d.type and t.typtype = 'd')
-      select c.conname, pg_get_expr(c.conbin, 0), d.name from typed d
+      select c.conname, pg_get_expr(c.conbin, 0), d.name, false from typed d
       join pg_constraint c on c.contypid = d.type and c.contype = 'c'
       union all
-      select c.conname, pg_get_expr(c.conbin, c.conrelid), null from pg_constraint c
+      select c.conname, pg_get_expr(c.conbin, c.conrelid), null,
+        exists (select from pg_depend d join pg_proc f on f.oid = d.refobjid and d.refclassid = 'pg_proc'::regclass
+          where d.classid = 'pg_constraint'::regclass and d.objid = c.oid and f.provolatile <> 'i')
+      from pg_constraint c
       where c.conrelid = ?::text::oid and c.contype = 'c'
         and pg_get_constraintdef(c.oid) not like '% NOT ENFORCED'
       order by 1, 3
@@ -133,17 +130,6 @@ final class PostgresCatalogue extends Catalogue {
       where partrelid = any(?::text::oid[]) having count(*) > 0
       order by 1, 2
       """;
-
-  private static final String TRIGGERS =
-      """
-      select distinct g.tgtype & 3 = 3, g.tgtype & 4 = 4, g.tgtype & 16 = 16, g.tgtype & 8 = 8,
-        case when l.lanname = 'plpgsql' then p.prosrc end,
-        case when l.lanname in ('c', 'internal') then split_part(encode(g.tgargs, 'escape'), '\\000', 1) end
-      from pg_trigger g join pg_proc p on p.oid = g.tgfoid join pg_language l on l.oid = p.prolang
-      where g.tgrelid = any(?::text::oid[]) and not (g.tgisinternal and g.tgconstraint <> 0) and %s
-      order by 1, 2, 3, 4, 5, 6
-      """
-          .formatted(FIRES);
 
   private static final Pattern LENGTH = Pattern.compile("^character(?: varying)?\\((\\d+)\\)$");
 
@@ -189,19 +175,20 @@ final class PostgresCatalogue extends Catalogue {
               arrayOf(kin, id)));
     }
     List<TriggerFacts> triggers = new ArrayList<>();
-    db.execute(TRIGGERS, holders)
-        .forEach(row -> triggers.add(trigger(row, about.text(3).equals("p"))));
+    db.execute(PostgresTriggers.TRIGGERS, holders)
+        .forEach(row -> triggers.add(PostgresTriggers.trigger(row, about.text(3).equals("p"))));
     // Rows of one statement share a snapshot, and their AFTER triggers wait for the last of them.
     boolean interact =
         triggers.stream().anyMatch(trigger -> trigger.events().contains("INSERT"))
             || about.flag(5)
             || about.text(3).equals("v")
             || listed.stream().anyMatch(row -> row.flag(7));
-    triggers.addAll(standIns(about, kin));
-    if (about.flag(8)) {
-      // A check calls a function that may read other rows, as those written just before.
-      triggers.add(TriggerFacts.unlikelyToMatter());
-    }
+    Set<String> relatives =
+        kin.stream()
+            .filter(row -> !row.text(0).equals(id))
+            .map(row -> row.text(1).toLowerCase(Locale.ROOT))
+            .collect(Collectors.toSet());
+    triggers.addAll(PostgresTriggers.standIns(about.text(3), about.flag(5), relatives));
     Set<String> parts =
         new HashSet<>(
             texts(about.text(3).equals("v") ? db.execute(BEHIND_VIEW, id) : List.of(), 0));
@@ -218,8 +205,11 @@ final class PostgresCatalogue extends Catalogue {
         checks,
         triggers,
         parts,
-        interact,
-        about.flag(7),
+        traits(
+            List.of(
+                TableFacts.Trait.INSERTS_INTERACT.onlyIf(interact),
+                TableFacts.Trait.DEFERS.onlyIf(about.flag(7)),
+                TableFacts.Trait.UNVALIDATED.onlyIf(about.flag(8)))),
         TableFacts.Modes.of(false, about.flag(6)),
         about.text(9));
   }
@@ -266,45 +256,6 @@ final class PostgresCatalogue extends Catalogue {
     int length = length(DatabaseError.nameIn(type, LENGTH));
     return new ColumnFacts(
         type, ColumnFacts.Nulls.of(row.flag(2), false), fill, exact, "", length, row.text(5));
-  }
-
-  /** An update that moves a row to another partition is also a delete and an insert. */
-  private static TriggerFacts trigger(Row row, boolean partitioned) {
-    Set<String> events = new HashSet<>();
-    events.addAll(row.flag(1) ? List.of("INSERT") : List.of());
-    events.addAll(row.flag(2) || partitioned ? List.of("UPDATE") : List.of());
-    events.addAll(row.flag(3) ? List.of("DELETE") : List.of());
-    // The functions that come with PostgreSQL set the column that their first argument names.
-    return TriggerText.read(
-        events, row.flag(0), row.text(5).isEmpty() ? row.text(4) : "new." + row.text(5) + " := 0");
-  }
-
-  /** What else keeps the table's own constraints from telling the whole story. */
-  private static List<TriggerFacts> standIns(Row about, List<Row> kin) {
-    String kind = about.text(3);
-    if (about.flag(5) || kind.equals("f")) {
-      return List.of(TriggerFacts.unknown(TriggerFacts.Timing.INSTEAD));
-    }
-    if (kind.equals("v")) {
-      return List.of(TriggerFacts.unknown(TriggerFacts.Timing.BEFORE));
-    }
-    Set<String> others =
-        kin.stream()
-            .filter(row -> !row.text(0).equals(about.text(0)))
-            .map(row -> row.text(1).toLowerCase(Locale.ROOT))
-            .collect(Collectors.toSet());
-    if (others.isEmpty()) {
-      // A partitioned table without partitions refuses every row.
-      return kind.equals("p")
-          ? List.of(TriggerFacts.unknown(TriggerFacts.Timing.AFTER))
-          : List.of();
-    }
-    TriggerFacts sharing =
-        new TriggerFacts(TriggerFacts.ALL_EVENTS, TriggerFacts.Timing.AFTER, Set.of(), others);
-    // An heir need not have its parent's constraints.
-    TriggerFacts heirs =
-        new TriggerFacts(Set.of("UPDATE"), TriggerFacts.Timing.BEFORE, Set.of(), others);
-    return kind.equals("p") ? List.of(sharing) : List.of(sharing, heirs);
   }
 
   /** The driver would take the operator {@code ?} for a bind value. */

@@ -20,7 +20,7 @@ final class PostgresErrors {
   static @Nullable DatabaseError read(SQLException error) {
     String state = Objects.toString(error.getSQLState(), "");
     if (state.startsWith("P0") || detail(error, "getRoutine").equals("exec_stmt_raise")) {
-      return DatabaseError.raised(detail(error, "getMessage"));
+      return DatabaseError.raised(error, detail(error, "getMessage"));
     }
     String constraint = detail(error, "getConstraint");
     // The second is a row for another partition than the one written, where that has a trigger.
@@ -29,17 +29,23 @@ final class PostgresErrors {
       return DatabaseError.ofConstraint(
           DatabaseError.Kind.CHECK, detail(error, "getTable"), TableFacts.CheckFacts.PARTITION);
     }
+    if (state.equals("44000")) {
+      return DatabaseError.ofConstraint(DatabaseError.Kind.CHECK, "", DatabaseError.CHECK_OPTION);
+    }
     DatabaseError.Kind kind =
         switch (state) {
           case "23502" -> DatabaseError.Kind.NULL;
           case "22001", "22003" -> DatabaseError.Kind.TOO_LARGE;
           // An entry that is too large for its index.
-          case "54000" -> constraint.isEmpty() ? null : DatabaseError.Kind.TOO_LARGE;
+          case "54000" ->
+              constraint.isEmpty() && !detail(error, "getRoutine").startsWith("index_form_tuple")
+                  ? null
+                  : DatabaseError.Kind.TOO_LARGE;
           case "428C9" -> DatabaseError.Kind.GENERATED;
           case "23505" -> DatabaseError.Kind.UNIQUE;
           case "23P01" -> DatabaseError.Kind.EXCLUSION;
           case "23001", "23503" -> DatabaseError.Kind.REFERENCE;
-          case "23514", "44000" -> DatabaseError.Kind.CHECK;
+          case "23514" -> DatabaseError.Kind.CHECK;
           // Some types give these for a malformed value.
           case "42601", "XX000" -> DatabaseError.Kind.UNCLEAR;
           default -> state.startsWith("22") ? DatabaseError.Kind.MALFORMED : null;

@@ -26,7 +26,8 @@ final class PostgresKeys {
         (select 'operator(' || p.oprnamespace::regnamespace || '.' || p.oprname || ')'
           from pg_constraint c join pg_operator p on p.oid = c.conexclop[k.place]
           where c.conrelid = t.oid and c.conindid = i.indexrelid),
-        pg_get_expr(i.indpred, i.indrelid)
+        pg_get_expr(i.indpred, i.indrelid),
+        exists (select from pg_constraint where conrelid = t.oid and conindid = i.indexrelid and contype in ('p', 'u') and condeferred)
       from pg_index i
       join pg_class x on x.oid = i.indexrelid
       join pg_class t on t.oid = i.indrelid
@@ -48,7 +49,8 @@ final class PostgresKeys {
         case c.confdeltype when 'c' then 'CASCADE' when 'n' then 'SET NULL' when 'd' then 'SET DEFAULT' end,
         case c.confupdtype when 'c' then 'CASCADE' when 'n' then 'SET NULL' when 'd' then 'SET DEFAULT' end,
         case when not exists (select from pg_trigger g where g.tgconstraint = c.oid and g.tgrelid = c.%1$s and %2$s)
-            or (c.condeferred and c.confdeltype <> 'r') then 'LATER'
+            then case when 'p' in (t.relkind, p.relkind) then 'UNSEEN' else 'NEVER' end
+          when c.condeferred and c.confdeltype <> 'r' then 'LATER'
           when c.condeferrable or (c.confmatchtype = 'f' and cardinality(c.conkey) > 1)
             or (t.relkind = 'r' and t.relhassubclass) or (p.relkind = 'r' and p.relhassubclass)
             or row_security_active(c.%3$s) or not has_table_privilege(c.%3$s, 'select')
@@ -67,9 +69,9 @@ final class PostgresKeys {
       """;
 
   static final String TO_PARENTS =
-      REFERENCES.formatted("conrelid", PostgresCatalogue.FIRES, "confrelid");
+      REFERENCES.formatted("conrelid", PostgresTriggers.FIRES, "confrelid");
   static final String TO_CHILDREN =
-      REFERENCES.formatted("confrelid", PostgresCatalogue.FIRES, "conrelid");
+      REFERENCES.formatted("confrelid", PostgresTriggers.FIRES, "conrelid");
 
   private PostgresKeys() {}
 
@@ -111,7 +113,9 @@ final class PostgresKeys {
                 .toList(),
             PostgresCatalogue.withDoubledMarks(first.text(8)));
     UniqueFacts.Shape shape =
-        first.flag(2) ? UniqueFacts.Shape.EXCLUSION : UniqueFacts.Shape.OPAQUE;
+        first.flag(2)
+            ? UniqueFacts.Shape.EXCLUSION
+            : first.flag(9) ? UniqueFacts.Shape.DEFERRED : UniqueFacts.Shape.OPAQUE;
     return new UniqueFacts(
         first.text(0), List.copyOf(columns), shape, askable && !stricter ? sql : null);
   }

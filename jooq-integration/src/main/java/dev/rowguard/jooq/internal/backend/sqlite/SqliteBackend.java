@@ -15,7 +15,6 @@ import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.backend.DriverProperty;
 import dev.rowguard.jooq.internal.backend.DriverStatus;
 import dev.rowguard.jooq.internal.backend.Locks;
-import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.math.BigDecimal;
@@ -58,7 +57,7 @@ public final class SqliteBackend implements Backend {
 
   @Override
   public @Nullable DatabaseError read(SQLException error, String message) {
-    return SqliteErrors.read(message);
+    return SqliteErrors.read(error, message);
   }
 
   /** The transaction is still open then, with the rows that are at fault. */
@@ -71,26 +70,19 @@ public final class SqliteBackend implements Backend {
             said.kind(), key.get(0).text(0), "", key.stream().map(row -> row.text(1)).toList());
   }
 
-  /**
-   * A constraint or trigger may roll all back, unknown to the driver. A BEGIN finds that out, and
-   * then also keeps later writes from committing one by one.
-   */
+  /** A constraint or a trigger may say ROLLBACK. */
   @Override
-  public boolean hasOutlivedError(Connection connection) {
-    try (Statement probe = Connections.physical(connection).createStatement()) {
-      probe.executeUpdate("begin");
-      return false;
-    } catch (SQLException stillOpen) {
-      return true;
-    }
+  public boolean hasLostTransaction(Connection physical) {
+    return !Jdbc.call(physical::getAutoCommit) && probe(physical) == DriverStatus.IDLE;
   }
 
   /** Its driver does not know of a transaction that SQL has begun, so a second BEGIN must tell. */
   @Override
   public DriverStatus status(Connection physical) {
-    if (!Boolean.TRUE.equals(AUTO_COMMIT.of(physical))) {
-      return DriverStatus.UNKNOWN;
-    }
+    return Boolean.TRUE.equals(AUTO_COMMIT.of(physical)) ? probe(physical) : DriverStatus.UNKNOWN;
+  }
+
+  private static DriverStatus probe(Connection physical) {
     // In one call, so that no failure can leave this transaction open.
     try (Statement probe = physical.createStatement()) {
       probe.executeUpdate("begin; commit");

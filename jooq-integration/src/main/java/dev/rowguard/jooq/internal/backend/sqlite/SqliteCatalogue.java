@@ -16,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jooq.DSLContext;
 import org.jooq.Table;
 
@@ -53,7 +54,7 @@ final class SqliteCatalogue extends Catalogue {
       select m.name || '.' || k.id, '', '', m.name, k."from", '', k."table",
         coalesce(k."to", (select name from pragma_table_info(k."table") where pk = k.seq + 1)),
         k.on_delete, k.on_update, m.sql,
-        (select foreign_keys from pragma_foreign_keys) and not (select defer_foreign_keys from pragma_defer_foreign_keys)
+        (select foreign_keys from pragma_foreign_keys), (select defer_foreign_keys from pragma_defer_foreign_keys)
       from sqlite_master m join pragma_foreign_key_list(m.name) k
       where m.type = 'table' and %s = ? collate nocase order by m.name, k.id desc, k.seq
       """;
@@ -85,10 +86,10 @@ final class SqliteCatalogue extends Catalogue {
       }
     }
     indexes.forEach(rows -> uniques.add(unique(rows, lenient, ddl)));
-    List<TriggerFacts> triggers =
-        db.execute(TRIGGERS, name, name).stream()
-            .map(row -> new SqliteDdl(row.text(0)).trigger())
-            .toList();
+    List<SqliteDdl> triggers =
+        db.execute(TRIGGERS, name, name).stream().map(row -> new SqliteDdl(row.text(0))).toList();
+    boolean fails =
+        ddl.says("on conflict fail") || triggers.stream().anyMatch(trigger -> trigger.says("fail"));
     return new TableFacts(
         "",
         name,
@@ -96,15 +97,24 @@ final class SqliteCatalogue extends Catalogue {
         uniques,
         references(name, true),
         ddl.checks(!about.flag(1)),
-        // A view, or a table of which the main database has no text.
-        about.text(0).isEmpty()
-            ? List.of(TriggerFacts.unknown(TriggerFacts.Timing.INSTEAD))
-            : triggers,
+        Stream.concat(triggers.stream().map(SqliteDdl::trigger), standIn(ddl)).toList(),
         Set.of(name),
-        !triggers.isEmpty(),
-        false,
+        traits(
+            List.of(
+                TableFacts.Trait.INSERTS_INTERACT.onlyIf(!triggers.isEmpty()),
+                TableFacts.Trait.KEEPS_REFUSED.onlyIf(fails))),
         TableFacts.Modes.USUAL,
         "");
+  }
+
+  /** A row that a conflict skips meets no later constraint. A view has no text here. */
+  private static Stream<TriggerFacts> standIn(SqliteDdl table) {
+    if (!table.says("table") || table.says("null on conflict ignore")) {
+      return Stream.of(TriggerFacts.unknown(TriggerFacts.Timing.INSTEAD));
+    }
+    return table.says("on conflict")
+        ? Stream.of(TriggerFacts.unknown(TriggerFacts.Timing.AFTER))
+        : Stream.of();
   }
 
   @Override
@@ -120,9 +130,12 @@ final class SqliteCatalogue extends Catalogue {
   }
 
   private static ReferenceFacts.Timing timing(Row key) {
-    return key.flag(11) && !new SqliteDdl(key.text(10)).says("initially deferred")
-        ? ReferenceFacts.Timing.IMMEDIATE
-        : ReferenceFacts.Timing.LATER;
+    if (!key.flag(11)) {
+      return ReferenceFacts.Timing.NEVER;
+    }
+    return key.flag(12) || new SqliteDdl(key.text(10)).says("initially deferred")
+        ? ReferenceFacts.Timing.LATER
+        : ReferenceFacts.Timing.IMMEDIATE;
   }
 
   private UniqueFacts unique(List<Row> rows, boolean lenient, SqliteDdl table) {

@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.internal.backend.sqlite;
 
 import dev.rowguard.jooq.internal.backend.DatabaseError;
+import java.sql.SQLException;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -18,11 +19,11 @@ final class SqliteErrors {
 
   private SqliteErrors() {}
 
-  static @Nullable DatabaseError read(String message) {
+  static @Nullable DatabaseError read(SQLException error, String message) {
     if (message.startsWith("[SQLITE_CONSTRAINT_TRIGGER]")
         && !message.endsWith("(FOREIGN KEY constraint failed)")) {
       return DatabaseError.raised(
-          message.substring(message.indexOf('(') + 1, message.length() - 1));
+          error, message.substring(message.indexOf('(') + 1, message.length() - 1));
     }
     if (message.startsWith("[SQLITE_CONSTRAINT_DATATYPE]")
         || message.startsWith("[SQLITE_MISMATCH]")) {

@@ -1,11 +1,14 @@
 package dev.rowguard.jooq.internal.guard;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.internal.plan.FactsSource;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.gathering.Gathering;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,8 +17,10 @@ import java.util.function.Function;
 import org.jooq.Table;
 import org.jspecify.annotations.Nullable;
 
-/** The catalogue as one check's own session sees it now, against which kept plans are tested. */
-final class CurrentFacts implements FactsSource {
+/**
+ * The plans of one check, which it can test against the catalogue as its own session sees it now.
+ */
+final class CurrentPlans implements FactsSource {
   /** What has been read. A doomed transaction keeps it: one more failure there refuses nothing. */
   private static final class Read {
     final Map<Table<?>, TableFacts> tables = new HashMap<>();
@@ -31,12 +36,18 @@ final class CurrentFacts implements FactsSource {
   private final Target target;
   private final @Nullable Gathering gathering;
   private final Source source;
+  private Planner planner;
   private @Nullable Read read;
 
-  CurrentFacts(Target target, @Nullable Gathering gathering, Source source) {
+  CurrentPlans(Target target, @Nullable Gathering gathering, Source source) {
     this.target = target;
     this.gathering = gathering;
     this.source = source;
+    planner = new Planner(target.plans(), this);
+  }
+
+  Planner planner() {
+    return planner;
   }
 
   @Override
@@ -57,18 +68,37 @@ final class CurrentFacts implements FactsSource {
         .computeIfAbsent(table, unused -> source.ask(table, Catalogue::referrers));
   }
 
-  /** Whether the plans have the table's facts as they are, and if asked the keys to it. */
-  boolean agreeWith(Planner planner, Table<?> table, boolean referrers) {
+  /** See {@link Database#refresh}. */
+  boolean refresh(Collection<? extends Table<?>> tables, boolean referrers) {
+    boolean stale =
+        target.real && !tables.stream().distinct().allMatch(table -> isCurrent(table, referrers));
+    if (stale) {
+      renew();
+    }
+    return stale;
+  }
+
+  private boolean isCurrent(Table<?> table, boolean referrers) {
     TableFacts kept = planner.of(table).model.facts;
     List<ReferenceFacts> keys = referrers ? planner.plans().referringTo(table) : null;
     return Objects.equals(kept, of(table)) && (keys == null || keys.equals(referringTo(table)));
   }
 
   /** Nearly the same, for one quick query in each transaction. */
-  boolean seemToAgreeWith(TableFacts kept, Table<?> table) {
-    return kept.stamp()
-        .equals(
-            read().stamps.computeIfAbsent(table, unused -> source.ask(table, Catalogue::stamp)));
+  void glanceAt(Table<?> table) {
+    String kept = requireNonNull(planner.of(table).model.facts).stamp();
+    if (!kept.equals(
+        read().stamps.computeIfAbsent(table, unused -> source.ask(table, Catalogue::stamp)))) {
+      refresh(List.of(table), false);
+    }
+  }
+
+  /**
+   * Goes on with plans of its own, since another session may be the first to fill the shared ones.
+   */
+  void renew() {
+    target.forget();
+    planner = new Planner(target.newPlans(), this);
   }
 
   private Read read() {
