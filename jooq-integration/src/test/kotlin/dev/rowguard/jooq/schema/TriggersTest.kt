@@ -229,7 +229,9 @@ class TriggersTest :
                     bench.onOneConnection(trusting) { own, connection ->
                         refusal { own.write() }
                         connection.autoCommit shouldBe true
-                        shouldThrow<ArithmeticException> { own.inTransaction<Unit> { throw ArithmeticException("${sheet(2).store()}") } }
+                        shouldThrow<ArithmeticException> {
+                            own.inTransaction<Unit> { throw ArithmeticException("${sheet(2).store()}") }
+                        }
                     }
 
                     bench.count(Sheet) shouldBe 1
@@ -250,20 +252,25 @@ class TriggersTest :
         test("an error in a table that a trigger writes is not blamed on a namesake").config(enabled = !on(H2)) {
             bench.archive()
             val copy = "insert into clip (id, name) values (1, new.name)"
+            if (on(POSTGRES)) {
+                bench.ddl("create function copy() returns trigger language plpgsql as 'begin $copy; return new; end'")
+            }
             bench.ddl(
                 "create table clip (id int primary key, name varchar(5) not null)",
-                "create or replace function copy() returns trigger language plpgsql as 'begin $copy; return new; end'".takeIf { on(POSTGRES) } ?: "select 1",
                 "create trigger copy after insert on sheet for each row " +
                     by("", "execute function copy()", copy, "begin $copy; end"),
             )
             db.sheet(1, "name" to "a").store()
 
-            listOf("b", null).map { refusal { db.sheet(2, "name" to it).store() }.failures.single().fields } shouldBe List(2) { listOf() }
+            listOf("b", null).map { refusal { db.sheet(2, "name" to it).store() }.failures.single().fields } shouldBe
+                List(2) { listOf() }
         }
 
         test("a trigger's error with the number of a duplicate stays as it is").config(enabled = on(MARIADB, MYSQL)) {
             bench.archive()
-            bench.ddl("create trigger quota before insert on sheet for each row signal sqlstate '23000' set message_text = 'quota reached', mysql_errno = 1062")
+            bench.ddl(
+                "create trigger quota before insert on sheet for each row signal sqlstate '23000' set message_text = 'quota reached', mysql_errno = 1062",
+            )
 
             shouldThrow<IntegrityConstraintViolationException> { db.sheet(1).store() }
         }
@@ -271,11 +278,17 @@ class TriggersTest :
         test("a deferred trigger's error takes its code at the commit").config(enabled = on(POSTGRES)) {
             bench.archive()
             Trigger.REFUSES_13.create().forEach {
-                bench.ddl(it.replace("create trigger", "create constraint trigger").replace("before insert on sheet", "after insert on sheet initially deferred"))
+                bench.ddl(
+                    it.replace(
+                        "create trigger",
+                        "create constraint trigger",
+                    ).replace("before insert on sheet", "after insert on sheet initially deferred"),
+                )
             }
             val mapped = bench.guarded(rules { on(Sheet) { raised("unlucky") code "UNLUCKY" } })
 
-            refusal { mapped.inTransaction { sheet(1, "pages" to 13).store() shouldBe 1 } }.summary shouldBe listOf("sheet. UNLUCKY")
+            refusal { mapped.inTransaction { sheet(1, "pages" to 13).store() shouldBe 1 } }.summary shouldBe
+                listOf("sheet. UNLUCKY")
         }
 
         test("a rule that rewrites the write refuses nothing ahead").config(enabled = on(POSTGRES)) {

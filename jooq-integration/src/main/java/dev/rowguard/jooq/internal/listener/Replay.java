@@ -8,7 +8,6 @@ import dev.rowguard.jooq.internal.guard.Explanation;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import org.jooq.DSLContext;
 import org.jooq.Query;
 import org.jooq.TableRecord;
@@ -22,7 +21,7 @@ final class Replay {
   private final Database database;
   private final DSLContext db;
   private final Withheld refused = new Withheld();
-  private final Map<TableRecord<?>, List<Failure>> failures = new IdentityHashMap<>();
+  private final IdentityHashMap<TableRecord<?>, List<Failure>> failures = new IdentityHashMap<>();
 
   Replay(Database database) {
     this.database = database;
