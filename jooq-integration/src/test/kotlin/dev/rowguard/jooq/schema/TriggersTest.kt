@@ -11,6 +11,7 @@ import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.dialect.by
 import dev.rowguard.jooq.dialect.on
 import dev.rowguard.jooq.kotlin.unitOfWork
+import dev.rowguard.jooq.listener.withSettings
 import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.stored
@@ -30,6 +31,7 @@ import io.kotest.matchers.shouldBe
 import io.kotest.matchers.string.shouldContain
 import org.jooq.DSLContext
 import org.jooq.TableField
+import org.jooq.conf.StatementType
 import org.jooq.exception.DataAccessException
 import org.jooq.exception.IntegrityConstraintViolationException
 
@@ -189,6 +191,16 @@ class TriggersTest :
                     listOf(13, 12, 13).mapIndexed { i, pages -> sheet(i + 1, "pages" to pages) }
                 }
             }
+        }
+
+        test("a trigger's error in a batch of static statements has its code too") {
+            bench.archive()
+            bench.create(Trigger.REFUSES_13)
+            val mapped = RowGuard.of(rules { on(Sheet) { raised("unlucky") code "UNLUCKY" } })
+            val static = bench.withSettings(mapped) { statementType = StatementType.STATIC_STATEMENT }
+
+            refusal { static.batchInsert(static.sheet(1), static.sheet(2, "pages" to 13)).execute() }.byId shouldBe
+                listOf("2  UNLUCKY")
         }
 
         test("a trigger's error needs a text to be picked by") {

@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.internal.backend;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.schema.Bytes;
@@ -61,9 +62,12 @@ public interface Backend {
     if (thrown == null) {
       return null;
     }
+    // Drivers chain a batch's own error as the next one, or as the cause.
     SQLException error =
-        thrown instanceof BatchUpdateException && thrown.getNextException() != null
-            ? thrown.getNextException()
+        thrown instanceof BatchUpdateException
+            ? requireNonNullElse(
+                thrown.getNextException(),
+                requireNonNullElse(Connections.sqlCause(thrown.getCause()), thrown))
             : thrown;
     return read(error, Objects.toString(error.getMessage(), ""));
   }

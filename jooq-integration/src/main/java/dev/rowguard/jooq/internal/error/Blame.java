@@ -189,7 +189,11 @@ public record Blame(DatabaseError said, Failure failure, boolean isVague, boolea
     boolean elsewhere =
         checked
             && said.table().isEmpty()
-            && blamed.stream().noneMatch(column -> change.isUnseen(column.index))
+            && blamed.stream()
+                .noneMatch(
+                    column ->
+                        change.isUnseen(column.index)
+                            || (change.isOmitted(column.index) && !column.filled))
             && change.triggers().stream()
                 .anyMatch(trigger -> trigger.writes() != null && !trigger.writes().isEmpty())
             && change.triggers().stream()

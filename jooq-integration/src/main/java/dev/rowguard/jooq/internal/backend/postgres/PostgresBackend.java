@@ -63,7 +63,8 @@ public final class PostgresBackend implements Backend {
       throws SQLException {
     return shielded
             && (!connection.getAutoCommit() || status(Connections.physical(connection)).isOpen())
-        ? new ShieldedQuery(connection, sql)
+        ? new ShieldedQuery(
+            connection, sql, () -> status(Connections.physical(connection)) == DriverStatus.OPEN)
         : connection.prepareStatement(sql);
   }
 

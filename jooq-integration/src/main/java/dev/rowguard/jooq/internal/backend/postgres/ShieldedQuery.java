@@ -3,6 +3,7 @@ package dev.rowguard.jooq.internal.backend.postgres;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.function.BooleanSupplier;
 import org.jooq.tools.jdbc.DefaultPreparedStatement;
 
 /**
@@ -14,9 +15,13 @@ final class ShieldedQuery extends DefaultPreparedStatement {
 
   private final Connection connection;
 
-  ShieldedQuery(Connection connection, String sql) throws SQLException {
+  /** Whether the transaction is certainly usable, as after an error that is not the server's. */
+  private final BooleanSupplier unharmed;
+
+  ShieldedQuery(Connection connection, String sql, BooleanSupplier unharmed) throws SQLException {
     super(connection.prepareStatement(SAVEPOINT + "; " + sql + "\n; release " + SAVEPOINT));
     this.connection = connection;
+    this.unharmed = unharmed;
   }
 
   @Override
@@ -25,6 +30,9 @@ final class ShieldedQuery extends DefaultPreparedStatement {
       super.execute();
       return getMoreResults();
     } catch (SQLException e) {
+      if (unharmed.getAsBoolean()) {
+        throw e;
+      }
       try (Statement undo = connection.createStatement()) {
         undo.execute("rollback to " + SAVEPOINT + "; release " + SAVEPOINT);
       } catch (SQLException abortedBefore) {
