@@ -122,5 +122,8 @@ public final class Codes {
   /** See {@link RulesBuilder#transitions}. */
   public static final String INVALID_TRANSITION = "INVALID_TRANSITION";
 
+  /** See {@link RulesBuilder#noCycles}. */
+  public static final String CYCLE = "CYCLE";
+
   private Codes() {}
 }

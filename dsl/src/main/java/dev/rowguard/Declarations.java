@@ -24,7 +24,7 @@ final class Declarations {
 
   void builtIn(Rule rule, FailureSpec spec) {
     boolean needsUpdate = rule instanceof HistoryRule && !when.covers(Operation.UPDATE);
-    if (needsUpdate || (rule instanceof Rule.Exclusive && when.covers(Operation.DELETE))) {
+    if (needsUpdate || (rule.locks() && when.covers(Operation.DELETE))) {
       throw new IllegalArgumentException(
           Listing.nameOf(spec) + " can never fail in a block for " + when.operations());
     }

@@ -1,4 +1,7 @@
 package dev.rowguard;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.jooq.Table;
 
 import static java.util.Objects.requireNonNull;
 
@@ -36,6 +39,13 @@ final class Lambdas {
       rule.check(changes.stream().map(change -> (R) change.view()).toList(), db, failures);
       failures.close(declaration, found);
     };
+  }
+
+  static <R extends Record> Rule last(Table<R> table, @Nullable Function<? super R, @Nullable String> lock, BatchRule<R> rule) {
+    if (table.getPrimaryKey() == null) {
+      throw new IllegalArgumentException("beforeCommit finds rows by their primary key, and " + table.getName() + " has none");
+    }
+    return new Rule.Final(batch(rule), lock == null ? null : record -> lock.apply((R) record));
   }
 
   static <R extends Record> Rule preparation(Consumer<? super R> step) {

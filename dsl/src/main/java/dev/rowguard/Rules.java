@@ -1,4 +1,8 @@
 package dev.rowguard;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import dev.rowguard.internal.rule.Ambient;
+import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.dialect.Dialects;
@@ -50,7 +54,7 @@ public final class Rules {
 
   /** The schema's rules and these. Several sets for one table add up, in order. */
   public static Rules of(TableRules<?>... tables) {
-    return new Rules(new RuleBook(Map.of(), Set.of(), false, Wording.BUILT_IN), Dialects.ANY)
+    return new Rules(RuleBook.of(Map.of(), Map.of()), Dialects.ANY)
         .and(tables);
   }
 
@@ -60,7 +64,7 @@ public final class Rules {
     for (TableRules<?> table : tables) {
       more.computeIfAbsent(table.getTable(), key -> new ArrayList<>()).addAll(table.declarations);
     }
-    return new Rules(book.and(new RuleBook(more, Set.of(), false, Wording.BUILT_IN)), dialect);
+    return new Rules(book.and(RuleBook.of(more, Map.of())), dialect);
   }
 
   /** These rules and the others, with the groups, messages and options of both. */
@@ -89,24 +93,32 @@ public final class Rules {
   /** Whether to stop at each record's first failure; by default all are found. */
   public Rules withFailFast(boolean failFast) {
     return new Rules(
-        new RuleBook(book.declarations(), book.groups(), failFast, book.wording()), dialect);
+        new RuleBook(book.declarations(), book.groups(), failFast, book.wording(), book.context()), dialect);
   }
 
   /** Looks for descriptions and labels here first. */
   public Rules withMessages(Messages messages) {
     Wording wording = book.wording().with(messages::find);
     return new Rules(
-        new RuleBook(book.declarations(), book.groups(), book.failFast(), wording), dialect);
+        new RuleBook(book.declarations(), book.groups(), book.failFast(), wording, book.context()), dialect);
+  }
+
+  /**
+   * Gives a context its value wherever the write's {@code DSLContext} does not, and in unit tests.
+   * The supplier is asked at each read, on the thread that writes, and may answer null.
+   */
+  public <T> Rules withContext(RuleContext<T> context, Supplier<? extends @Nullable T> value) {
+    return new Rules(book.and(RuleBook.of(Map.of(), Map.of(requireNonNull(context, "context"), requireNonNull(value, "value")))), dialect);
   }
 
   /** Judges the record as {@code store()} would write it: as an insert or as an update. */
   public ValidationResult validate(TableRecord<?> record) {
-    return LoneRecord.judge(planner.of(record), record, null);
+    return judge(record, null);
   }
 
   /** Judges the record as an insert. */
   public ValidationResult validateInsert(TableRecord<?> record) {
-    return LoneRecord.judge(planner.of(record), record, Operation.INSERT);
+    return judge(record, Operation.INSERT);
   }
 
   /**
@@ -114,12 +126,12 @@ public final class Rules {
    */
   public <R extends TableRecord<R>> ValidationResult validateUpdate(R record, R old) {
     TablePlan plan = planner.of(record);
-    return LoneRecord.judge(plan, plan.over(old, record, Operation.UPDATE));
+    return inContext(() -> LoneRecord.judge(plan, plan.over(old, record, Operation.UPDATE)));
   }
 
   /** Judges the record as a delete. */
   public ValidationResult validateDelete(TableRecord<?> record) {
-    return LoneRecord.judge(planner.of(record), record, Operation.DELETE);
+    return judge(record, Operation.DELETE);
   }
 
   /**
@@ -129,7 +141,7 @@ public final class Rules {
   public ValidationResult validate(Table<?> table, Object dto) {
     TableRecord<?> record = Tables.newRecord(table);
     Dto source = new Dto(dto, planner.of(record));
-    return source.judgeAlone(record).withProperties(source.propertyNames());
+    return inContext(() -> source.judgeAlone(record)).withProperties(source.propertyNames());
   }
 
   /**
@@ -138,11 +150,21 @@ public final class Rules {
    */
   public ValidationResult apply(Object dto, TableRecord<?> record) {
     Dto source = new Dto(dto, planner.of(record));
-    return source.applyTo(record).withProperties(source.propertyNames());
+    return inContext(() -> source.applyTo(record)).withProperties(source.propertyNames());
   }
 
   /** The table's rules, as far as generated code tells. {@code RowGuard} also asks the database. */
   public List<RuleDescription> describe(Table<?> table) {
     return Listing.of(planner, table, true);
+  }
+
+
+  private ValidationResult judge(TableRecord<?> record, @Nullable Operation operation) {
+    TablePlan plan = planner.of(record);
+    return book.context().isEmpty() ? LoneRecord.judge(plan, record, operation) : inContext(() -> LoneRecord.judge(plan, record, operation));
+  }
+
+  private ValidationResult inContext(Supplier<ValidationResult> check) {
+    return book.context().isEmpty() ? check.get() : new Ambient(book, null).around(check);
   }
 }

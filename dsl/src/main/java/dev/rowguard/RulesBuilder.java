@@ -1,4 +1,6 @@
 package dev.rowguard;
+import java.util.stream.Stream;
+import java.util.function.Function;
 
 import static java.util.Objects.requireNonNull;
 
@@ -121,7 +123,7 @@ public final class RulesBuilder<R extends TableRecord<R>> {
           "The condition " + name + " names no column of " + table.getName());
     }
     return add(
-        new Rule.Sql(condition), spec(Codes.CHECK_VIOLATED, columns).argument("constraint", name));
+        new Rule.Sql(condition, Arrays.stream(columns).boxed().toList()), spec(Codes.CHECK_VIOLATED, columns).argument("constraint", name));
   }
 
   /** Adds a rule of your own on the record. */
@@ -156,20 +158,36 @@ public final class RulesBuilder<R extends TableRecord<R>> {
   @SuppressWarnings("varargs")
   public final <T extends Comparable<? super T>> RulesBuilder<R> noOverlap(
       TableField<R, @Nullable T> start, TableField<R, @Nullable T> end, TableField<R, ?>... per) {
-    List<TableField<R, ?>> all = new ArrayList<>(List.of(start, end));
-    all.addAll(Arrays.asList(per));
-    requireDistinct(all);
-    return add(
-        new Rule.Exclusive(
-            keyColumns(Arrays.asList(per)), false, List.of(column(start), column(end))),
-        spec(Codes.OVERLAP, column(start), column(end)));
+    return noOverlap(start, end, Arrays.asList(per), false);
+  }
+
+  /** Like {@link #noOverlap}, for ranges that include their end, such as days of leave. */
+  @SafeVarargs
+  @SuppressWarnings("varargs")
+  public final <T extends Comparable<? super T>> RulesBuilder<R> noOverlapInclusive(
+      TableField<R, @Nullable T> start, TableField<R, @Nullable T> end, TableField<R, ?>... per) {
+    return noOverlap(start, end, Arrays.asList(per), true);
+  }
+
+  /** Allows no row to be its own ancestor along a foreign key to its own table. */
+  public RulesBuilder<R> noCycles(ForeignKey<R, R> key) {
+    Tables.indexesOf(table, key.getKeyFields());
+    return add(new Rule.Acyclic(key), spec(Codes.CYCLE, Tables.indexesOf(table, key.getFields())));
   }
 
   /** Adds a rule that sees the record with its parent. It does not run if there is no parent. */
-  public <P extends TableRecord<P>> RulesBuilder<R> withParent(
-      ForeignKey<R, P> key, RelatedRule<R, P> rule) {
+  public <P extends TableRecord<P>> RulesBuilder<R> withParent(ForeignKey<R, P> key, RelatedRule<R, P> rule) {
     Tables.indexesOf(table, key.getFields());
-    return add(rule, new Rule.WithParent(key, Lambdas.related(rule)));
+    return add(rule, new Rule.WithParent(key, Lambdas.related(rule), false));
+  }
+
+  /**
+   * Like {@link #withParent}, and it runs again for each child when only the parent changes. With
+   * plain writes in a transaction it does that just before the commit.
+   */
+  public <P extends TableRecord<P>> RulesBuilder<R> withParentAlways(ForeignKey<R, P> key, RelatedRule<R, P> rule) {
+    Tables.indexesOf(table, key.getFields());
+    return add(rule, new Rule.WithParent(key, Lambdas.related(rule), true));
   }
 
   /**
@@ -185,6 +203,22 @@ public final class RulesBuilder<R extends TableRecord<R>> {
   /** Adds a rule that sees all pending records of the table, and may query the database. */
   public RulesBuilder<R> batchRule(BatchRule<R> rule) {
     return add(rule, Lambdas.batch(rule));
+  }
+
+  /**
+   * Adds a rule that runs just before the commit. It sees the rows of the table that the transaction
+   * has written, as they are stored by then, and its queries see all of the transaction's writes.
+   */
+  public RulesBuilder<R> beforeCommit(BatchRule<R> rule) {
+    return add(rule, Lambdas.last(table, null, rule));
+  }
+
+  /**
+   * The same, and from its write until the commit each row locks the name that {@code lock} gives
+   * it, if any. Transactions that name the same lock, in any such rule of any table, take turns.
+   */
+  public RulesBuilder<R> beforeCommit(Function<? super R, @Nullable String> lock, BatchRule<R> rule) {
+    return add(rule, Lambdas.last(table, requireNonNull(lock, "lock"), rule));
   }
 
   /** Declares rules that apply only to rows for which the condition holds. */
@@ -311,8 +345,15 @@ public final class RulesBuilder<R extends TableRecord<R>> {
       throw new IllegalArgumentException("None of " + fields + " is text, so case cannot matter");
     }
     return add(
-        new Rule.Exclusive(keyColumns(fields), ignoreCase, List.of()),
+        new Rule.Exclusive(keyColumns(fields), ignoreCase, List.of(), false),
         spec(Codes.NOT_UNIQUE, Tables.indexesOf(table, fields)));
+  }
+
+  private RulesBuilder<R> noOverlap(TableField<R, ?> start, TableField<R, ?> end, List<TableField<R, ?>> per, boolean closed) {
+    requireDistinct(Stream.concat(Stream.of(start, end), per.stream()).toList());
+    return add(
+        new Rule.Exclusive(keyColumns(per), false, List.of(column(start), column(end)), closed),
+        spec(Codes.OVERLAP, column(start), column(end)));
   }
 
   private List<Integer> keyColumns(List<TableField<R, ?>> fields) {

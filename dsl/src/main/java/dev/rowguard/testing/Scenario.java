@@ -1,4 +1,5 @@
 package dev.rowguard.testing;
+import dev.rowguard.internal.rule.Ambient;
 
 import static java.util.Objects.requireNonNull;
 
@@ -101,6 +102,10 @@ public final class Scenario {
    * @throws IllegalStateException if an update or delete has no existing row
    */
   public ValidationResult validate() {
+    return new Ambient(planner.plans().book, db.configuration()).around(this::judge);
+  }
+
+  private ValidationResult judge() {
     ListedRows stored = new ListedRows(rows, db);
     List<Change> changes = new ArrayList<>();
     for (int i = 0; i < records.size(); i++) {
@@ -115,7 +120,7 @@ public final class Scenario {
       }
     }
     List<Change> linked = links.awaiting(Check.numbered(changes), false);
-    return Check.verdictOn(planner, stored, new Check.Mode(true, true, false), linked).toResult();
+    return Check.verdictOn(planner, stored, new Check.Mode(true, true, false).withoutWrite(), linked).toResult();
   }
 
   private static TableRecord<?> rowOf(TablePlan plan, TableRecord<?> record, ListedRows stored) {

@@ -75,6 +75,22 @@ public class TableScope<R : TableRecord<R>> internal constructor(builder: RulesB
         vararg andPer: TableField<R, *>,
     ): DeclaredRule<R> = add { it.noOverlap(start, end, *listOfNotNull(per, *andPer).toTypedArray()) }
 
+    /** See [RulesBuilder.noOverlapInclusive]. */
+    public fun <T : Comparable<T>> noOverlapInclusive(
+        start: TableField<R, T?>,
+        end: TableField<R, T?>,
+        per: TableField<R, *>? = null,
+        vararg andPer: TableField<R, *>,
+    ): DeclaredRule<R> = add { it.noOverlapInclusive(start, end, *listOfNotNull(per, *andPer).toTypedArray()) }
+
+    /** See [RulesBuilder.noCycles]. */
+    public fun noCycles(key: ForeignKey<R, R>): DeclaredRule<R> = add { it.noCycles(key) }
+
+    /** See [RulesBuilder.withParentAlways]. */
+    public fun <P : TableRecord<P>> withParentAlways(key: ForeignKey<R, P>, rule: RelatedRule<R, P>) {
+        builder.withParentAlways(key, rule)
+    }
+
     /** See [RulesBuilder.withParent]. */
     public fun <P : TableRecord<P>> withParent(key: ForeignKey<R, P>, rule: RelatedRule<R, P>) {
         builder.withParent(key, rule)
@@ -88,6 +104,11 @@ public class TableScope<R : TableRecord<R>> internal constructor(builder: RulesB
     /** See [RulesBuilder.batchRule]. */
     public fun batchRule(rule: BatchRule<R>) {
         builder.batchRule(rule)
+    }
+
+    /** See [RulesBuilder.beforeCommit]. */
+    public fun beforeCommit(lock: ((R) -> String?)? = null, rule: BatchRule<R>) {
+        if (lock == null) builder.beforeCommit(rule) else builder.beforeCommit(lock, rule)
     }
 
     /** See [RulesBuilder.onlyIf]. */

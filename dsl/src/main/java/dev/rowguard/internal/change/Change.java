@@ -1,4 +1,5 @@
 package dev.rowguard.internal.change;
+import java.util.Set;
 
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.TableModel;
@@ -32,37 +33,19 @@ public final class Change {
   }
 
   /**
-   * The written values that the row does not show.
-   *
-   * @param opaque whether one is an expression, so that no lambda can be shown the row
-   */
-  private record Unseen(Map<Integer, Unknown> values, boolean opaque) {
-    static final Unseen NONE = new Unseen(Map.of(), false);
-
-    Unseen and(int column, Unknown value, boolean expression) {
-      Map<Integer, Unknown> more = new HashMap<>(values);
-      more.put(column, value);
-      return new Unseen(more, opaque || expression);
-    }
-  }
-
-  /**
    * Whom failures are reported to.
    *
    * @param cause the delete that brings the change about by cascading, if it is not the user's own
    * @param witness tells whether a row is surely written as shown; null if having a row tells
+   * @param rules the only rules of the user's that are to judge it now; null for all
    */
-  private record Origin(
-      TableRecord<?> record,
-      int index,
-      @Nullable Change cause,
-      @Nullable BooleanSupplier witness) {}
+  private record Origin(TableRecord<?> record, int index, @Nullable Change cause, @Nullable BooleanSupplier witness, @Nullable Set<?> rules) {}
 
   public final TableModel model;
   public final Operation operation;
   final Row row;
   private final OnConflict onConflict;
-  private final Unseen unseen;
+  private final Map<Integer, Gap> gaps;
   private final Origin origin;
 
   private Change(
@@ -70,72 +53,87 @@ public final class Change {
       Operation operation,
       Row row,
       OnConflict onConflict,
-      Unseen unseen,
+      Map<Integer, Gap> gaps,
       Origin origin) {
     this.model = model;
     this.operation = operation;
     this.row = row;
     this.onConflict = onConflict;
-    this.unseen = unseen;
+    this.gaps = gaps;
     this.origin = origin;
   }
 
   /** The write of what the record holds now. */
   public static Change of(TableModel model, TableRecord<?> record, Operation operation) {
-    Origin origin = new Origin(record, 0, null, null);
+    Origin origin = new Origin(record, 0, null, null, null);
     return new Change(
-        model, operation, Row.of(model, record), OnConflict.FAIL, Unseen.NONE, origin);
+        model, operation, Row.of(model, record), OnConflict.FAIL, Map.of(), origin);
   }
 
   /** With its place among the rows of its table, or -1. */
   public Change at(int index) {
-    return with(new Origin(origin.record, index, origin.cause, origin.witness));
+    return with(new Origin(origin.record, index, origin.cause, origin.witness, origin.rules));
   }
 
   public Change causedBy(Change delete) {
-    return with(new Origin(origin.record, origin.index, delete, origin.witness));
+    return with(new Origin(origin.record, origin.index, delete, origin.witness, origin.rules));
   }
 
   /** With what is to answer {@link #isSurelyWritten}, which is asked only if a rule fails. */
   public Change witnessedBy(BooleanSupplier witness) {
-    return with(new Origin(origin.record, origin.index, origin.cause, witness));
+    return with(new Origin(origin.record, origin.index, origin.cause, witness, origin.rules));
   }
 
   /** The same write under other facts about its table. */
   public Change under(TableModel other) {
-    return other == model ? this : new Change(other, operation, row, onConflict, unseen, origin);
+    return other == model ? this : new Change(other, operation, row, onConflict, gaps, origin);
   }
 
   public Change onConflict(OnConflict action) {
-    return new Change(model, operation, row, action, unseen, origin);
+    return new Change(model, operation, row, action, gaps, origin);
   }
 
   /** The update that an upsert has turned out to be. */
   public Change asUpdate() {
-    return new Change(model, Operation.UPDATE, row, OnConflict.FAIL, unseen, origin);
+    return new Change(model, Operation.UPDATE, row, OnConflict.FAIL, gaps, origin);
   }
 
   public Change on(Row.Basis basis) {
     return with(row.on(basis));
   }
 
-  /** With a column that is written with a value that is not known yet. */
-  public Change awaiting(int column, Unknown value) {
-    return new Change(model, operation, row, onConflict, unseen.and(column, value, false), origin);
+  /** With a column that is to take a key which its parent does not have yet. */
+  public Change awaiting(int column, Unknown key) {
+    return with(column, new Gap(key, Gap.Source.KEY));
   }
 
   /** With a column that is written with an expression. */
   public Change obscuring(int column) {
-    Unseen more = unseen.and(column, new Unknown(), true);
+    return with(column, new Gap(new Unknown(), Gap.Source.EXPRESSION));
+  }
+
+  public Change with(int column, Gap gap) {
+    Map<Integer, Gap> more = new HashMap<>(gaps);
+    more.put(column, gap);
     return new Change(model, operation, row, onConflict, more, origin);
   }
 
+  /** To be judged only by these of the user's rules. The others have run, or will after the write. */
+  public Change limitedTo(@Nullable Set<?> rules) {
+    return with(new Origin(origin.record, origin.index, origin.cause, origin.witness, rules));
+  }
+
+  /** With its failures going to the other's record. */
+  public Change reportedAs(Change other) {
+    return with(new Origin(other.record(), other.index(), null, null, null));
+  }
+
   Change with(Row other) {
-    return new Change(model, operation, other, onConflict, unseen, origin);
+    return new Change(model, operation, other, onConflict, gaps, origin);
   }
 
   private Change with(Origin other) {
-    return new Change(model, operation, row, onConflict, unseen, other);
+    return new Change(model, operation, row, onConflict, gaps, other);
   }
 
   /** The user's record, or for a statement one of its values. Rules read the change, not this. */
@@ -194,12 +192,33 @@ public final class Change {
 
   /** Whether it was laid over the stored row, so that its nulls are no guess. */
   public boolean isCompleted() {
-    return row.basis == Row.Basis.STORED;
+    return row.basis == Row.Basis.STORED || isLanded();
+  }
+
+  public boolean isLanded() {
+    return row.basis == Row.Basis.LANDED;
+  }
+
+  public boolean isLimited() {
+    return origin.rules != null;
+  }
+
+  public boolean isUnder(Object rule) {
+    return origin.rules == null || origin.rules.contains(rule);
   }
 
   /** Whether a lambda would be misled by the view. */
   public boolean isOpaque() {
-    return unseen.opaque || isRowless();
+    for (Map.Entry<Integer, Gap> gap : gaps.entrySet()) {
+      if (gap.getValue().source() != Gap.Source.NOWHERE && !gap.getValue().isNovel() && !row.dress.containsKey(gap.getKey())) {
+        return true;
+      }
+    }
+    return isRowless();
+  }
+
+  public @Nullable Gap gap(int column) {
+    return gaps.isEmpty() ? null : gaps.get(column);
   }
 
   public boolean isWritten(int column) {
@@ -208,7 +227,7 @@ public final class Change {
 
   /** Whether the column is written with a value that the row does not show. */
   public boolean isUnseen(int column) {
-    return unseen != Unseen.NONE && unseen.values.containsKey(column);
+    return gap(column) != null;
   }
 
   public boolean isOmitted(int column) {
@@ -256,7 +275,8 @@ public final class Change {
   public boolean isKnown(int column) {
     Column meta = model.columns[column];
     boolean inserts = operation == Operation.INSERT;
-    if (isUnseen(column) || (meta.recomputed && (inserts || operation == Operation.UPDATE))) {
+    if (isLanded()) { return true; }
+ if (isUnseen(column) || (meta.recomputed && (inserts || operation == Operation.UPDATE))) {
       return false;
     }
     if (isWritten(column)) {
@@ -273,7 +293,7 @@ public final class Change {
     if (isKnown(column)) {
       return isOmitted(column) ? null : model.columns[column].stored(after(column));
     }
-    return isUnseen(column) ? unseen.values.get(column) : new Unknown(record(), column);
+    Gap gap = gap(column); return gap != null ? gap.value() : new Unknown(record(), column);
   }
 
   /** The one value of a single field, or the list of several. */
@@ -281,5 +301,21 @@ public final class Change {
     return columns.length == 1
         ? get(columns[0])
         : Arrays.stream(columns).mapToObj(this::get).toList();
+  }
+
+
+  /** Whether the shown record tells what is written to the column. */
+  public boolean isAsGiven(int column) {
+    return !isLanded() && !isUnseen(column) && !row.dress.containsKey(column);
+  }
+
+  /** The value as it was given, before any rounding. */
+  public @Nullable Object given(int column) {
+    return row.shown.get(column);
+  }
+
+  /** Whether one of the columns may take any value, so that only the stored row can be judged. */
+  public boolean hidesAny(int... columns) {
+    return Arrays.stream(columns).mapToObj(this::gap).anyMatch(gap -> gap != null && gap.source() != Gap.Source.KEY);
   }
 }

@@ -28,10 +28,11 @@ public final class ColumnSet {
 
   /** The primary key of the stored row that a change replaces, if it is known. */
   public static @Nullable Tuple identity(Change change) {
-    if (change.operation == Operation.INSERT || change.model.primaryKey.length == 0) {
+    boolean stands = change.isLanded() && change.operation != Operation.DELETE;
+    if ((change.operation == Operation.INSERT && !stands) || change.model.primaryKey.length == 0) {
       return null;
     }
-    Tuple key = primaryKey(change.model).before(change);
+    Tuple key = stands ? primaryKey(change.model).after(change) : primaryKey(change.model).before(change);
     return key != null && key.isKnown() ? key : null;
   }
 

@@ -1,4 +1,5 @@
 package dev.rowguard.internal.change;
+import java.util.Map;
 
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;
@@ -19,7 +20,9 @@ public final class Row {
     /** A record that seems to have been fetched whole. */
     FETCHED,
     /** The stored row. */
-    STORED
+    STORED,
+    /** The same, and the write has been sent: the values after it were read back too. */
+    LANDED
   }
 
   private static final BitSet NO_COLUMNS = new BitSet(0);
@@ -36,19 +39,21 @@ public final class Row {
 
   final Basis basis;
 
+  /** What a lambda is to see in place of the shown record's own values. */
+  final Map<Integer, @Nullable Object> dress;
+
   private Row(
       TableRecordImpl<?> shown,
       @Nullable Object[] before,
       @Nullable Object[] after,
       BitSet written,
-      BitSet inherited,
-      Basis basis) {
+      BitSet inherited, Basis basis, Map<Integer, @Nullable Object> dress) {
     this.shown = shown;
     this.before = before;
     this.after = after;
     this.written = written;
     this.inherited = inherited;
-    this.basis = basis;
+    this.basis = basis; this.dress = dress;
   }
 
   /** What the record holds now. A null in a NOT NULL column is the only sign of a partial fetch. */
@@ -66,14 +71,35 @@ public final class Row {
       written.set(i, Dirty.isWritten(source, i, modifiedOnly));
       basis = before[i] == null && model.columns[i].notNull ? Basis.PARTIAL : basis;
     }
-    return new Row(source, before, after, written, NO_COLUMNS, basis);
+    return new Row(source, before, after, written, NO_COLUMNS, basis, Map.of());
   }
 
   Row on(Basis newBasis) {
-    return new Row(shown, before, after, written, inherited, newBasis);
+    return new Row(shown, before, after, written, inherited, newBasis, dress);
   }
 
   Row inheriting(BitSet columns) {
-    return new Row(shown, before, after, written, columns, basis);
+    return new Row(shown, before, after, written, columns, basis, dress);
+  }
+
+
+  Row dressed(Map<Integer, @Nullable Object> values) {
+    return new Row(shown, before, after, written, inherited, basis, values);
+  }
+
+  /** With other values in one column, which the shown record does not have. */
+  Row having(int column, @Nullable Object from, @Nullable Object to, boolean writes) {
+    Row row = new Row(shown, before.clone(), after.clone(), (BitSet) written.clone(), inherited, basis, dress);
+    row.before[column] = from;
+    row.after[column] = to;
+    row.written.set(column, writes);
+    return row;
+  }
+
+  /** An insert has written every column, if only with its default. */
+  Row landed(boolean inserted) {
+    BitSet all = (BitSet) written.clone();
+    all.set(0, inserted ? after.length : 0);
+    return new Row(shown, before, after, all, inherited, Basis.LANDED, dress);
   }
 }

@@ -173,4 +173,10 @@ class MySqlDialect extends AnyDialect {
   LocalDateTime firstTimestamp(LocalDateTime second, int digits) {
     return second;
   }
+
+
+  @Override
+  public boolean assignsInOrder() {
+    return true;
+  }
 }

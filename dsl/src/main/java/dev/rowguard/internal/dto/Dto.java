@@ -1,4 +1,5 @@
 package dev.rowguard.internal.dto;
+import dev.rowguard.internal.change.Gap;
 
 import static java.util.Objects.requireNonNull;
 
@@ -92,7 +93,7 @@ public final class Dto {
     Change change = write(record, Operation.INSERT);
     for (Column column : model.columns) {
       if (!carried.containsKey(column) && !change.isWritten(column.index)) {
-        change = change.awaiting(column.index, new Unknown());
+        change = change.with(column.index, new Gap(new Unknown(), Gap.Source.NOWHERE));
       }
     }
     return judge(change);
@@ -132,7 +133,7 @@ public final class Dto {
           FailureSpec.of(Codes.INVALID_VALUE).on(List.of(column.field)),
           read(requireNonNull(carried.get(column))));
     }
-    plan.judge(change, failures);
+    plan.judge(change, failures, false);
     return FailureList.resultOf(failures.toList());
   }
 

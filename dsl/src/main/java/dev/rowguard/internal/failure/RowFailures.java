@@ -1,4 +1,7 @@
 package dev.rowguard.internal.failure;
+import java.util.Set;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 
 import dev.rowguard.Codes;
 import java.util.ArrayList;
@@ -19,6 +22,7 @@ public final class RowFailures {
   private final boolean failFast;
   private @Nullable List<Failure> failures;
   private boolean failed;
+private Set<Object> open = Set.of();
 
   /**
    * From the first suspicion on: all suspicions, and the failures with the likely ones among them.
@@ -120,5 +124,16 @@ public final class RowFailures {
   /** Whether no more rules need run. */
   public boolean isStopped() {
     return failed && failFast;
+  }
+
+
+  /** Notes a rule of the user's that only the stored row can settle. */
+  public void leaveOpen(Object rule) {
+    open = open.isEmpty() ? Collections.newSetFromMap(new IdentityHashMap<>(2)) : open;
+    open.add(rule);
+  }
+
+  public Set<Object> open() {
+    return open;
   }
 }

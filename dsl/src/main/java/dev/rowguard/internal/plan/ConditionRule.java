@@ -86,7 +86,7 @@ public record ConditionRule(RowCondition sql, Declaration declaration, boolean a
     boolean garbled = model.dialect.isGarbled(SqlText.render(condition, SQLDialect.DEFAULT));
     return new ConditionRule(
         sql,
-        new Declaration(name, When.ALWAYS, new Rule.Sql(condition), spec),
+        new Declaration(name, When.ALWAYS, new Rule.Sql(condition, List.of()), spec),
         enforced && !garbled && !overrides.isRemoved(spec));
   }
 
@@ -96,7 +96,7 @@ public record ConditionRule(RowCondition sql, Declaration declaration, boolean a
 
   /** Reports what is certain, and answers whether only the database can tell. */
   boolean judgeOrDoubt(Change change, RowFailures failures) {
-    if (!isDue(change) || !declaration.when().appliesTo(change)) {
+    if (!isDue(change) || !declaration.appliesTo(change, failures)) {
       return false;
     }
     Change subject = subject(change);
@@ -104,7 +104,11 @@ public record ConditionRule(RowCondition sql, Declaration declaration, boolean a
     if (answer == RowCondition.Answer.FAILS) {
       report(subject, failures);
     }
-    return answer == RowCondition.Answer.UNSURE;
+    boolean unsure = answer == RowCondition.Answer.UNSURE;
+    if (unsure && !spec().fromSchema() && !change.isRowless() && !sql.canAsk(change)) {
+      failures.leaveOpen(declaration);
+    }
+    return unsure;
   }
 
   /** The change as this rule is to see it. */

@@ -25,7 +25,7 @@ public final class LoneRecord {
 
   public static ValidationResult judge(TablePlan plan, Change change) {
     RowFailures failures = plan.failuresOf(change);
-    plan.judge(change, failures);
+    plan.judge(change, failures, false);
     return FailureList.resultOf(failures.toList());
   }
 }

@@ -1,4 +1,5 @@
 package dev.rowguard.internal.plan;
+import java.util.Comparator;
 
 import dev.rowguard.Rules;
 import dev.rowguard.internal.change.Change;
@@ -111,7 +112,7 @@ public record Planner(Plans plans, FactsSource catalogue) {
     return reached;
   }
 
-  /** The rules over children in which a table is the parent or the child. */
+  /** The rules that watch both sides of a foreign key, of which the table is one. */
   public List<Family> families(TablePlan member) {
     return remembered(plans.families, member, this::findFamilies);
   }
@@ -119,7 +120,7 @@ public record Planner(Plans plans, FactsSource catalogue) {
   /** Whether a rule that takes locks judges the table's rows. */
   public boolean locksRowsOf(TablePlan plan) {
     return !families(plan).isEmpty()
-        || plan.acrossRows.stream().anyMatch(rule -> rule.rule() instanceof Rule.Exclusive);
+        || plan.acrossRows.stream().anyMatch(rule -> rule.rule().locks());
   }
 
   private List<ReferenceFacts> referringTo(Table<?> table) {
@@ -135,20 +136,30 @@ public record Planner(Plans plans, FactsSource catalogue) {
   }
 
   private List<Family> findFamilies(TablePlan member) {
-    Set<Table<?>> parents = new LinkedHashSet<>(List.of(member.model.table));
-    member.references.forEach(reference -> parents.add(reference.parent()));
-    parents.retainAll(plans.book.declarations().keySet());
+    Table<?> table = member.model.table;
     List<Family> found = new ArrayList<>();
-    for (Table<?> parent : parents) {
-      for (Declaration declaration : of(parent).acrossRows) {
-        if (declaration.rule() instanceof Rule.WithChildren rule
-            && (parent.equals(member.model.table)
-                || rule.key().getTable().equals(member.model.table))) {
-          found.add(new Family(declaration, parentKey(rule.key()), childKey(rule.key())));
+    for (Table<?> owner : ownersOfFamilies(table)) {
+      for (Declaration declaration : of(owner).acrossRows) {
+        ForeignKey<?, ?> key = Family.keyOf(declaration);
+        if (key != null && joins(key, table)) {
+          found.add(new Family(declaration, parentKey(key), childKey(key)));
         }
       }
     }
     return found;
+  }
+
+  /** The tables with a rule that watches a key of this one or to it, in a fixed order. */
+  private List<Table<?>> ownersOfFamilies(Table<?> table) {
+    return plans.book.declarations().entrySet().stream()
+        .filter(own -> own.getValue().stream().map(Family::keyOf).anyMatch(key -> joins(key, table)))
+        .<Table<?>>map(Map.Entry::getKey)
+        .sorted(Comparator.comparing(Table::getName))
+        .toList();
+  }
+
+  private static boolean joins(@Nullable ForeignKey<?, ?> key, Table<?> table) {
+    return key != null && (key.getTable().equals(table) || key.getKey().getTable().equals(table));
   }
 
   private static <K, T> List<T> remembered(

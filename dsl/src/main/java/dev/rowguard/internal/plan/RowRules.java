@@ -1,4 +1,6 @@
 package dev.rowguard.internal.plan;
+import java.util.Arrays;
+import dev.rowguard.internal.schema.Kind;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
@@ -29,8 +31,14 @@ final class RowRules {
       this(rule, -1, 0, null, false);
     }
 
-    boolean surelyPasses(TableRecordImpl<?> record, Operation operation) {
-      if (rule instanceof ConditionRule sql) {
+    /** The user's declaration; null for a rule of the schema's. */
+    @Nullable Declaration declared() {
+      return rule instanceof ConditionRule sql
+          ? sql.spec().fromSchema() ? null : sql.declaration()
+          : rule instanceof Declaration own ? own : null;
+    }
+
+    boolean surelyPasses(TableRecordImpl<?> record, Operation operation) { if (rule instanceof ConditionRule sql) {
         return sql.declaration().when().condition() == null && sql.sql().mayPass(record);
       }
       Declaration declared = (Declaration) rule;
@@ -42,7 +50,7 @@ final class RowRules {
      * Whether the rule passes for all that its column is suspect, which may be for another's sake.
      */
     boolean passes(Change change) {
-      Object value = bounds == null ? null : change.after(column);
+      Object value = bounds == null || change.isUnseen(column) ? null : change.after(column);
       return bounds != null
           && value != null
           && bounds.contains(value)
@@ -57,12 +65,17 @@ final class RowRules {
   /** The steps that the screen cannot clear. */
   private final Step[] unscreened;
 
+  /** The columns that the user's rules read, and that may be stored otherwise than they are given. */
+  private final Column[] shifting;
+
   RowRules(
       TableModel model,
       List<ColumnRule> columns,
       List<ConditionRule> conditions,
-      List<Declaration> declared) {
+      List<Declaration> declared, int[] watched) {
     this.model = model;
+    shifting = Arrays.stream(watched).mapToObj(i -> model.columns[i])
+        .filter(column -> column.expected != null || column.kind == Kind.DECIMAL || column.kind == Kind.TEMPORAL).toArray(Column[]::new);
     screen = new Screen(model.columns.length);
     List<Step> all = new ArrayList<>();
     for (ColumnRule rule : columns) {
@@ -112,6 +125,12 @@ final class RowRules {
     if (screen.suspects(record, operation, modifiedOnly) != 0) {
       return false;
     }
+    for (Column column : shifting) {
+      if (column.mayRound(record.get(column.index))
+          || (column.expected != null && operation == Operation.INSERT && !Dirty.isWritten(record, column.index, modifiedOnly))) {
+        return false;
+      }
+    }
     // An insert takes a value that is not written for null, which these steps cannot see.
     for (int i = 0;
         unscreened.length > 0 && operation == Operation.INSERT && i < record.size();
@@ -128,35 +147,46 @@ final class RowRules {
     return true;
   }
 
-  void judge(Change change, RowFailures failures, BiConsumer<ConditionRule, Change> unsure) {
-    boolean fitsMatter = change.operation != Operation.DELETE && !change.isLenient();
+  /** The schema's rules judge the change, and the user's its outlook. */
+  void judge(Change change, Change outlook, RowFailures failures, BiConsumer<ConditionRule, Change> unsure) {
     TableRecordImpl<?> row = change.view();
-    long suspects =
-        screen.suspects(row, change.operation, Dirty.writesModifiedOnly(row.configuration()));
+    long suspects = screen.suspects(row, change.operation, Dirty.writesModifiedOnly(row.configuration()));
     for (int i = 0; i < steps.length && !failures.isStopped(); i++) {
       Step step = steps[i];
-      if ((step.bit != 0 && (step.bit & suspects) == 0) || step.passes(change)) {
-        continue;
-      }
-      if (step.rule instanceof Declaration rule) {
-        judge(rule, change, failures);
-      } else if (step.rule instanceof ConditionRule rule) {
-        if (rule.declaration().guarded(model, () -> rule.judgeOrDoubt(change, failures))) {
-          unsure.accept(rule, change);
-        }
-      } else if (fitsMatter) {
-        ((ColumnRule) step.rule).judge(change, failures);
+      Declaration declared = step.declared();
+      Change subject = declared == null ? change : outlook;
+      boolean due = declared == null ? !change.isLanded() : outlook.isUnder(declared);
+      boolean screened = step.bit != 0 && (step.bit & suspects) == 0 && (declared == null || outlook.isAsGiven(step.column));
+      if (due && !screened && !step.passes(subject)) {
+        judge(step, subject, failures, unsure);
       }
     }
   }
 
-  private void judge(Declaration rule, Change change, RowFailures failures) {
-    try {
-      if (rule.when().appliesTo(change)) {
-        ((Rule.OnRow) rule.rule()).judge(change, rule, failures);
+  /** Runs only the user's rules, and none that would need a query. */
+  void judgeDeclared(Change outlook, RowFailures failures) {
+    for (Step step : steps) {
+      if (step.rule instanceof Declaration rule && outlook.isUnder(rule)) {
+        judge(step, outlook, failures, (unsure, change) -> {});
       }
-    } catch (Exception e) {
-      throw rule.broke(model, e);
+    }
+  }
+
+  private void judge(Step step, Change change, RowFailures failures, BiConsumer<ConditionRule, Change> unsure) {
+    if (step.rule instanceof Declaration rule) {
+      try {
+        if (rule.appliesTo(change, failures)) {
+          ((Rule.OnRow) rule.rule()).judge(change, rule, failures);
+        }
+      } catch (Exception e) {
+        throw rule.broke(model, e);
+      }
+    } else if (step.rule instanceof ConditionRule rule) {
+      if (rule.declaration().guarded(model, () -> rule.judgeOrDoubt(change, failures))) {
+        unsure.accept(rule, change);
+      }
+    } else if (change.operation != Operation.DELETE && !change.isLenient()) {
+      ((ColumnRule) step.rule).judge(change, failures);
     }
   }
 }

@@ -1,4 +1,7 @@
 package dev.rowguard.internal.plan;
+import dev.rowguard.internal.change.Outlook;
+import dev.rowguard.internal.change.StandIns;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
@@ -49,6 +52,10 @@ public final class TablePlan {
   private final Declaration[] preparations;
   private final int[] comparedByRules;
 
+  /** The columns that the user's rules may read. */
+  private final int[] watched;
+
+
   private final RuleBook book;
 
   TablePlan(TableModel model, RuleBook book) {
@@ -65,16 +72,10 @@ public final class TablePlan {
     uniques = UniqueRule.of(model, overrides);
     references = ReferenceRule.of(model, overrides);
     raised = overrides.raised();
-    comparedByRules =
-        IntStream.concat(
-                declared(Rule.Exclusive.class)
-                    .flatMapToInt(rule -> ((Rule.Exclusive) rule.rule()).columns()),
-                conditions.stream()
-                    .filter(rule -> !rule.spec().fromSchema())
-                    .flatMapToInt(rule -> Arrays.stream(rule.sql().columns.columns)))
-            .toArray();
+    comparedByRules = columnsOf(Stream.concat(declared(Rule.Exclusive.class), declared(Rule.Sql.class)));
+    watched = columnsOf(declared.stream().filter(d -> !(d.rule() instanceof Rule.Preparation)));
     preparations = declared(Rule.Preparation.class).toArray(Declaration[]::new);
-    rowRules = new RowRules(model, columnRules, conditions, declared(Rule.OnRow.class).toList());
+    rowRules = new RowRules(model, columnRules, conditions, declared(Rule.OnRow.class).toList(), watched);
     acrossRows =
         declared.stream()
             .filter(d -> !(d.rule() instanceof Rule.Preparation || d.rule() instanceof Rule.OnRow))
@@ -85,6 +86,15 @@ public final class TablePlan {
 
   private Stream<Declaration> declared(Class<? extends Rule> kind) {
     return declared.stream().filter(declaration -> kind.isInstance(declaration.rule()));
+  }
+
+  private int[] columnsOf(Stream<Declaration> rules) {
+    return rules.flatMapToInt(rule -> Arrays.stream(columnsOf(rule))).distinct().toArray();
+  }
+
+  /** The columns that the rule or its condition may read. */
+  int[] columnsOf(Declaration rule) {
+    return rule.when().condition() != null ? model.allColumns : requireNonNullElse(rule.rule().columns(), model.allColumns);
   }
 
   public Change change(TableRecord<?> record, Operation operation) {
@@ -159,13 +169,24 @@ public final class TablePlan {
   }
 
   /** Runs the rules that need only the record; {@code unsure} hears of undecided conditions. */
-  public void judge(Change change, RowFailures failures, BiConsumer<ConditionRule, Change> unsure) {
-    rowRules.judge(change, failures, unsure);
+  public void judge(Change change, Change outlook, RowFailures failures, BiConsumer<ConditionRule, Change> unsure) {
+    rowRules.judge(change, outlook, failures, unsure);
   }
 
-  /** The same where nobody can be asked, so that an undecided condition passes. */
-  public void judge(Change change, RowFailures failures) {
-    judge(change, failures, (rule, unsure) -> {});
+  /**
+   * The same where nobody can be asked, so that an undecided condition passes.
+   *
+   * @param verified whether a rule that is left open will judge the stored row
+   */
+  public void judge(Change change, RowFailures failures, boolean verified) {
+    StandIns standIns = watched.length == 0 || (verified && model.canBeReadBack()) ? null : new StandIns();
+    Change whole = verified || !change.isLimited() ? change : change.limitedTo(null);
+    judge(change, Outlook.of(whole, watched, standIns), failures, (rule, unsure) -> {});
+  }
+
+  /** Runs only the user's rules that need nothing but the record, on the values that it was given. */
+  public void judgeDeclared(Change change, RowFailures failures) {
+    rowRules.judgeDeclared(Outlook.of(change.limitedTo(null), watched, new StandIns()), failures);
   }
 
   /** Whether this update or delete cannot be judged without reading the stored row. */
@@ -208,7 +229,7 @@ public final class TablePlan {
     if (rule instanceof Rule.Exclusive exclusive) {
       return mayBeStale(change, declaration, exclusive);
     }
-    return !(rule instanceof Rule.Sql) && LambdaRule.hasDoubts(change);
+    return rule.columns() == null && LambdaRule.hasDoubts(change);
   }
 
   /**
@@ -220,9 +241,8 @@ public final class TablePlan {
       return false;
     }
     boolean newKey =
-        rule.columns().allMatch(change::isWritten)
-            && rule.columns().anyMatch(i -> !Order.same(change.get(i), change.before(i)));
+        Arrays.stream(rule.columns()).allMatch(change::isWritten) && Arrays.stream(rule.columns()).anyMatch(i -> !Order.same(change.get(i), change.before(i)));
     return declaration.when().condition() != null
-        || (rule.columns().anyMatch(change::isWritten) && !newKey);
+        || (change.writesAny(rule.columns()) && !newKey);
   }
 }

@@ -1,4 +1,7 @@
 package dev.rowguard.internal.rows;
+import dev.rowguard.internal.change.Outlook;
+import dev.rowguard.internal.change.StandIns;
+import java.util.stream.Stream;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
@@ -29,27 +32,32 @@ public final class Check {
    * @param deferFamilies whether rules over children wait for the commit
    * @param untried whether no write follows, to find what the check leaves to it
    * @param distrustful whether no record is believed about its stored row
+   * @param conclusive whether no rule will judge the stored rows, so that stand-ins must do
    */
   public record Mode(
       boolean lookAhead,
       boolean together,
       boolean deferFamilies,
       boolean untried,
-      boolean distrustful) {
+      boolean distrustful, boolean conclusive) {
     public Mode(boolean lookAhead, boolean together, boolean deferFamilies) {
-      this(lookAhead, together, deferFamilies, false, false);
+      this(lookAhead, together, deferFamilies, false, false, false);
     }
 
     public Mode withLookAhead(boolean ahead) {
-      return new Mode(ahead, together, deferFamilies, untried, distrustful);
+      return new Mode(ahead, together, deferFamilies, untried, distrustful, conclusive);
     }
 
     public Mode withoutWrite() {
-      return new Mode(lookAhead, together, deferFamilies, true, distrustful);
+      return new Mode(lookAhead, together, deferFamilies, true, distrustful, true);
     }
 
     public Mode withDistrust() {
-      return new Mode(lookAhead, together, deferFamilies, untried, true);
+      return new Mode(lookAhead, together, deferFamilies, untried, true, conclusive);
+    }
+
+    public Mode conclusively() {
+      return new Mode(lookAhead, together, deferFamilies, untried, distrustful, true);
     }
   }
 
@@ -59,8 +67,10 @@ public final class Check {
   private final Verdict verdict;
   public final Pending pending;
 
-  /** The rules over children that were put off. */
-  public final List<FamilyCheck> deferred = new ArrayList<>();
+  private final StandIns standIns = new StandIns();
+
+  /** The rules that were put off until the rows are stored. */
+  public final List<LateCheck> deferred = new ArrayList<>();
 
   private Check(Planner planner, StoredRows rows, Mode mode, Pending pending, Verdict verdict) {
     this.planner = planner;
@@ -117,12 +127,23 @@ public final class Check {
         .toList();
   }
 
-  /** Whether a lambda is to be shown this change. */
-  static boolean shows(Declaration declaration, Change change, Verdict verdict) {
-    return change.cause() == null
-        && !change.isOpaque()
-        && !verdict.of(change).isStopped()
-        && declaration.guarded(change.model, () -> declaration.when().appliesTo(change));
+  /** The families that would lose a child, or have one changed, if these rows were deleted. */
+  public static List<? extends LateCheck> sweptBy(Planner planner, StoredRows rows, List<Change> deletes) {
+    Pending pending = new Pending(deletes);
+    Cascades.follow(planner, pending, rows, false);
+    List<FamilyCheck> checks = DeclaredChecks.families(planner, pending.where(change -> change.cause() != null), new Verdict(planner, List.of()))
+        .stream().filter(check -> !check.isOnDelete()).toList();
+    lock(checks, rows);
+    return checks;
+  }
+
+  /** The change as the user's rules are to see it. */
+  private Change outlook(Change change) {
+    if (planner.plans().book.declarations().isEmpty()) {
+      return change;
+    }
+    Change whole = mode.conclusive && change.isLimited() ? change.limitedTo(null) : change;
+    return Outlook.of(whole, change.model.allColumns, mode.conclusive || !change.model.canBeReadBack() ? standIns : null);
   }
 
   private void judgeRecords() {
@@ -140,7 +161,7 @@ public final class Check {
       TablePlan plan = planner.of(model.table);
       Refetch.complete(planner, model, pending, rows, mode, verdict);
       pending.chainTwins(model);
-      pending.of(model).forEach(change -> plan.judge(change, verdict.of(change), note));
+      pending.of(model).forEach(change -> plan.judge(change, plan.declared.isEmpty() ? change : outlook(change), verdict.of(change), note));
     }
     unsure.forEach(this::ask);
   }
@@ -155,20 +176,16 @@ public final class Check {
   private void judgeAcrossRows(List<Change> changes) {
     boolean audit = changes.stream().anyMatch(change -> change.operation == Operation.AUDIT);
     boolean follow = mode.together && changes.size() > 1;
-    Cascades.follow(planner, pending, rows, follow);
+    boolean landed = changes.stream().anyMatch(Change::isLanded);
+if (!landed) {
+      Cascades.follow(planner, pending, rows, follow);
+    }
     pending.tables().forEach(pending::mergeTwins);
-    List<RowsCheck> checks = declaredChecks();
-    List<Claim> claims = new ArrayList<>();
-    for (RowsCheck check : checks) {
-      Claim claim = check.claim();
-      if (claim != null && !claim.keys().isEmpty()) {
-        claims.add(claim);
-      }
-    }
-    if (!claims.isEmpty()) {
-      rows.lock(claims);
-    }
-    if (mode.lookAhead && !audit) {
+    boolean declared = pending.tables().stream().map(model -> planner.of(model.table))
+        .anyMatch(plan -> !plan.acrossRows.isEmpty() || !planner.families(plan).isEmpty());
+    List<RowsCheck> checks = declared ? DeclaredChecks.of(planner, pending.map(this::outlook), verdict) : List.of();
+    lock(checks, rows);
+    if (mode.lookAhead && !audit && !landed) {
       Foresight foresight = new Foresight(planner, pending, verdict);
       KeyChecks.run(foresight, rows, follow);
       IndexChecks.run(foresight, rows, changes.size() > 1);
@@ -178,39 +195,20 @@ public final class Check {
       verdict.unforeseen();
     }
     for (RowsCheck check : checks) {
-      if (mode.deferFamilies && check instanceof FamilyCheck family && !family.isOnDelete()) {
+      if (check instanceof FamilyCheck family && mode.deferFamilies && !family.isOnDelete()) {
         deferred.add(family);
+      } else if (check instanceof FinalCheck last && !audit && !(rows instanceof ListedRows)) {
+        deferred.add(last);
       } else {
         check.run(rows, verdict);
       }
     }
   }
 
-  private List<RowsCheck> declaredChecks() {
-    List<RowsCheck> checks = new ArrayList<>();
-    Set<Family> families = new LinkedHashSet<>();
-    for (TableModel model : pending.tables()) {
-      TablePlan plan = planner.of(model.table);
-      families.addAll(planner.families(plan));
-      for (Declaration declaration : plan.acrossRows) {
-        if (declaration.rule() instanceof Rule.Exclusive rule) {
-          checks.add(new ExclusiveCheck(plan, declaration, rule, pending));
-        } else if (declaration.rule() instanceof Rule.WithParent rule) {
-          checks.add(new ParentCheck(planner, declaration, rule, pending));
-        } else if (declaration.rule() instanceof Rule.OnAll rule) {
-          checks.add((stored, found) -> judgeAll(model, declaration, rule));
-        }
-      }
-    }
-    families.forEach(family -> checks.add(new FamilyCheck(planner, family, pending)));
-    return checks;
-  }
-
-  private void judgeAll(TableModel model, Declaration declaration, Rule.OnAll rule) {
-    List<Change> shown =
-        pending.of(model).stream().filter(c -> shows(declaration, c, verdict)).toList();
-    if (!shown.isEmpty()) {
-      declaration.guarded(model, () -> rule.judge(shown, rows.dsl(), declaration, verdict::of));
+  private static void lock(List<? extends RowsCheck> checks, StoredRows rows) {
+    List<Claim> claims = checks.stream().flatMap(check -> Stream.ofNullable(check.claim())).filter(claim -> !claim.keys().isEmpty()).toList();
+    if (!claims.isEmpty()) {
+      rows.lock(claims);
     }
   }
 }

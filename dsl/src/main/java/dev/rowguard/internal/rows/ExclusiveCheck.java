@@ -1,4 +1,6 @@
 package dev.rowguard.internal.rows;
+import dev.rowguard.internal.failure.RowFailures;
+import java.util.HashSet;
 
 import static java.util.Objects.requireNonNull;
 
@@ -24,6 +26,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
+import org.jooq.Record;
 import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -48,17 +51,30 @@ final class ExclusiveCheck implements RowsCheck {
   private final List<Entrant> challengers = new ArrayList<>();
   private final Set<Tuple> replaced;
 
-  ExclusiveCheck(TablePlan plan, Declaration declaration, Rule.Exclusive rule, Pending pending) {
+  /** The same for a table without a primary key, whose rows are known by their values. */
+  private final Set<Record> vacated = new HashSet<>();
+
+  ExclusiveCheck(TablePlan plan, Declaration declaration, Rule.Exclusive rule, Pending pending, Verdict verdict) {
     this.declaration = declaration;
     this.rule = rule;
     model = plan.model;
     scope = new ColumnSet(model, rule.scope().stream().mapToInt(i -> i).toArray());
-    all = new ColumnSet(model, rule.columns().toArray());
+    all = new ColumnSet(model, rule.columns());
     replaced = pending.replaced(model, this::matters);
     for (Change change : pending.of(model)) {
-      Entrant entrant = matters(change) ? entrant(change) : null;
-      if (entrant != null && !mayBeTheRowItMeets(plan, change)) {
+      if (!matters(change) || change.isRowless() || change.operation == Operation.DELETE) {
+        continue;
+      }
+      if (change.hidesAny(all.columns) || mayBeTheRowItMeets(plan, change)) {
+        verdict.of(change.root()).leaveOpen(declaration);
+        continue;
+      }
+      Entrant entrant = entrant(change, verdict.of(change.root()));
+      if (entrant != null) {
         (challenges(change) ? challengers : incumbents).add(entrant);
+      }
+      if (change.operation == Operation.UPDATE && model.primaryKey.length == 0) {
+        vacated.add(change.view().original());
       }
     }
     pending.of(model).stream()
@@ -98,23 +114,17 @@ final class ExclusiveCheck implements RowsCheck {
     return declaration.guarded(model, () -> declaration.when().holdsFor(row));
   }
 
-  private @Nullable Entrant entrant(Change change) {
-    boolean visible =
-        declaration.when().condition() == null ? !change.isRowless() : !change.isOpaque();
-    if (!visible || !rule.range().stream().allMatch(change::isKnown)) {
-      return null;
-    }
-    return entrant(change.view(), change, scope.after(change), change::get);
+  private @Nullable Entrant entrant(Change change, RowFailures failures) {
+    Tuple key = scope.after(change);
+    return key != null && rule.range().stream().allMatch(change::isKnown) && declaration.holdsFor(change, failures)
+        ? entrant(change.view(), change, key, change::get)
+        : null;
   }
 
   private @Nullable Entrant entrant(
       TableRecord<?> row,
       @Nullable Change change,
-      @Nullable Tuple key,
-      IntFunction<@Nullable Object> values) {
-    if (key == null || !holdsFor(row)) {
-      return null;
-    }
+      Tuple key, IntFunction<@Nullable Object> values) {
     if (rule.range().isEmpty()) {
       return new Entrant(row, change, key, 0, null);
     }
@@ -160,7 +170,9 @@ final class ExclusiveCheck implements RowsCheck {
       Lookup rivals =
           new Lookup(Lookup.Purpose.RIVALS, scope, rule.ignoreCase(), keys, replaced, window());
       for (TableRecord<?> row : rows.find(rivals)) {
-        Entrant entrant = entrant(row, null, scope.of(row), row::get);
+        Tuple key = scope.of(row);
+        boolean counts = key != null && (vacated.isEmpty() || !vacated.contains(row)) && holdsFor(row);
+        Entrant entrant = counts ? entrant(row, null, requireNonNull(key), row::get) : null;
         if (entrant != null) {
           entrants.add(entrant);
         }
@@ -176,7 +188,7 @@ final class ExclusiveCheck implements RowsCheck {
       Entrant entrant = entrants.get(i);
       Entrant other =
           timelines
-              .computeIfAbsent(same.apply(entrant.scope), key -> new Timeline<>())
+              .computeIfAbsent(same.apply(entrant.scope), key -> new Timeline<>(rule.closed()))
               .take(entrant.start, entrant.end, entrant);
       if (other != null && i >= settled) {
         report(requireNonNull(entrant.change), other, verdict);

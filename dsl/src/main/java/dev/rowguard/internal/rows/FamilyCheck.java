@@ -1,75 +1,84 @@
 package dev.rowguard.internal.rows;
-
-import static java.util.Objects.requireNonNull;
-
+import dev.rowguard.internal.plan.Planner;
+import java.util.List;
+import java.util.Collection;
+import java.util.Set;
+import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.change.ColumnSet;
+import java.util.Collections;
+import dev.rowguard.internal.plan.Family;
+import org.jspecify.annotations.Nullable;
+import org.jooq.TableRecord;
 import dev.rowguard.internal.change.Change;
-import dev.rowguard.internal.change.Operation;
+import java.util.Map;
+import dev.rowguard.internal.failure.RowFailures;
+import java.util.LinkedHashMap;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.failure.Failure;
-import dev.rowguard.internal.failure.RowFailures;
-import dev.rowguard.internal.plan.Family;
-import dev.rowguard.internal.plan.Planner;
-import dev.rowguard.internal.plan.TablePlan;
-import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.Rule;
-import dev.rowguard.internal.rule.When;
-import java.util.ArrayList;
-import java.util.Collection;
-import java.util.Collections;
 import java.util.IdentityHashMap;
-import java.util.LinkedHashMap;
+import dev.rowguard.internal.change.Operation;
 import java.util.LinkedHashSet;
-import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import org.jooq.TableRecord;
-import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNull;
 
-/** Shows a parent with all its children, whenever it or any of them changes. */
-public final class FamilyCheck implements RowsCheck {
-  public final Family family;
+/**
+ * Judges a parent and all its children: as a whole whenever any of them changes, or child by child
+ * when the parent does.
+ */
+final class FamilyCheck implements LateCheck {
+  private final Family family;
+  private final Declaration declaration;
   private final Planner planner;
   private final Pending pending;
-
-  /** The keys of the parents to judge, each with the first change that touched its family. */
   private final Map<Tuple, Change> touched = new LinkedHashMap<>();
 
-  FamilyCheck(Planner planner, Family family, Pending pending) {
+  FamilyCheck(Planner planner, Family family, Pending pending, Verdict verdict) {
     this.planner = planner;
     this.family = family;
     this.pending = pending;
-    When when = family.declaration().when();
-    for (Change parent : pending.of(family.parentKey().model)) {
-      if (when.covers(parent.operation)) {
-        touch(
-            parent.operation == Operation.DELETE
-                ? family.parentKey().before(parent)
-                : family.parentKey().after(parent),
-            parent);
+    declaration = family.declaration();
+    ColumnSet parentKey = family.parentKey();
+    for (Change parent : pending.of(parentKey.model)) {
+      // A new parent has children already only under a deferred key, and only if it names its own.
+      boolean due = family.blamesChildren()
+          ? parent.operation == Operation.UPDATE || (parent.operation == Operation.INSERT && parent.isKnown(parentKey.columns[0]))
+          : declaration.when().covers(parent.operation);
+      if (due) {
+        touch(parentKey, parent.operation == Operation.DELETE ? parentKey.before(parent) : parentKey.after(parent), parent, verdict);
       }
     }
     for (Change child : pending.of(family.childKey().model)) {
-      if (when.covers(Operation.UPDATE) && child.operation != Operation.AUDIT) {
-        touch(family.childKey().before(child), child);
-        touch(family.childKey().after(child), child);
+      if (!family.blamesChildren() && declaration.when().covers(Operation.UPDATE) && child.operation != Operation.AUDIT) {
+        touch(family.childKey(), family.childKey().before(child), child, verdict);
+        touch(family.childKey(), family.childKey().after(child), child, verdict);
       }
     }
   }
 
-  private void touch(@Nullable Tuple key, Change change) {
-    if (key != null && !change.isRowless()) {
+  private void touch(ColumnSet columns, @Nullable Tuple key, Change change, Verdict verdict) {
+    if (key == null || change.isRowless()) {
+      return;
+    }
+    if (change.hidesAny(columns.columns)) {
+      verdict.of(change.root()).leaveOpen(declaration);
+    } else {
       touched.putIfAbsent(key, change.root());
     }
   }
 
-  /** The parents' keys, and for each the change that touched its family. */
+  @Override
+  public Family family() {
+    return family;
+  }
+
+  @Override
   public Map<Tuple, Change> touched() {
     return touched;
   }
 
   /** Whether the rule judges a delete, which cannot wait until the parent is gone. */
   boolean isOnDelete() {
-    return family.declaration().when().covers(Operation.DELETE);
+    return declaration.when().covers(Operation.DELETE);
   }
 
   @Override
@@ -82,95 +91,75 @@ public final class FamilyCheck implements RowsCheck {
   @Override
   public void run(StoredRows rows, Verdict verdict) {
     if (isOnDelete()) {
-      Related children =
-          Related.stored(
-              rows,
-              Lookup.Purpose.CHILDREN,
-              family.childKey(),
-              touched.keySet(),
-              pending.replaced(
-                  family.childKey().model,
-                  c -> c.cause() == null && family.childKey().isMovedBy(c)));
-      touched.forEach((key, parent) -> show(family, parent, children.of(key), verdict.of(parent)));
+      Related children = Related.stored(rows, Lookup.Purpose.CHILDREN, family.childKey(), touched.keySet(),
+              pending.replaced(family.childKey().model, c -> c.cause() == null && family.childKey().isMovedBy(c)));
+      touched.forEach((key, parent) -> showAll(parent, children, children.of(key), verdict.of(parent)));
       return;
     }
-    judge(planner, family, touched.keySet(), pending, rows, verdict)
-        .forEach(
-            (key, failures) -> failures.forEach(verdict.of(requireNonNull(touched.get(key)))::add));
+    judge(touched.keySet(), rows, verdict).forEach((key, failures) -> {
+      RowFailures own = verdict.of(requireNonNull(touched.get(key)));
+      failures.forEach(found -> {
+        found.toList().forEach(own::add);
+        found.open().forEach(own::leaveOpen);
+      });
+    });
   }
 
-  /**
-   * Judges families as they are stored, and gives each parent's failures. Parents that share a
-   * {@link Likeness} share one list.
-   */
-  public static Map<Tuple, List<Failure>> judgeStored(
-      Planner planner, Family family, Collection<Tuple> keys, StoredRows rows) {
-    Map<Tuple, Tuple> askedBy = Likeness.resolve(keys, family.parentKey(), rows);
-    Map<Tuple, List<Failure>> judged = new LinkedHashMap<>();
+  static Map<Tuple, List<Failure>> judgeStored(Planner planner, Family family, Collection<Tuple> keys, StoredRows rows) {
     Verdict none = new Verdict(planner, List.of());
-    judge(planner, family, askedBy.keySet(), new Pending(List.of()), rows, none)
-        .forEach(
-            (key, failures) ->
-                judged
-                    .computeIfAbsent(requireNonNull(askedBy.get(key)), unused -> new ArrayList<>())
-                    .addAll(failures));
+    Map<Tuple, List<Failure>> judged = new LinkedHashMap<>();
+    new FamilyCheck(planner, family, new Pending(List.of()), none)
+        .judge(keys, rows, none)
+        .forEach((key, found) -> judged.put(key, found.stream().flatMap(row -> row.toList().stream()).toList()));
     return judged;
   }
 
-  /** A pending parent's failures go to the verdict; those of the others are returned. */
-  private static Map<Tuple, List<Failure>> judge(
-      Planner planner,
-      Family family,
-      Collection<Tuple> keys,
-      Pending pending,
-      StoredRows rows,
-      Verdict verdict) {
-    Map<Tuple, List<Failure>> others = new LinkedHashMap<>();
+  /** A pending parent's own failures go to the verdict; those of stored rows are returned. */
+  private Map<Tuple, List<RowFailures>> judge(Collection<Tuple> keys, StoredRows rows, Verdict verdict) {
+    Map<Tuple, List<RowFailures>> others = new LinkedHashMap<>();
     if (keys.isEmpty()) {
       return others;
     }
-    Related parents =
-        Related.after(rows, Lookup.Purpose.PARENTS, family.parentKey(), keys, pending);
-    Related children =
-        Related.after(rows, Lookup.Purpose.CHILDREN, family.childKey(), keys, pending);
+    Related parents = Related.after(rows, Lookup.Purpose.PARENTS, family.parentKey(), keys, pending);
+    Related children = Related.after(rows, Lookup.Purpose.CHILDREN, family.childKey(), keys, pending);
     Set<TableRecord<?>> shown = Collections.newSetFromMap(new IdentityHashMap<>());
     for (Tuple key : keys) {
-      for (TableRecord<?> row : parents.of(key)) {
-        List<TableRecord<?>> brood = children.of(key);
-        boolean misleading =
-            brood.stream()
-                .map(children::changeOf)
-                .anyMatch(child -> child != null && child.isOpaque());
-        if (shown.add(row) && !misleading) {
-          Change parent = parents.changeOf(row);
-          if (parent != null && parent.cause() == null) {
-            show(family, parent, brood, verdict.of(parent));
-          } else {
-            TablePlan plan = planner.of(row);
-            Change stored = plan.change(row, Operation.AUDIT).at(-1);
-            RowFailures failures = plan.failuresOf(stored);
-            show(family, stored, brood, failures);
-            others.put(key, failures.toList());
-          }
+      for (TableRecord<?> row : parents.of(key).stream().filter(shown::add).toList()) {
+        Change parent = parents.changeOf(row);
+        if (declaration.rule() instanceof Rule.WithParent rule) {
+          // A pending or withheld child is judged by its own write.
+          others.put(key, children.of(key).stream()
+              .filter(child -> children.changeOf(child) == null && !rows.isWithheld(child))
+              .map(child -> showOne(rule, stored(child), parents, row)).toList());
+        } else if (parent != null && parent.cause() == null) {
+          showAll(parent, children, children.of(key), verdict.of(parent));
+        } else {
+          Change stored = stored(row);
+          RowFailures failures = planner.plans().book.failuresOf(stored);
+          showAll(stored, children, children.of(key), failures);
+          others.put(key, List.of(failures));
         }
       }
     }
     return others;
   }
 
-  private static void show(
-      Family family, Change parent, List<TableRecord<?>> children, RowFailures failures) {
-    Declaration declaration = family.declaration();
-    declaration.guarded(
-        parent.model,
-        () -> {
-          if (!parent.isOpaque()
-              && !failures.isStopped()
-              && declaration.when().holdsFor(parent.view())) {
-            ((Rule.WithChildren) declaration.rule())
-                .body()
-                .run(parent, children, declaration, failures);
-          }
-        });
+  private Change stored(TableRecord<?> row) {
+    return planner.of(row).change(row, Operation.AUDIT).at(-1);
+  }
+
+  private RowFailures showOne(Rule.WithParent rule, Change child, Related parents, TableRecord<?> parent) {
+    RowFailures failures = planner.plans().book.failuresOf(child);
+    if (declaration.holdsFor(child, failures)) {
+      declaration.show(parents.withChangesOf(child, List.of(parent)), failures, () -> rule.body().run(child, parent, declaration, failures));
+    }
+    return failures;
+  }
+
+  private void showAll(Change parent, Related related, List<TableRecord<?>> children, RowFailures failures) {
+    Rule.WithChildren rule = (Rule.WithChildren) declaration.rule();
+    if (!failures.isStopped() && declaration.holdsFor(parent, failures)) {
+      declaration.show(related.withChangesOf(parent, children), failures, () -> rule.body().run(parent, children, declaration, failures));
+    }
   }
 }

@@ -47,7 +47,7 @@ public record Likeness(ColumnSet columns, Tuple values) {
         || change.isUnseen(column.index)) {
       return false;
     }
-    Object stored = column.stored(change.after(column.index));
+    Object stored = column.stored(change.given(column.index));
     return stored != null && !(stored instanceof Unknown);
   }
 

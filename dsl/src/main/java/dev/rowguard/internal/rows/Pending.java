@@ -1,4 +1,7 @@
 package dev.rowguard.internal.rows;
+import org.jspecify.annotations.Nullable;
+import java.util.function.Function;
+import dev.rowguard.internal.change.Landed;
 
 import static java.util.Objects.requireNonNull;
 
@@ -38,6 +41,27 @@ public final class Pending {
 
   void add(Change change) {
     byTable.computeIfAbsent(change.model, model -> new ArrayList<>()).add(change);
+  }
+
+  /** The same changes as another makes them, without those for which it gives null. */
+  Pending map(Function<Change, @Nullable Change> step) {
+    Pending mapped = new Pending(List.of());
+    for (List<Change> changes : byTable.values()) {
+      for (Change change : changes) {
+        Change made = step.apply(change);
+        if (made != null) {
+          mapped.add(made);
+          mapped.superseded.addAll(superseded.contains(change) ? List.of(made) : List.of());
+        }
+      }
+    }
+    return mapped;
+  }
+
+  /** Those of the changes that pass the test. The others count as the rows that are stored. */
+  Pending where(Predicate<Change> test) {
+    boolean all = byTable.values().stream().allMatch(changes -> changes.stream().allMatch(test));
+    return all ? this : map(change -> test.test(change) ? change : null);
   }
 
   /** Puts in place of each of the table's changes what the step makes of it. */
@@ -94,7 +118,7 @@ public final class Pending {
     refineTwins(
         model,
         (earlier, later) ->
-            earlier.operation == Operation.UPDATE && !earlier.isRowless() && !later.isRowless()
+            earlier.operation == Operation.UPDATE && !later.isLanded() && !earlier.isRowless() && !later.isRowless()
                 ? Views.follow(earlier, later)
                 : later);
   }
@@ -105,6 +129,10 @@ public final class Pending {
         model,
         (earlier, later) -> {
           boolean gone = earlier.operation == Operation.DELETE;
+          if (later.isLanded()) {
+            superseded.addAll(gone ? List.of() : List.of(earlier));
+            return gone ? later : Landed.net(earlier, later);
+          }
           superseded.add(gone ? later : earlier);
           return gone ? later : Views.supersede(earlier, later);
         });

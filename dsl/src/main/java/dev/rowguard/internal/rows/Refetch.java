@@ -95,7 +95,7 @@ final class Refetch {
 
   private static Change over(List<TableRecord<?>> found, Change change) {
     if (found.isEmpty()) {
-      return change.isUpsert() ? change : change.on(Row.Basis.NONE);
+      return change.isUpsert() ? change : change.on(Row.Basis.NONE).limitedTo(Set.of());
     }
     return Views.complete(change.isUpsert() ? change.asUpdate() : change, found.get(0));
   }
@@ -125,8 +125,7 @@ final class Refetch {
       return change.isMerge() && (inFamily || !plan.declared.isEmpty());
     }
     if (change.operation == Operation.INSERT
-        || change.operation == Operation.AUDIT
-        || change.isRowless()) {
+        || change.operation == Operation.AUDIT || change.isRowless() || change.isLanded() || (change.isCompleted() && !mode.distrustful())) {
       return false;
     }
     // A stale record would put its row in the wrong family, or show it with values that are gone.

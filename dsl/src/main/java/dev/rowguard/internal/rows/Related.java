@@ -94,4 +94,10 @@ final class Related {
   @Nullable Change changeOf(TableRecord<?> row) {
     return changes.get(row);
   }
+
+
+  /** A change, and those of the rows that are pending. */
+  List<Change> withChangesOf(Change first, List<TableRecord<?>> rows) {
+    return Stream.concat(Stream.of(first), rows.stream().flatMap(row -> Stream.ofNullable(changes.get(row)))).toList();
+  }
 }

@@ -3,7 +3,7 @@ package dev.rowguard.internal.rows;
 import org.jspecify.annotations.Nullable;
 
 /** A declared rule across rows, ready to run once its lock is held. */
-interface RowsCheck {
+public interface RowsCheck {
   /** What must be locked first, if anything. */
   default @Nullable Claim claim() {
     return null;

@@ -74,6 +74,16 @@ public interface StoredRows {
   /** Where a rule of the user's may send its queries. */
   DSLContext dsl();
 
+  /** The same for a rule that holds a lock, and must see what the last holder has committed. */
+  default DSLContext currentDsl() {
+    return dsl();
+  }
+
+  /** Whether a row that was found is only that of a withheld write, which has had its failures. */
+  default boolean isWithheld(TableRecord<?> row) {
+    return false;
+  }
+
   /** For each look-up, those of its keys that a row has. */
   default List<Set<Tuple>> present(List<Lookup> lookups) {
     return lookups.stream()

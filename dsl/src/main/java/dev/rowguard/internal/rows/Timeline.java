@@ -1,26 +1,40 @@
 package dev.rowguard.internal.rows;
-
-import dev.rowguard.internal.value.Order;
 import java.util.Map;
-import java.util.NavigableMap;
+import dev.rowguard.internal.value.Order;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
+import java.util.NavigableMap;
 /** The stretches of one scope that are taken, each by the last range that covered it. */
 final class Timeline<T> {
-  private record Stretch<T>(@Nullable Object end, T owner) {}
+  /** The place just before a value, or just after it. */
+  private record Edge(Object value, boolean after) implements Comparable<Edge> {
+    @Override
+    public int compareTo(Edge other) {
+      int order = Order.compare(value, other.value);
+      return order != 0 ? order : Boolean.compare(after, other.after);
+    }
+  }
 
-  private final NavigableMap<Object, Stretch<T>> stretches = new TreeMap<>(Order::compare);
+  private record Stretch<T>(@Nullable Edge end, T owner) {}
 
-  /**
-   * Takes a half-open range, in which a null end is no end, and gives an owner that it overlaps.
-   */
-  @Nullable T take(Object start, @Nullable Object end, T owner) {
+  private final NavigableMap<Edge, Stretch<T>> stretches = new TreeMap<>();
+  private final boolean closed;
+
+  /** Takes whether a range includes its end. */
+  Timeline(boolean closed) {
+    this.closed = closed;
+  }
+
+  /** Takes a range, in which a null end is no end, and gives an owner that it overlaps. */
+  @Nullable T take(Object from, @Nullable Object to, T owner) {
+    Edge start = new Edge(from, false);
+    Edge end = to == null ? null : new Edge(to, closed);
     if (!isBefore(start, end)) {
       return null;
     }
     T overlapped = null;
-    Map.Entry<Object, Stretch<T>> entry = stretches.lowerEntry(start);
+    Map.Entry<Edge, Stretch<T>> entry = stretches.lowerEntry(start);
     if (entry == null || !isBefore(start, entry.getValue().end)) {
       entry = stretches.ceilingEntry(start);
     }
@@ -40,7 +54,7 @@ final class Timeline<T> {
     return overlapped;
   }
 
-  private static boolean isBefore(Object point, @Nullable Object end) {
-    return end == null || Order.compare(point, end) < 0;
+  private static boolean isBefore(Edge edge, @Nullable Edge end) {
+    return end == null || edge.compareTo(end) < 0;
   }
 }

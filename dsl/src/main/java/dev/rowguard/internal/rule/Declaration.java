@@ -1,4 +1,11 @@
 package dev.rowguard.internal.rule;
+import java.util.Optional;
+import java.util.List;
+import dev.rowguard.internal.change.Showing;
+import org.jspecify.annotations.Nullable;
+import dev.rowguard.internal.failure.RowFailures;
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
 
 import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.schema.TableModel;
@@ -33,18 +40,48 @@ public record Declaration(
     return new Declaration(name, when, rule, spec, muted.or(more));
   }
 
+  /** Whether the rule's blocks take in the change. */
+  public boolean appliesTo(Change change, RowFailures failures) {
+    return when.inBlock() ? when.covers(change.operation) && holdsFor(change, failures) : change.operation != Operation.DELETE;
+  }
+
+  /** Whether the rule's condition is known to hold for the row that the change leaves. */
+  public boolean holdsFor(Change change, RowFailures failures) {
+    return when.condition() == null || Boolean.TRUE.equals(ask(List.of(change), failures, () -> when.holdsFor(change.view())));
+  }
+
+  /**
+   * Runs the user's code on rows as they will be stored. If it needs what is not known yet, the rule
+   * is left open, and the answer is null.
+   *
+   * @param shown the changes whose records the code can reach, at least one
+   */
+  public <T> @Nullable T ask(List<Change> shown, RowFailures failures, Supplier<T> code) {
+    T answer = guarded(shown.get(0).model, () -> Optional.ofNullable(Showing.ask(shown, code))).orElse(null);
+    if (answer == null && !shown.get(0).isRowless()) {
+      failures.leaveOpen(this);
+    }
+    return answer;
+  }
+
+  /** The same for code without an answer; gives whether it has run to its end. */
+  public boolean show(List<Change> shown, RowFailures failures, Runnable code) {
+    Supplier<Boolean> whole = () -> { code.run(); return true; };
+    return ask(shown, failures, whole) != null;
+  }
+
+  /** Whether the change tells the value. If only its write will, the rule is left open. */
+  public boolean knows(Change change, int column, RowFailures failures) {
+    if (change.isUnseen(column)) {
+      failures.leaveOpen(this);
+    }
+    return change.isKnown(column);
+  }
+
   /** Runs the user's code, so that whatever it throws names this rule. */
   public <T> T guarded(TableModel model, Supplier<T> code) {
     try {
       return code.get();
-    } catch (Exception e) {
-      throw broke(model, e);
-    }
-  }
-
-  public void guarded(TableModel model, Runnable code) {
-    try {
-      code.run();
     } catch (Exception e) {
       throw broke(model, e);
     }

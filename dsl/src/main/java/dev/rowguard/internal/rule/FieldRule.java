@@ -1,4 +1,6 @@
 package dev.rowguard.internal.rule;
+import dev.rowguard.internal.change.Gap;
+import dev.rowguard.Codes;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
@@ -30,13 +32,22 @@ public record FieldRule(
     if (untouched) {
       return;
     }
-    Object value = change.after(column);
+    Gap gap = change.gap(column);
+    if (gap != null) {
+      if (!required || depth > 0 || !gap.isNovel()) {
+        failures.leaveOpen(declaration);
+      }
+      return;
+    }
+    // Its purpose is to refuse what the database would round.
+    boolean raw = declaration.spec().builtIn().equals(Codes.TOO_MANY_DIGITS);
+    Object value = raw ? change.given(column) : change.after(column);
     // Most values pass, and then it does not matter whether they count.
     if (depth == 0 && !required && (value == null || test.test(value))) {
       return;
     }
     if (change.isKnown(column)) {
-      judge(failures, declaration.spec(), change.get(column), depth, -1);
+      judge(failures, declaration.spec(), change.isOmitted(column) ? null : value, depth, -1);
     }
   }
 
@@ -62,5 +73,11 @@ public record FieldRule(
   @Override
   public boolean needsStoredRow(Change change, Declaration declaration) {
     return declaration.when().inBlock() && !change.isWritten(column) && change.isInDoubt(column);
+  }
+
+
+  @Override
+  public int[] columns() {
+    return new int[] {column};
   }
 }

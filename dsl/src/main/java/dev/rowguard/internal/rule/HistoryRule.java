@@ -15,7 +15,7 @@ public record HistoryRule(int column, BiPredicate<@Nullable Object, @Nullable Ob
 
   @Override
   public void judge(Change change, Declaration declaration, RowFailures failures) {
-    if (isDue(change) && change.isKnown(column) && change.wasKnown(column)) {
+    if (isDue(change) && declaration.knows(change, column, failures) && change.wasKnown(column)) {
       Object from = change.before(column);
       Object to = change.get(column);
       if (!Order.same(from, to) && !allows.test(from, to)) {
@@ -38,5 +38,11 @@ public record HistoryRule(int column, BiPredicate<@Nullable Object, @Nullable Ob
 
   private boolean isDue(Change change) {
     return change.operation == Operation.UPDATE && change.isWritten(column);
+  }
+
+
+  @Override
+  public int[] columns() {
+    return new int[] {column};
   }
 }

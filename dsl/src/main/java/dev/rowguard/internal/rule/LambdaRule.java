@@ -1,4 +1,5 @@
 package dev.rowguard.internal.rule;
+import java.util.List;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.failure.RowFailures;
@@ -9,9 +10,7 @@ import org.jooq.TableRecord;
 public record LambdaRule(Rule.Body<TableRecord<?>> body) implements Rule.OnRow {
   @Override
   public void judge(Change change, Declaration declaration, RowFailures failures) {
-    if (!change.isOpaque()) {
-      body.run(change, change.view(), declaration, failures);
-    }
+    declaration.show(List.of(change), failures, () -> body.run(change, change.view(), declaration, failures));
   }
 
   @Override

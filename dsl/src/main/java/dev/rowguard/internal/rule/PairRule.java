@@ -12,7 +12,7 @@ import org.jooq.impl.TableRecordImpl;
 public record PairRule(int left, int right, IntPredicate accepts) implements Rule.OnRow {
   @Override
   public void judge(Change change, Declaration declaration, RowFailures failures) {
-    if (isDue(change, declaration) && change.isKnown(left) && change.isKnown(right)) {
+    if (isDue(change, declaration) && declaration.knows(change, left, failures) && declaration.knows(change, right, failures)) {
       Object value = change.get(left);
       Object other = change.get(right);
       if (value != null && other != null && !accepts.test(Order.compare(value, other))) {
@@ -42,5 +42,11 @@ public record PairRule(int left, int right, IntPredicate accepts) implements Rul
 
   private static boolean isUnread(Change change, int column) {
     return !change.isWritten(column) && change.isInDoubt(column);
+  }
+
+
+  @Override
+  public int[] columns() {
+    return new int[] {left, right};
   }
 }

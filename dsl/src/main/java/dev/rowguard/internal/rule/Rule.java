@@ -1,4 +1,5 @@
 package dev.rowguard.internal.rule;
+import dev.rowguard.internal.record.Tables;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
@@ -20,6 +21,16 @@ import org.jspecify.annotations.Nullable;
 
 /** The kinds of thing that can be declared. Columns are given by index. */
 public interface Rule {
+  /** The columns that it reads; null if it may read any. */
+  default int @Nullable [] columns() {
+    return null;
+  }
+
+  /** Whether it needs a lock to hold under races. */
+  default boolean locks() {
+    return false;
+  }
+
   /** A rule that needs nothing but its own record. */
   interface OnRow extends Rule {
     void judge(Change change, Declaration declaration, RowFailures failures);
@@ -33,6 +44,14 @@ public interface Rule {
     boolean needsStoredRow(Change change, Declaration declaration);
   }
 
+  /** A rule that always takes locks. */
+  interface Locking extends Rule {
+    @Override
+    default boolean locks() {
+      return true;
+    }
+  }
+
   /** A lambda of the user's, which is shown {@code T} beside the change. */
   interface Body<T> {
     void run(Change change, T related, Declaration declaration, RowFailures failures);
@@ -42,20 +61,50 @@ public interface Rule {
   record Preparation(Consumer<TableRecord<?>> step) implements Rule {}
 
   /** An SQL condition of the user's. */
-  record Sql(Condition condition) implements Rule {}
-
-  /** No two rows with the same {@code scope}, or none whose ranges overlap within it. */
-  record Exclusive(List<Integer> scope, boolean ignoreCase, List<Integer> range) implements Rule {
-    public IntStream columns() {
-      return Stream.concat(scope.stream(), range.stream()).mapToInt(column -> column);
+  record Sql(Condition condition, List<Integer> reads) implements Rule {
+    @Override
+    public int[] columns() {
+      return reads.stream().mapToInt(column -> column).toArray();
     }
   }
 
-  /** Sees a record with its parent. */
-  record WithParent(ForeignKey<?, ?> key, Body<TableRecord<?>> body) implements Rule {}
+  /**
+   * No two rows with the same {@code scope}, or none whose ranges overlap within it.
+   *
+   * @param closed whether a range includes its end
+   */
+  record Exclusive(List<Integer> scope, boolean ignoreCase, List<Integer> range, boolean closed) implements Locking {
+    @Override
+    public int[] columns() {
+      return Stream.concat(scope.stream(), range.stream()).mapToInt(column -> column).toArray();
+    }
+  }
+
+  /** No row is its own ancestor along a key to its own table. */
+  record Acyclic(ForeignKey<?, ?> key) implements Locking {
+    @Override
+    public int[] columns() {
+      return Tables.indexesOf(key.getTable(), Stream.concat(key.getFields().stream(), key.getKeyFields().stream()).toList());
+    }
+  }
+
+  /**
+   * Sees a record with its parent.
+   *
+   * @param locks whether it also runs when only the parent changes
+   */
+  record WithParent(ForeignKey<?, ?> key, Body<TableRecord<?>> body, boolean locks) implements Rule {}
 
   /** Sees a record with all of its children. */
-  record WithChildren(ForeignKey<?, ?> key, Body<List<TableRecord<?>>> body) implements Rule {}
+  record WithChildren(ForeignKey<?, ?> key, Body<List<TableRecord<?>>> body) implements Locking {}
+
+  /** Sees the rows that a transaction has written, just before its commit. */
+  record Final(OnAll body, @Nullable Function<TableRecord<?>, @Nullable String> lock) implements Rule {
+    @Override
+    public boolean locks() {
+      return lock != null;
+    }
+  }
 
   /** Sees all pending records of the table. */
   interface OnAll extends Rule {

@@ -1,4 +1,5 @@
 package dev.rowguard.internal.rule;
+import java.util.function.Supplier;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.failure.RowFailures;
@@ -19,7 +20,11 @@ public record RuleBook(
     Map<Table<?>, List<Declaration>> declarations,
     Set<String> groups,
     boolean failFast,
-    Wording wording) {
+    Wording wording, Map<Object, Supplier<?>> context) {
+
+  public static RuleBook of(Map<Table<?>, List<Declaration>> declarations, Map<Object, Supplier<?>> context) {
+    return new RuleBook(declarations, Set.of(), false, Wording.BUILT_IN, context);
+  }
 
   public RuleBook and(RuleBook other) {
     Map<Table<?>, List<Declaration>> all = new HashMap<>(declarations);
@@ -27,12 +32,13 @@ public record RuleBook(
         (table, more) -> all.put(table, once(all.getOrDefault(table, List.of()), more)));
     Set<String> bothGroups = new HashSet<>(groups);
     bothGroups.addAll(other.groups);
-    return new RuleBook(
-        Map.copyOf(all),
+    Map<Object, Supplier<?>> bothContexts = new HashMap<>(context);
+    bothContexts.putAll(other.context);
+    return new RuleBook(Map.copyOf(all),
         Set.copyOf(bothGroups),
         failFast || other.failFast,
         new Wording(
-            Stream.concat(other.wording.sources().stream(), wording.sources().stream()).toList()));
+            Stream.concat(other.wording.sources().stream(), wording.sources().stream()).toList()), Map.copyOf(bothContexts));
   }
 
   /** By identity, since an equal rule that is declared again may follow the first one's removal. */
@@ -51,7 +57,7 @@ public record RuleBook(
         throw new IllegalArgumentException("There is no group " + group + ", only " + known);
       }
     }
-    return new RuleBook(declarations, chosen, failFast, wording);
+    return new RuleBook(declarations, chosen, failFast, wording, context);
   }
 
   /** Only what was said about the schema's rules. */
@@ -65,7 +71,7 @@ public record RuleBook(
                     .filter(
                         d -> d.rule() instanceof Rule.Removal || d.rule() instanceof Rule.Naming)
                     .toList()));
-    return new RuleBook(kept, groups, failFast, wording);
+    return new RuleBook(kept, groups, failFast, wording, context);
   }
 
   /** An empty collector for the failures of a change. */
@@ -76,7 +82,7 @@ public record RuleBook(
   public boolean needsLocks() {
     return declarations.values().stream()
         .flatMap(List::stream)
-        .anyMatch(d -> d.rule() instanceof Rule.Exclusive || d.rule() instanceof Rule.WithChildren);
+        .anyMatch(d -> d.rule().locks());
   }
 
   /** The table's declarations, without those of groups that are not switched on. */

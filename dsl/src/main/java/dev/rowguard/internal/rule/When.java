@@ -52,11 +52,4 @@ public record When(
     return condition == null || condition.test(row);
   }
 
-  public boolean appliesTo(Change change) {
-    if (!inBlock) {
-      return change.operation != Operation.DELETE;
-    }
-    return covers(change.operation)
-        && (condition == null || (!change.isOpaque() && condition.test(change.view())));
   }
-}

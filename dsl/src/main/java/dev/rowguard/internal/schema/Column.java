@@ -1,4 +1,7 @@
 package dev.rowguard.internal.schema;
+import org.jooq.SQLDialect;
+import dev.rowguard.internal.value.Order;
+import org.jooq.impl.DefaultDataType;
 
 import static java.util.Objects.requireNonNull;
 
@@ -55,6 +58,9 @@ public final class Column {
    */
   public final @Nullable Object byDefault;
 
+  /** The same for the user's rules, which also take it from generated code, and converted. */
+  public final @Nullable Object expected;
+
   /** The same as the limit, unless the database bends a value that is beyond it. */
   private final @Nullable Limit capacity;
 
@@ -95,7 +101,8 @@ public final class Column {
     refreshed = fill == ColumnFacts.Fill.ON_UPDATE;
     notNull = facts == null ? !type.nullable() : facts.nulls() == ColumnFacts.Nulls.REFUSED;
     emptyIsNull = modes.emptyIsNull();
-    fresh = identity || (facts != null && facts.drawsDefault());
+    String defaultSql = facts != null ? facts.byDefault() : hasDefault(type) ? String.valueOf(type.default_()) : "";
+    fresh = identity || ColumnFacts.isDrawn(defaultSql);
     parsed = facts != null && dialect.parses(kind, facts);
     boolean lenient = facts != null && facts.nulls() == ColumnFacts.Nulls.REPLACED;
     filled =
@@ -115,10 +122,8 @@ public final class Column {
     capacity = new Limits(field, type, kind, padded, length, facts, modes).in(dialect);
     limit = modes.strict() ? capacity : null;
     form = new StoredForm(type, kind, padded, length, dialect, facts, modes);
-    byDefault =
-        facts == null || converter != null || !kind.canBeKey()
-            ? null
-            : read(facts.literalDefault(), type);
+    expected = kind.canBeKey() && kind != Kind.BINARY && !recomputed ? read(ColumnFacts.literalOf(defaultSql)) : null;
+    byDefault = facts == null || converter != null ? null : expected;
   }
 
   private static boolean isIdentity(Table<?> table, Field<?> field) {
@@ -132,10 +137,19 @@ public final class Column {
         || type.getSQLType() == java.sql.Types.CHAR;
   }
 
-  private static @Nullable Object read(@Nullable String literal, DataType<?> type) {
+  /** What the column's field makes of a value from the database; null if it makes nothing of it. */
+  public @Nullable Object read(@Nullable Object value) {
+    return read(field, value);
+  }
+
+  @SuppressWarnings("unchecked")
+  public static @Nullable Object read(Field<?> field, @Nullable Object value) {
+    Converter<Object, Object> converter = (Converter<Object, Object>) field.getConverter();
     try {
-      return literal == null || type.isBinary() ? null : type.convert(literal);
-    } catch (DataAccessException | IllegalArgumentException unlikeGeneratedType) {
+      return value == null || converter.getClass() == NO_CONVERSION
+          ? field.getDataType().convert(value)
+          : converter.from(DefaultDataType.getDataType(SQLDialect.DEFAULT, converter.fromType()).convert(value));
+    } catch (RuntimeException unlikeGeneratedType) {
       return null;
     }
   }
@@ -185,6 +199,18 @@ public final class Column {
   public @Nullable Object operand(@Nullable Object value) {
     Object bound = toDatabase(value);
     return bound == null ? null : isWithin(capacity, bound) ? form.operand(bound) : new Unknown();
+  }
+
+  /** Whether a number or a time may come back with fewer digits. It allocates nothing. */
+  public boolean mayRound(@Nullable Object value) {
+    return value != null && (kind == Kind.DECIMAL || kind == Kind.TEMPORAL) && (converter != null || form.mayRound(value));
+  }
+
+  /** The value with the digits that the column keeps; the same object if those are all. */
+  public @Nullable Object rounded(@Nullable Object value) {
+    Object bound = mayRound(value) ? toDatabase(value) : null;
+    Object kept = bound == null || !isWithin(capacity, bound) ? bound : form.rounded(bound);
+    return Order.same(kept, bound) ? value : converter == null ? kept : converter.from(kept);
   }
 
   /** Whether the value is too large for the column, or a number that it rounds. */

@@ -89,14 +89,18 @@ public record ColumnFacts(
 
   /** The text of the default, if that is a literal. */
   @Nullable String literalDefault() {
-    Matcher literal = LITERAL.matcher(byDefault);
+    return literalOf(byDefault);
+  }
+
+  static @Nullable String literalOf(String sql) {
+    Matcher literal = LITERAL.matcher(sql);
     return !literal.matches()
         ? null
         : literal.group(1) != null ? literal.group(1).replace("''", "'") : literal.group(2);
   }
 
-  /** Whether the default is drawn from a sequence, or is a new UUID. */
-  boolean drawsDefault() {
-    return FRESH.matcher(byDefault).find();
+  /** Whether a default is drawn from a sequence, or is a new UUID. */
+  static boolean isDrawn(String sql) {
+    return FRESH.matcher(sql).find();
   }
 }

@@ -41,6 +41,11 @@ public interface Dialect {
     return false;
   }
 
+  /** Whether an update's expression sees the values that the assignments before it have set. */
+  default boolean assignsInOrder() {
+    return false;
+  }
+
   /** Whether a column's type decides what is stored and how it compares, rather than the value. */
   default boolean hasTypes() {
     return true;

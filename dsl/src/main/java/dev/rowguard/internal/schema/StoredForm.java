@@ -11,6 +11,7 @@ import java.time.LocalTime;
 import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoField;
+import java.time.temporal.ChronoUnit;
 import java.time.temporal.Temporal;
 import java.util.UUID;
 import org.jooq.DataType;
@@ -102,6 +103,35 @@ final class StoredForm {
     return bound instanceof BigDecimal number && scale != UNROUNDED
         ? Numbers.round(number, scale)
         : of(bound);
+  }
+
+  boolean mayRound(Object bound) {
+    if (bound instanceof BigDecimal number) {
+      return number.scale() > scale;
+    }
+    int nanos =
+        bound instanceof Timestamp old
+            ? old.getNanos()
+            : bound instanceof Temporal time && time.isSupported(ChronoField.NANO_OF_SECOND) ? time.get(ChronoField.NANO_OF_SECOND) : 0;
+    return dialect.hasTypes() && fraction >= 0 && fraction < 9 && nanos % (int) Math.pow(10, 9 - fraction) != 0;
+  }
+
+  /** The value in its own type, with the digits that are kept. */
+  Object rounded(Object bound) {
+    if (!mayRound(bound)) {
+      return bound;
+    }
+    if (bound instanceof BigDecimal number) {
+      return Numbers.round(number, scale);
+    }
+    if (bound instanceof Timestamp old) {
+      return Timestamp.valueOf((LocalDateTime) rounded(old.toLocalDateTime()));
+    }
+    Temporal time = (Temporal) bound;
+    int nanos = time.get(ChronoField.NANO_OF_SECOND);
+    LocalDateTime moment = time instanceof LocalDateTime local ? local : LocalDate.of(2000, 1, 1).atStartOfDay().withNano(nanos);
+    LocalDateTime kept = round(moment);
+    return kept == null ? bound : time.plus(ChronoUnit.NANOS.between(moment, kept), ChronoUnit.NANOS);
   }
 
   private Object text(String text) {

@@ -38,6 +38,8 @@ public record TableFacts(
     UNVALIDATED,
     /** A refused statement may keep the rows that it has written so far. */
     KEEPS_REFUSED,
+    /** The role may delete rows that it cannot lock. */
+    UNLOCKABLE,
     /** No rollback undoes a write. */
     IRREVERSIBLE;
 

@@ -1,4 +1,5 @@
 package dev.rowguard.internal.schema;
+import java.util.stream.IntStream;
 
 import dev.rowguard.internal.record.Tables;
 import java.util.Arrays;
@@ -15,6 +16,8 @@ public final class TableModel {
   public final @Nullable TableFacts facts;
   public final Column[] columns;
 
+  public final int[] allColumns;
+
   /** The columns of the primary key; none if there is no key. */
   public final int[] primaryKey;
 
@@ -27,7 +30,8 @@ public final class TableModel {
     this.facts = facts;
     columns = new Column[table.fields().length];
     Arrays.setAll(columns, i -> new Column(table, i, dialect, facts));
-    UniqueKey<?> key = table.getPrimaryKey();
+    allColumns = IntStream.range(0, columns.length).toArray();
+UniqueKey<?> key = table.getPrimaryKey();
     primaryKey = key == null ? new int[0] : indexesOf(key.getFields());
     lacksRequired =
         facts != null
@@ -68,5 +72,11 @@ public final class TableModel {
 
   public boolean has(TableFacts.Trait trait) {
     return facts != null && facts.traits().contains(trait);
+  }
+
+
+  /** Whether a row can be found again after its write. */
+  public boolean canBeReadBack() {
+    return facts != null && primaryKey.length > 0 && Arrays.stream(primaryKey).allMatch(i -> columns[i].kind.canBeKey());
   }
 }

@@ -45,4 +45,15 @@ public record TriggerFacts(
   public boolean mayWrite(TableModel model) {
     return writes == null || writes.contains(model.table.getName().toLowerCase(Locale.ROOT));
   }
+
+
+  /** Whether the stored row may hold a value of its own there, be it through an update that follows. */
+  public boolean mayAlter(Column column, TableModel own) {
+    return timing == Timing.AFTER ? writes != null && mayWrite(own) : maySet(column);
+  }
+
+  /** Whether its text tells which columns of the row it alters. */
+  public boolean isLegible(TableModel own) {
+    return timing == Timing.AFTER ? writes == null || !mayWrite(own) : sets != null;
+  }
 }

@@ -1,4 +1,8 @@
 package dev.rowguard.jooq.internal.backend;
+import java.util.Set;
+import org.jooq.Configuration;
+import java.util.stream.Collectors;
+import java.util.Collections;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -143,7 +147,7 @@ public interface Backend {
    * Makes a query read past that snapshot. Rows that are about to be written are locked for that,
    * or two writers of one row would each wait for the other's shared lock.
    */
-  default void readCurrent(SelectQuery<?> query, boolean toWrite) {}
+  default void readCurrent(SelectQuery<?> query, TableModel model, boolean toWrite) {}
 
   /** Binds a stored form, which is already on the database's side of any converter. */
   default Field<?> bind(Column column, Object stored) {
@@ -198,6 +202,51 @@ public interface Backend {
     return false;
   }
 
+  // Watching a statement
+
+  /** Makes a query lock the rows that it reads of this table, as a write of them would. */
+  default void lockRows(SelectQuery<?> query, Table<?> table) {}
+
+  /** The configuration, on which each query and subquery reads past a snapshot. */
+  default Configuration readingCurrent(Configuration configuration) {
+    return configuration;
+  }
+
+  /** Those of the functions that may have a side effect, as far as the catalogue tells. */
+  default Set<String> volatileAmong(Jdbc db, Set<String> functions) {
+    return Set.of();
+  }
+
+  /** What this session has written of a table so far; null if that is not counted. */
+  default @Nullable Tally tally(Jdbc db, String table) {
+    return null;
+  }
+
+  /** Whether the driver gives any columns of the rows that an insert, or a merge, has written. */
+  default boolean returnsKeys(boolean merge) {
+    return false;
+  }
+
+  /** A write that returns rows, with these columns after the others. Only if it {@link #returnsKeys}. */
+  default String alsoReturning(String sql, List<String> columns) {
+    throw new UnsupportedOperationException();
+  }
+
+  /** The key that the session's last insert has generated, if a query can name it. */
+  default @Nullable Field<Long> lastKey() {
+    return null;
+  }
+
+  /** How much a row that an upsert has altered adds to the statement's count. */
+  default int countOfUpserted() {
+    return 1;
+  }
+
+  /** Whether a transaction that writes has the database to itself. Its results then cannot be read twice. */
+  default boolean hasOneWriter() {
+    return false;
+  }
+
   // Bulk writes
 
   /** Whether the driver gives the generated key of each statement of a batch, in order. */
@@ -213,6 +262,17 @@ public interface Backend {
   /** The keys that a column would be given by so many inserts; none if they cannot be drawn. */
   default List<Object> reserveKeys(DSLContext db, TableModel model, Column column, int count) {
     return List.of();
+  }
+
+  /** Names as an SQL list, each in the standard's quotes. */
+  static String quoted(List<String> names) {
+    return names.stream().map(name -> '"' + name.replace("\"", "\"\"") + '"').collect(Collectors.joining(", "));
+  }
+
+  /** Those of the names that a query finds, which ends in what is to be among them. */
+  static Set<String> listed(Jdbc db, String query, Set<String> names) {
+    String marks = String.join(", ", Collections.nCopies(names.size(), "?"));
+    return db.execute(query + " in (" + marks + ")", names.toArray()).stream().map(row -> row.text(0)).collect(Collectors.toSet());
   }
 
   /** A cast to a type that the catalogue named. */

@@ -46,6 +46,9 @@ public interface Locks {
 
   static String tableOf(Claim claim) {
     TableModel model = claim.columns().model;
+    if (claim.named()) {
+      return "beforeCommit in " + (model.facts == null ? "" : model.facts.schema());
+    }
     return model.facts == null ? model.table.getName() : model.facts.id();
   }
 

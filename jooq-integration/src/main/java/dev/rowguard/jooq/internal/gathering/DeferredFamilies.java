@@ -19,7 +19,7 @@ import java.util.function.BiConsumer;
 import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
 
-/** The parents whose rules over children are to run just before the commit. */
+/** The rows whose rules are to run just before the commit. */
 final class DeferredFamilies {
   private static final int CHUNK = 1000;
 
@@ -34,8 +34,7 @@ final class DeferredFamilies {
     Map<Tuple, @Nullable Parent> parents =
         waiting.computeIfAbsent(family, unused -> new LinkedHashMap<>());
     judges.put(family, judge);
-    if (trigger.model == family.parentKey().model
-        && key.equals(family.parentKey().of(trigger.record()))) {
+    if (!family.blamesChildren() && trigger.model == family.parentKey().model && key.equals(family.parentKey().of(trigger.record()))) {
       parents.put(key, new Parent(new WeakReference<>(trigger.record()), trigger.index()));
     } else {
       parents.putIfAbsent(key, null);
@@ -54,8 +53,8 @@ final class DeferredFamilies {
   void prune() {
     if (!waiting.isEmpty() && size() >= pruneAt) {
       waiting.forEach(
-          (family, parents) -> {
-            Set<Tuple> failing = new HashSet<>();
+          (family, parents) -> { if (!family.canBeSettledEarly()) { return; }
+Set<Tuple> failing = new HashSet<>();
             judge(
                 family,
                 (key, failures) -> failing.addAll(failures.isEmpty() ? Set.of() : Set.of(key)));
@@ -79,7 +78,7 @@ final class DeferredFamilies {
 
   private void judge(Family family, BiConsumer<Tuple, List<Failure>> answer) {
     Map<Tuple, @Nullable Parent> parents = requireNonNull(waiting.get(family));
-    for (List<Tuple> keys : Chunks.of(parents.keySet(), CHUNK)) {
+    for (List<Tuple> keys : Chunks.of(parents.keySet(), family.canBeSettledEarly() ? CHUNK : Math.max(1, parents.size()))) {
       requireNonNull(judges.get(family))
           .judge(family, keys)
           .forEach((key, judged) -> answer.accept(key, attributed(judged, parents.get(key))));

@@ -1,4 +1,7 @@
 package dev.rowguard.jooq.internal.gathering;
+import dev.rowguard.internal.change.Outlook;
+import java.util.Collections;
+import java.util.Set;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
@@ -39,7 +42,7 @@ public final class Withheld {
     private boolean replaced;
 
     private Write(Change change, BooleanSupplier undone) {
-      row = change.operation == Operation.DELETE ? null : Snapshot.copyOf(change.view());
+      row = change.operation == Operation.DELETE ? null : Outlook.copyOf(change);
 
       this.undone = undone;
     }
@@ -58,7 +61,8 @@ public final class Withheld {
 
   private final Map<Table<?>, OfTable> tables = new HashMap<>();
   private final IdentityHashMap<TableRecord<?>, Write> byRecord = new IdentityHashMap<>();
-  private int size;
+  final Set<@Nullable TableRecord<?>> rows = Collections.newSetFromMap(new IdentityHashMap<>());
+private int size;
 
   public boolean isEmpty() {
     return size == 0;
@@ -75,7 +79,7 @@ public final class Withheld {
     }
     size++;
     Write write = new Write(change, undone);
-    byRecord.put(change.record(), write);
+    byRecord.put(change.record(), write); rows.add(write.row);
     OfTable table = tables.computeIfAbsent(change.model.table, key -> new OfTable());
     table.writes.add(write);
     table.indexes.forEach((columns, index) -> file(write, columns, index));
@@ -115,8 +119,8 @@ public final class Withheld {
    * no rule blames it.
    */
   public Change awaitingKeys(Change given, Planner planner) {
-    Change change = given;
-    for (ReferenceRule reference : planner.of(change.model.table).references) {
+    if (given.isLanded()) { return given; }
+Change change = given; for (ReferenceRule reference : planner.of(change.model.table).references) {
       OfTable parents = tables.get(reference.parent());
       boolean keyless =
           isFull() || (parents != null && parents.keyless.stream().anyMatch(Write::counts));
@@ -142,6 +146,12 @@ public final class Withheld {
 
   boolean replaces(TableModel model, TableRecord<?> stored) {
     return replacing(model, ColumnSet.primaryKey(model).of(stored)) != null;
+  }
+
+  /** A stored row as the withheld writes would have left it; null if they would have deleted it. */
+  public @Nullable TableRecord<?> asLeft(TableModel model, TableRecord<?> stored) {
+    Write write = isEmpty() ? null : replacing(model, ColumnSet.primaryKey(model).of(stored));
+    return write == null ? stored : write.row;
   }
 
   /** The withheld update or delete of the stored row with this primary key, if any. */

@@ -151,4 +151,15 @@ public final class WithheldRows implements StoredRows {
   public DSLContext dsl() {
     return stored.dsl();
   }
+
+
+  @Override
+  public DSLContext currentDsl() {
+    return stored.currentDsl();
+  }
+
+  @Override
+  public boolean isWithheld(TableRecord<?> row) {
+    return withheld.rows.contains(row);
+  }
 }

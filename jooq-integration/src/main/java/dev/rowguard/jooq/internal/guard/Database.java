@@ -1,4 +1,9 @@
 package dev.rowguard.jooq.internal.guard;
+import dev.rowguard.internal.rule.Ambient;
+import dev.rowguard.internal.rows.RowLocks;
+import dev.rowguard.internal.plan.TablePlan;
+import java.util.Set;
+import java.util.Map;
 
 import static java.util.Objects.requireNonNull;
 
@@ -212,7 +217,7 @@ public final class Database {
                 configuration.recordListenerProviders(), RecordListenerProvider[]::new));
   }
 
-  <T> T withJdbc(Function<Jdbc, T> step) {
+  public <T extends @Nullable Object> T withJdbc(Function<Jdbc, T> step) {
     return Connections.with(connections, connection -> step.apply(jdbc(connection)));
   }
 
@@ -233,10 +238,39 @@ public final class Database {
 
   /** Must come before a transaction's first read, even that of the catalogue. */
   public void beforeWriting(Table<?> table) {
-    Locks locks = gathering() != null && target.real ? lease.locks(backend) : null;
+    Locks locks = (gathering() != null || lease.isHeldTogether()) && target.real ? lease.locks(backend) : null;
     if (locks != null) {
       locks.beforeReading(() -> jdbc(lease.connection()), () -> queries().render(table));
     }
+  }
+
+  /** Gets ready for a write whose rows are read under locks, or judged once they are stored. */
+  public void holdTable(TablePlan plan) {
+    lease.holdTogether();
+    beforeWriting(plan.model.table);
+    List<Claim> claims = RowLocks.ofTable(planner(), plan, Set.of());
+    if (!claims.isEmpty()) {
+      lock(claims);
+    }
+  }
+
+  /** Whether one of these functions may have a side effect. The answer is kept. */
+  public boolean isAnyVolatile(Set<String> functions) {
+    Map<String, Boolean> known = target.functions;
+    if (!known.keySet().containsAll(functions)) {
+      Set<String> found = withJdbc(jdbc -> backend.volatileAmong(jdbc, functions));
+      functions.forEach(name -> known.put(name, found.contains(name)));
+    }
+    return functions.stream().anyMatch(name -> known.getOrDefault(name, false));
+  }
+
+  /** Runs code that calls the user's rules, which may ask for their context. */
+  public <T extends @Nullable Object> T inContext(Supplier<T> code) {
+    return guard.hasDeclaredRules() ? new Ambient(guard.book(), configuration).around(code) : code.get();
+  }
+
+  public void inContext(Runnable code) {
+    new Ambient(guard.book(), configuration).around(code);
   }
 
   private void lock(List<Claim> claims) {
@@ -256,11 +290,15 @@ public final class Database {
     }
   }
 
-  /** Runs a later check of the same transaction, when this one's lease has long ended. */
+  /** Runs a later check of the same transaction. Where that gathers, this one's lease has long ended. */
   public <T extends @Nullable Object> T later(Function<Database, T> check) {
-    try (Lease again = Lease.of(requireNonNull(transaction).connection())) {
+    if (!lease.hasEnded()) {
+      return inContext(() -> check.apply(this));
+    }
+    try (Lease again = Lease.of(requireNonNull(transaction).outermost().connection())) {
       again.connection();
-      return check.apply(new Database(installation, configuration, again, transaction));
+      Database now = new Database(installation, configuration, again, transaction);
+      return inContext(() -> check.apply(now));
     }
   }
 

@@ -1,4 +1,5 @@
 package dev.rowguard.jooq.internal.guard;
+import dev.rowguard.internal.rule.Ambient;
 
 import dev.rowguard.Rules;
 import dev.rowguard.Severity;
@@ -78,19 +79,19 @@ public final class Guard implements Reporter {
     warnOnce(why);
   }
 
-  void warnOnce(String text) {
+  public void warnOnce(String text) {
     if (told.add(text)) {
       LOG.warn(text);
     }
   }
 
   /** Runs the steps that alter a record before its write, as far as they need no database. */
-  public Preparer prepare(TableRecord<?> record, @Nullable Operation operation) {
+  public Preparer prepare(TableRecord<?> record, @Nullable Operation operation, Configuration configuration) {
     Preparer preparer = new Preparer();
     if (book().declarations().containsKey(record.getTable())) {
       TablePlan plan = offline.of(record);
       Operation chosen = operation != null ? operation : Operation.ofStore(plan.model, record);
-      preparer.prepare(plan, record, chosen, operation == null || operation == Operation.UPDATE);
+      new Ambient(book(), configuration).around(() -> preparer.prepare(plan, record, chosen, operation == null || operation == Operation.UPDATE));
     }
     return preparer;
   }
@@ -99,7 +100,7 @@ public final class Guard implements Reporter {
     return !book().declarations().isEmpty();
   }
 
-  RuleBook book() {
+  public RuleBook book() {
     return offline.plans().book;
   }
 

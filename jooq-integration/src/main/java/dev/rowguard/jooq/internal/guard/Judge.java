@@ -30,11 +30,20 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
   /** Takes how many of the changes, from the first, can be compared with the stored rows. */
   public TransactionCheck some(Check.Mode mode, List<Change> changes, int tracked) {
     database.keepCurrent(changes);
-    TransactionCheck check = TransactionCheck.run(database, runner, rows, mode, changes, tracked);
+    Check.Mode last = mode;
+    TransactionCheck check = run(last, changes, tracked);
     if (database.canLookAhead() && restsOnFacts(check, mode) && isInDoubt(check, changes)) {
-      check = TransactionCheck.run(database, runner, rows, mode.withDistrust(), changes, tracked);
+      last = mode.withDistrust();
+      check = run(last, changes, tracked);
     }
-    return check;
+    // What was to be judged after the write can now only be judged by the look of it.
+    boolean unfinished = check.isStopped() && !mode.conclusive() && changes.stream().noneMatch(Change::isLanded)
+        && (check.verdict.isOpen() || changes.stream().anyMatch(Change::isLimited));
+    return unfinished ? run(last.conclusively(), changes, tracked) : check;
+  }
+
+  private TransactionCheck run(Check.Mode mode, List<Change> changes, int tracked) {
+    return database.inContext(() -> TransactionCheck.run(database, runner, rows, mode, changes, tracked));
   }
 
   /**
@@ -45,8 +54,7 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
     Target target = database.target;
     if (target.isOnStreak(change.model.table)) {
       TransactionCheck check =
-          TransactionCheck.run(
-              database, runner, rows, mode.withLookAhead(false), List.of(change), 1);
+          run(mode.withLookAhead(false), List.of(change), 1);
       if (!check.isStopped() && !restsOnFacts(check, mode)) {
         return check;
       }

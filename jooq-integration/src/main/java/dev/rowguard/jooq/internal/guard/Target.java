@@ -27,6 +27,9 @@ final class Target {
   /** False if it has no catalogue to read. */
   final boolean real;
 
+  /** Whether each function that a statement has called is volatile. */
+  final Map<String, Boolean> functions = new ConcurrentHashMap<>();
+
   private final RuleBook book;
   private final Map<Table<?>, Met> firstMet = new ConcurrentHashMap<>();
   private final Map<Table<?>, AtomicInteger> streaks = new ConcurrentHashMap<>();

@@ -1,4 +1,5 @@
 package dev.rowguard.jooq.internal.guard;
+import dev.rowguard.internal.rows.LateCheck;
 
 import static java.util.Objects.requireNonNull;
 
@@ -8,7 +9,6 @@ import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rows.Check;
-import dev.rowguard.internal.rows.FamilyCheck;
 import dev.rowguard.internal.rows.Likeness;
 import dev.rowguard.internal.rows.Pending;
 import dev.rowguard.internal.rows.StoredRows;
@@ -29,14 +29,14 @@ public final class TransactionCheck {
   public final Verdict verdict;
   private final Database database;
   private final Pending pending;
-  private final List<FamilyCheck> deferred;
+  private final List<LateCheck> deferred;
   private final boolean dependent;
 
   private TransactionCheck(
       Database database,
       Verdict verdict,
       Pending pending,
-      List<FamilyCheck> deferred,
+      List<LateCheck> deferred,
       boolean dependent) {
     this.database = database;
     this.verdict = verdict;
@@ -59,7 +59,7 @@ public final class TransactionCheck {
     TransactionCheck check =
         run(database, runner, rows, mode, changes.subList(0, tracked), verdict);
     for (Change change : changes.subList(tracked, changes.size())) {
-      planner.of(change.record()).judge(change, verdict.of(change));
+      planner.of(change.record()).judge(change, verdict.of(change), !mode.conclusive());
       verdict.unforeseen();
     }
     for (int i = 0; i < given.size(); i++) {
@@ -89,7 +89,7 @@ public final class TransactionCheck {
         && !mode.lookAhead()
         && !mode.distrustful()
         && Check.standsAlone(planner, plan, first)) {
-      plan.judge(first, verdict.of(first));
+      plan.judge(first, verdict.of(first), !mode.conclusive());
       verdict.unforeseen();
       return new TransactionCheck(database, verdict, new Pending(changes), List.of(), false);
     }
@@ -108,7 +108,7 @@ public final class TransactionCheck {
     given.forEach(change -> withheld.forget(change.record()));
     List<Change> changes = given.stream().map(c -> withheld.awaitingKeys(c, planner)).toList();
     if (withheld.isFull()) {
-      changes.forEach(change -> planner.of(change.record()).judge(change, verdict.of(change)));
+      changes.forEach(change -> planner.of(change.record()).judge(change, verdict.of(change), false));
       return new TransactionCheck(database, verdict, new Pending(changes), List.of(), true);
     }
     boolean refers =
@@ -140,42 +140,51 @@ public final class TransactionCheck {
   }
 
   /**
-   * Hands the transaction the rules over children. A generated key is known only after the write.
+   * Leaves open the rules that would wait for a commit, if there will be none to hear of, or if
+   * nothing would find their row then.
+   *
+   * @param keysComeBack whether each record is given its generated key
    */
-  public void deferFamilies() {
-    Gathering gathering = database.gathering();
-    if (gathering != null && !deferred.isEmpty()) {
-      requireNonNull(database.transaction).run(() -> defer(database, gathering, deferred));
+  public void openWhatCannotWait(boolean keysComeBack) {
+    for (LateCheck check : deferred) {
+      check.touched().forEach((key, change) -> {
+        boolean lost = !key.isKnown() && !keysComeBack && isOwn(check, change) && Likeness.standIn(change) == null;
+        if (lost || database.gathering() == null) {
+          verdict.of(change).leaveOpen(check.family().declaration());
+        }
+      });
     }
   }
 
-  private static void defer(Database database, Gathering gathering, List<FamilyCheck> checks) {
-    Gathering.FamilyJudge judge =
-        (family, keys) ->
-            database.later(
-                now ->
-                    FamilyCheck.judgeStored(
-                        now.planner(),
-                        family,
-                        keys,
-                        new WithheldRows(now.rowsToWrite(), gathering.withheld())));
-    for (FamilyCheck check : checks) {
-      check
-          .touched()
-          .forEach(
-              (key, trigger) -> {
-                boolean isParent = trigger.model == check.family.parentKey().model;
-                Tuple known =
-                    key.isKnown() || !isParent
-                        ? key
-                        : check.family.parentKey().of(trigger.record());
+  /** Hands the transaction the rules that wait for its commit. A generated key is known only after the write. */
+  public void defer() {
+    Gathering gathering = database.gathering();
+    if (gathering != null && !deferred.isEmpty()) {
+      requireNonNull(database.transaction).run(() -> deferInto(gathering));
+    }
+  }
+
+  public void deferInto(Gathering gathering) {
+    defer(database, gathering, deferred);
+  }
+
+  public static void defer(Database database, Gathering gathering, List<? extends LateCheck> checks) {
+    Gathering.FamilyJudge judge = (family, keys) -> database.later(now ->
+                    LateCheck.judgeStored(now.planner(), family, keys, new WithheldRows(now.rowsToWrite(), gathering.withheld())));
+    for (LateCheck check : checks) {
+      check.touched().forEach((key, trigger) -> {
+                Tuple known = key.isKnown() || !isOwn(check, trigger) ? key : check.family().parentKey().of(trigger.record());
                 if (known == null) {
                   known = Likeness.standIn(trigger);
                 }
                 if (known != null && known.isKnown()) {
-                  gathering.defer(check.family, known, trigger, judge, database.guard);
+                  gathering.defer(check.family(), known, trigger, judge, database.guard);
                 }
               });
     }
+  }
+
+  private static boolean isOwn(LateCheck check, Change trigger) {
+    return trigger.model == check.family().parentKey().model;
   }
 }

@@ -16,14 +16,17 @@ import org.jspecify.annotations.Nullable;
 public final class InertJdbc implements InvocationHandler {
   private int batched;
 
-  private InertJdbc() {}
+  private final boolean query;
+
+  private InertJdbc(boolean query) { this.query = query; }
 
   public static Connection connection() {
-    return new InertJdbc().proxy(Connection.class);
+    return new InertJdbc(false).proxy(Connection.class);
   }
 
-  public static PreparedStatement statement() {
-    return new InertJdbc().proxy(PreparedStatement.class);
+  /** Takes whether it stands for a query, which gives no rows, or else for a write, which counts none. */
+  public static PreparedStatement statement(boolean query) {
+    return new InertJdbc(query).proxy(PreparedStatement.class);
   }
 
   /** Whether the statement, behind whatever wrappers, sends nothing. */
@@ -46,6 +49,7 @@ public final class InertJdbc implements InvocationHandler {
     return switch (method.getName()) {
       case "equals" -> proxy == first;
       case "toString" -> "withheld";
+case "execute" -> query;
       case "addBatch" -> ++batched;
       case "executeBatch", "executeLargeBatch" -> {
         Object counts = java.lang.reflect.Array.newInstance(type.getComponentType(), batched);

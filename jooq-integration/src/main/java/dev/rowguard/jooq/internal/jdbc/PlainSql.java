@@ -1,4 +1,5 @@
 package dev.rowguard.jooq.internal.jdbc;
+import java.util.stream.Stream;
 
 import java.util.ArrayList;
 import java.util.Collections;
@@ -68,6 +69,11 @@ public final class PlainSql {
 
   public static boolean writes(String sql) {
     return effects(sql).stream().anyMatch(effect -> effect.kind == Kind.WRITE);
+  }
+
+  /** The words, quoted texts and other characters of the text, in lower case. */
+  public static List<String> tokens(String sql) {
+    return Stream.generate(new PlainSql(sql)::next).takeWhile(token -> !token.isEmpty()).toList();
   }
 
   /** The effects of the text's statements, in order. A read has none. */

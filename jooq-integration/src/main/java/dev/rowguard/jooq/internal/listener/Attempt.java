@@ -1,4 +1,5 @@
 package dev.rowguard.jooq.internal.listener;
+import dev.rowguard.jooq.internal.watch.Observation;
 
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.jooq.internal.backend.known.Backends;
@@ -22,10 +23,13 @@ import org.jspecify.annotations.Nullable;
  * the connection is still at hand, and where failures are gathered the statement acts as withheld.
  */
 final class Attempt extends DefaultPreparedStatement {
-  private final Fate fate;
+  private Fate fate;
   private final Lease lease;
   private final boolean batch;
-  private final boolean careful;
+private final boolean careful;
+
+/** Whether jOOQ expects rows of it, however it runs it. */
+private final boolean returnsRows;
 
   /** Hears that the database has refused the write, and whether it counts as withheld. */
   private final Consumer<Boolean> onRefusal;
@@ -40,19 +44,24 @@ final class Attempt extends DefaultPreparedStatement {
       Fate fate,
       Lease lease,
       boolean batch,
-      boolean careful,
-      Consumer<Boolean> onRefusal) {
+      boolean careful, boolean returnsRows, Consumer<Boolean> onRefusal) {
     super(real);
     this.fate = fate;
     this.lease = lease;
     this.batch = batch;
-    this.careful = careful;
+    this.careful = careful; this.returnsRows = returnsRows;
     this.onRefusal = onRefusal;
   }
 
   /** What the error that it has thrown stands for; null if it has thrown none. */
   @Nullable List<Failure> failures() {
     return failures;
+  }
+
+  /** Goes on with the next rows of a bind batch. */
+  void resume(Fate next) {
+    fate = next;
+    absorbed = next.isWithheld();
   }
 
   /** From now on it only passes calls on: the loader keeps a statement for its later rows. */
@@ -87,6 +96,11 @@ final class Attempt extends DefaultPreparedStatement {
       if (!absorbs(error, savepoint)) {
         throw error;
       }
+      return withheld.call();
+    } catch (Observation.Rejected rejected) {
+      fate.reject(rejected);
+      absorbed = true;
+      onRefusal.accept(true);
       return withheld.call();
     }
   }
@@ -139,7 +153,7 @@ final class Attempt extends DefaultPreparedStatement {
 
   @Override
   public boolean execute() throws SQLException {
-    return send(super::execute, () -> false, false);
+    return send(super::execute, () -> returnsRows, false);
   }
 
   @Override
@@ -154,7 +168,7 @@ final class Attempt extends DefaultPreparedStatement {
 
   @Override
   public ResultSet executeQuery() throws SQLException {
-    return send(super::executeQuery, () -> InertJdbc.statement().executeQuery(), true);
+    return send(super::executeQuery, () -> InertJdbc.statement(true).executeQuery(), true);
   }
 
   @Override
@@ -199,7 +213,12 @@ final class Attempt extends DefaultPreparedStatement {
 
   @Override
   public ResultSet getGeneratedKeys() throws SQLException {
-    return isInert() ? InertJdbc.statement().getGeneratedKeys() : super.getGeneratedKeys();
+    return isInert() ? InertJdbc.statement(false).getGeneratedKeys() : super.getGeneratedKeys();
+  }
+
+  @Override
+  public ResultSet getResultSet() throws SQLException {
+    return isInert() ? InertJdbc.statement(true).getResultSet() : super.getResultSet();
   }
 
   @Override

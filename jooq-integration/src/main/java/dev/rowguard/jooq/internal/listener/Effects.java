@@ -1,9 +1,9 @@
 package dev.rowguard.jooq.internal.listener;
+import dev.rowguard.jooq.internal.statement.Dmls;
 
 import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.jdbc.PlainSql;
-import dev.rowguard.jooq.internal.statement.StatementRows;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.util.ArrayList;
@@ -22,13 +22,11 @@ record Effects(List<PlainSql.Effect> all) {
 
   /** Null if they only read. */
   static @Nullable Effects of(ExecuteContext context) {
-    if (context.query() instanceof Select<?>) {
-      return null;
-    }
+    if (context.query() instanceof Select<?>) { return Execution.of(context) == null ? null : new Effects(List.of(WRITE)); }
     Query[] queries = context.batchQueries();
     List<PlainSql.Effect> all = new ArrayList<>(1);
     for (int i = 0; i < queries.length; i++) {
-      if (StatementRows.target(queries[i]) != null || queries[i] instanceof Merge<?>) {
+      if (Dmls.isTyped(queries[i])) {
         all.add(WRITE);
       } else {
         if (queries[i] instanceof DDLQuery) {

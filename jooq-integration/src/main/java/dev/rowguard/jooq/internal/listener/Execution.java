@@ -1,4 +1,8 @@
 package dev.rowguard.jooq.internal.listener;
+import org.jooq.ResultQuery;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.Objects;
 
 import static java.util.Objects.requireNonNull;
 
@@ -35,6 +39,11 @@ final class Execution implements ConnectionProvider {
   private @Nullable Fate fate;
   private @Nullable Connection inert;
   private @Nullable Attempt attempt;
+  private @Nullable Rehearsal rehearsal;
+
+  /** Judges the rows of a bind batch, once they are bound. */
+  private @Nullable Function<List<Map<Integer, @Nullable Object>>, Fate> lateJudge;
+
   private boolean careful;
   private boolean refused;
   private boolean asked;
@@ -143,6 +152,14 @@ final class Execution implements ConnectionProvider {
     }
   }
 
+  /** Lets a bind batch pass for now, and has each part of it judged just before it is sent. */
+  void passUntilBound(Fate unjudged, Function<List<Map<Integer, @Nullable Object>>, Fate> judge) {
+    lease.holdTogether();
+    fate = unjudged;
+    lateJudge = judge;
+    careful = true;
+  }
+
   private void withhold() {
     inert = InertJdbc.connection();
     onWithheld.run();
@@ -173,8 +190,9 @@ final class Execution implements ConnectionProvider {
    */
   void prepared() {
     PreparedStatement statement = requireNonNull(context.statement());
-    if (inert != null && !InertJdbc.isInert(statement)) {
-      context.statement(closing(InertJdbc.statement(), statement));
+    boolean returnsRows = context.query() instanceof ResultQuery<?>;
+    if (inert != null && (returnsRows || !InertJdbc.isInert(statement))) {
+      context.statement(closing(InertJdbc.statement(returnsRows), statement));
     } else if (inert == null && isUseless(statement)) {
       context.statement(Jdbc.call(() -> lease.connection().prepareStatement(context.sql())));
     }
@@ -184,9 +202,13 @@ final class Execution implements ConnectionProvider {
         && fate != null
         && (careful || !Connections.isBatched(lease.connection()))) {
       boolean batch = context.batchMode() != ExecuteContext.BatchMode.NONE;
-      attempt =
-          new Attempt(
-              requireNonNull(context.statement()), fate, lease, batch, careful, this::refuse);
+      PreparedStatement acting = requireNonNull(context.statement());
+      if (fate.isObserved() || lateJudge != null) {
+        rehearsal = new Rehearsal(acting, Objects.toString(context.sql(), ""));
+        rehearsal.follow(fate);
+        acting = rehearsal.statement;
+      }
+      attempt = new Attempt(acting, fate, lease, batch, careful, returnsRows, this::refuse);
       context.statement(attempt);
     }
   }
@@ -208,14 +230,26 @@ final class Execution implements ConnectionProvider {
   }
 
   void executing() {
+    if (lateJudge != null) {
+      inert = null;
+      Fate judged = lateJudge.apply(requireNonNull(rehearsal).takeRows());
+      pass(judged);
+      requireNonNull(attempt).resume(judged);
+      rehearsal.follow(judged);
+    }
     if (inert == null) {
       lease.connection();
-      if (context.batchMode() != ExecuteContext.BatchMode.NONE) {
-        lease.beginBatch();
+      if (context.batchMode() != ExecuteContext.BatchMode.NONE || rehearsal != null) {
+        lease.beginUndoable();
       }
       lease.sending();
       executed = true;
     }
+  }
+
+  /** Whether it may have left rows to read that a commit would take away. */
+  boolean isObserved() {
+    return rehearsal != null;
   }
 
   /** Notes that the statement has run. jOOQ tells of no exception if an {@link Error} stops it. */
@@ -266,9 +300,8 @@ final class Execution implements ConnectionProvider {
   void settle() {
     RuntimeException error = context.exception();
     boolean well = finished && error == null && !refused;
-    if (attempt != null) {
-      attempt.end();
-    }
+    if (attempt != null) { attempt.end(); }
+if (rehearsal != null) { rehearsal.follow(null); }
     if (settled || (keepsLease && well)) {
       return;
     }

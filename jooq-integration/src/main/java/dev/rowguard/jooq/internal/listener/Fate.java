@@ -1,4 +1,8 @@
 package dev.rowguard.jooq.internal.listener;
+import dev.rowguard.jooq.internal.watch.Script;
+import dev.rowguard.jooq.internal.watch.Observation;
+import java.util.stream.Stream;
+import dev.rowguard.internal.failure.FailureList;
 
 import static java.util.Objects.requireNonNull;
 
@@ -19,6 +23,7 @@ import dev.rowguard.jooq.internal.jdbc.Connections;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.function.Supplier;
+import java.util.function.ToIntFunction;
 import org.jooq.Query;
 import org.jooq.Table;
 import org.jooq.exception.DataAccessException;
@@ -46,6 +51,7 @@ final class Fate {
   private boolean once;
 
   private boolean withheld;
+private @Nullable Observation observation;
 
   /** Takes all rows that an error can be about, of which the first are those to judge. */
   Fate(Database database, List<Change> changes) {
@@ -74,23 +80,38 @@ final class Fate {
   void judgeRecords(boolean batch) {
     target = () -> Repeats.targetOf(changes.get(0));
     judge(changes, changes.size(), batch);
+    requireNonNull(check).openWhatCannotWait(!batch);
     database.expectErrors(changes);
   }
 
-  /**
-   * The same for the rows of statements.
-   *
-   * @param judged how many changes, from the first, have values to judge
-   * @param comparable how many of those can be compared with the stored rows
-   * @param alone the statement, unless it is one of a batch, which cannot be withheld
-   */
-  void judgeRows(int judged, int comparable, @Nullable Query alone) {
-    target = alone == null ? null : () -> targetOf(alone, changes.get(0));
-    once = true;
-    if (judged > 0) {
-      judge(changes.subList(0, judged), comparable, alone == null);
+  /** Takes the records' statements in the order of sending, each with its change unless it is unchecked. */
+  void watchRecords(Supplier<List<Query>> queries, Supplier<List<@Nullable Change>> judged) {
+    if (!withheld && check != null && database.guard.hasDeclaredRules()) {
+      observation = Script.ofRecords(database, check, queries, judged.get());
     }
-    database.expectErrors(changes);
+  }
+
+  /**
+   * Judges the rows of statements, and throws unless they can be sent or withheld.
+   *
+   * @param places gives each row its place among those of its table
+   * @param statement null for a batch of several, which cannot be withheld
+   */
+  static Fate ofStatements(Database database, Script script, ToIntFunction<Change> places, @Nullable Query statement, boolean batch) {
+    List<Change> changes = script.changes().stream().map(change -> change.index() < 0 ? change : change.at(places.applyAsInt(change))).toList();
+    Fate fate = new Fate(database, Stream.concat(changes.stream(), script.standIns().stream()).toList());
+    fate.target = statement == null ? null : batch ? Object::new : () -> targetOf(statement, fate.changes.get(0));
+    fate.once = true;
+    if (!changes.isEmpty()) {
+      fate.judge(changes, script.tracked(), batch);
+      requireNonNull(fate.check).openWhatCannotWait(false);
+    }
+    database.expectErrors(fate.changes);
+    if (!fate.withheld && database.guard.hasDeclaredRules()) {
+      fate.observation = script.observe(fate.check, fate.asJudged(changes));
+    }
+    fate.afterWrite();
+    return fate;
   }
 
   private static Object targetOf(Query statement, Change first) {
@@ -128,9 +149,7 @@ final class Fate {
   private TransactionCheck check(List<Change> judged, boolean batch) {
     Gathering gathering = database.gathering();
     boolean hopeful = !batch && judged.size() == 1 && database.looksAhead() && isRefusalHarmless();
-    if (database.guard.hasDeclaredRules()) {
-      database.lease.rest();
-    }
+    if (database.guard.hasDeclaredRules()) { database.lease.rest(); }
     try {
       if (gathering != null) {
         gathering.pruneDeferred();
@@ -165,6 +184,9 @@ final class Fate {
 
   /** Whether the database may well refuse the write, so that its error is to be met at once. */
   boolean isCareful() {
+    if (observation != null) {
+      return true;
+    }
     if (isSuspicious() || changes.isEmpty() || !database.looksAhead()) {
       return isSuspicious();
     }
@@ -241,9 +263,37 @@ final class Fate {
     return true;
   }
 
+  /** Whether the rows that the write leaves must be judged, so that it must be possible to undo it. */
+  boolean isObserved() {
+    return observation != null;
+  }
+
+  void observe(int count, Observation.Sender sender, Runnable discard) throws SQLException {
+    try {
+      requireNonNull(observation).run(database, count, sender, discard);
+    } catch (RuntimeException e) {
+      discard.run();
+      Gathering gathering = database.gathering();
+      if (e instanceof BrokenRule && gathering != null) {
+        gathering.breakWith(e);
+      }
+      throw e;
+    }
+  }
+
+  /** Counts a write whose stored rows have failed as withheld, or else throws. */
+  void reject(Observation.Rejected rejected) {
+    database.lease.rewind();
+    if (!canWithhold()) {
+      throw database.exception(new FailureList().add(rejected.failures).toResult(), null);
+    }
+    withhold(rejected.failures);
+    rejected.rows.forEach(requireNonNull(database.gathering())::withhold);
+  }
+
   void afterWrite() {
     if (check != null) {
-      check.deferFamilies();
+      check.defer();
     }
   }
 }

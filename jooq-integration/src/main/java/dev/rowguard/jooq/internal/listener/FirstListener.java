@@ -1,9 +1,9 @@
 package dev.rowguard.jooq.internal.listener;
+import dev.rowguard.jooq.internal.statement.Dmls;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.statement.StatementRows;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import org.jooq.Configuration;
 import org.jooq.ExecuteContext;
@@ -34,7 +34,7 @@ final class FirstListener implements ExecuteListener {
       if (batch != null && Execution.of(context) == null) {
         Execution.provide(context, batch.lease());
       }
-    } else if (StatementRows.target(query) != null && Execution.of(context) == null) {
+    } else if (Dmls.isTyped(query) && Execution.of(context) == null) {
       Configuration own = requireNonNull(query.configuration());
       if (!Installation.collectsBatch(own)) {
         Execution.provide(context, new Lease(own.connectionProvider()));

@@ -1,4 +1,6 @@
 package dev.rowguard.jooq.internal.listener;
+import java.util.function.Supplier;
+import dev.rowguard.jooq.internal.statement.Dmls;
 
 import static java.util.Objects.requireNonNull;
 
@@ -10,7 +12,6 @@ import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.statement.StatementRows;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.sql.SQLException;
@@ -71,7 +72,7 @@ final class RecordBatch {
     try (Lease lease = new Lease(configuration.connectionProvider())) {
       Database database = Database.on(lease, installation, configuration);
       transaction = database.transaction;
-      database.beforeWriting(requireNonNull(StatementRows.target(first)));
+      database.beforeWriting(requireNonNull(Dmls.targetOf(first)));
     }
     planning = Database.reading(installation, configuration);
   }
@@ -79,7 +80,7 @@ final class RecordBatch {
   static void collect(Installation installation, Query query, @Nullable Write write) {
     Configuration configuration = requireNonNull(query.configuration());
     RecordBatch batch = of(query);
-    if (batch == null && StatementRows.target(query) != null) {
+    if (batch == null && Dmls.targetOf(query) != null) {
       batch = new RecordBatch(installation, configuration, query);
       configuration.data(RecordBatch.class, batch);
       EndShield.raise();
@@ -153,7 +154,12 @@ final class RecordBatch {
     Database database = Database.on(execution.lease(), installation, configuration);
     execution.onUndone(() -> writes.forEach(Write::restore));
     if (judged == null) {
-      judged = judge(database, changes(entry -> true));
+      Fate all = judge(database, changes(entry -> true));
+      judged = all;
+      Supplier<List<Entry>> sent = () -> context.batchMode() == ExecuteContext.BatchMode.SINGLE ? inGroups() : entries;
+      all.watchRecords(
+          () -> sent.get().stream().map(entry -> entry.query).toList(),
+          () -> sent.get().stream().<@Nullable Change>map(entry -> entry.change == null ? null : all.asJudged(List.of(entry.change)).get(0)).toList());
     }
     if (!judged.isWithheld()) {
       judged.resume(

@@ -47,7 +47,7 @@ final class RecordEvents extends WriteEvents {
 
   private void prepare(Write write, @Nullable Operation operation) {
     try {
-      Preparer preparer = installation.guard.prepare(write.record, operation);
+      Preparer preparer = installation.guard.prepare(write.record, operation, write.configuration);
       if (preparer.needsRows()) {
         settle(preparer, write);
       }
@@ -69,7 +69,7 @@ final class RecordEvents extends WriteEvents {
       Database database = Database.on(lease, installation, write.configuration);
       database.beforeWriting(write.record.getTable());
       lease.rest();
-      preparer.settle(database.planner(), database.rowsToWrite());
+      database.inContext(() -> preparer.settle(database.planner(), database.rowsToWrite()));
     } catch (DataAccessException e) {
       write.restore();
       throw e;

@@ -1,4 +1,6 @@
 package dev.rowguard.jooq.internal.listener;
+import org.jooq.DDLQuery;
+import dev.rowguard.jooq.internal.statement.Dmls;
 
 import static java.util.Objects.requireNonNull;
 
@@ -9,7 +11,6 @@ import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.statement.StatementRows;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.sql.SQLException;
@@ -43,14 +44,15 @@ final class StatementEvents implements ExecuteListener {
   public void start(ExecuteContext context) {
     FirstListener.open(context);
     Query query = context.query();
-    if (query == null || !StatementRows.mayWrite(query) || Execution.of(context) != null) {
+    if (query == null || query instanceof DDLQuery || Execution.of(context) != null) {
       return;
     }
-    Configuration own = requireNonNull(query.configuration());
-    if (Installation.collectsBatch(own)) {
+    Guard guard = installation.guard;
+    boolean reads = query instanceof Select<?>;
+    if (!reads && Installation.collectsBatch(requireNonNull(query.configuration()))) {
       RecordBatch.collect(installation, query, Writes.claim(query));
-    } else if (!Guard.isOff()) {
-      read(context, () -> Database.reading(installation, own));
+    } else if ((reads ? guard.hasDeclaredRules() : guard.options.strict()) && !Guard.isOff() && new StatementCheck(installation, context).hidesWrite(query)) {
+      context.data(StatementCheck.class, true);
     }
   }
 
@@ -62,6 +64,14 @@ final class StatementEvents implements ExecuteListener {
   @Override
   public void renderEnd(ExecuteContext context) {
     RecordBatch.rendered(context);
+  }
+
+  /** A batch of statements adds its first before any is prepared. */
+  @Override
+  public void prepareStart(ExecuteContext context) {
+    if (context.batchMode() == ExecuteContext.BatchMode.MULTIPLE && context.statement() != null) {
+      prepareEnd(context);
+    }
   }
 
   /** The last event before values are bound, after which a query would free their large objects. */
@@ -76,9 +86,8 @@ final class StatementEvents implements ExecuteListener {
 
   private void checkIfDue(ExecuteContext context) {
     Execution execution = Execution.of(context);
-    if (execution == null
-        && context.batchMode() != ExecuteContext.BatchMode.NONE
-        && context.statement() != null) {
+    if (execution == null && context.statement() != null
+        && (context.batchMode() != ExecuteContext.BatchMode.NONE || context.data(StatementCheck.class) != null)) {
       execution = Execution.join(context);
     }
     if (execution != null && execution.takeCheck()) {
@@ -95,48 +104,8 @@ final class StatementEvents implements ExecuteListener {
     } else if (write != null) {
       write.pass(requireNonNull(query), execution);
     } else if (!Guard.isOff()) {
-      checkStatements(context, execution);
+      new StatementCheck(installation, context).check(execution);
     }
-  }
-
-  private void checkStatements(ExecuteContext context, Execution execution) {
-    Query alone = context.query();
-    Configuration own =
-        alone != null ? requireNonNull(alone.configuration()) : context.configuration();
-    StatementRows rows = read(context, () -> Database.on(execution.lease(), installation, own));
-    if (rows.changes.isEmpty() && rows.standIns.isEmpty()) {
-      return;
-    }
-    Gathering gathering = rows.database().gathering();
-    List<Change> changes =
-        gathering == null
-            ? Check.numbered(rows.changes)
-            : rows.changes.stream().map(c -> c.at(gathering.nextIndex(c.record()))).toList();
-    Fate fate =
-        new Fate(rows.database(), Stream.concat(changes.stream(), rows.standIns.stream()).toList());
-    fate.judgeRows(changes.size(), rows.tracked(), alone);
-    fate.afterWrite();
-    execution.pass(fate);
-  }
-
-  /** The rows that the statements write. A strict guard throws if they hide any. */
-  private StatementRows read(ExecuteContext context, Supplier<Database> database) {
-    boolean strict = installation.guard.options.strict();
-    StatementRows rows = new StatementRows(database);
-    for (Query query : context.batchQueries()) {
-      if (context.batchMode() == ExecuteContext.BatchMode.SINGLE) {
-        rows.addBindBatch(query, strict);
-      } else {
-        rows.add(query, strict);
-      }
-    }
-    if (strict && rows.hidden() != null) {
-      throw new DataAccessException(
-          "Rowguard is strict, and cannot check "
-              + rows.hidden()
-              + ". Bind the values, or use RowGuard.unchecked.");
-    }
-    return rows;
   }
 
   @Override
@@ -152,14 +121,13 @@ final class StatementEvents implements ExecuteListener {
 
   @Override
   public void executeEnd(ExecuteContext context) {
-    if (context.query() instanceof Select<?>
-        || !(context.data(Effects.class) instanceof Effects effects)) {
+    if (!(context.data(Effects.class) instanceof Effects effects)) {
       return;
     }
     Execution execution = Execution.join(context);
     execution.finished();
     effects.after(execution, Backends.of(context.dialect()));
-    if (context.query() instanceof ResultQuery<?> query && StatementRows.target(query) == null) {
+    if (context.query() instanceof ResultQuery<?> query && Dmls.targetOf(query) == null && !execution.isObserved()) {
       // Its cursor may stay open, and be closed by another thread.
       execution.settle();
     }

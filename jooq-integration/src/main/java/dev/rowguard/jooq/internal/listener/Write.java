@@ -1,4 +1,8 @@
 package dev.rowguard.jooq.internal.listener;
+import java.util.ArrayList;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.jooq.internal.statement.Reading;
+import dev.rowguard.jooq.internal.statement.Dmls;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
@@ -9,7 +13,6 @@ import dev.rowguard.internal.schema.Column;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.statement.StatementRows;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.util.BitSet;
 import java.util.Collection;
@@ -101,9 +104,8 @@ final class Write {
 
   /** Whether the statement binds this record's values, and not those of a like statement. */
   boolean isBoundIn(Query query) {
-    StatementRows rows = new StatementRows(() -> Database.reading(installation, configuration));
-    rows.add(query, false);
-    Change bound = rows.changes.isEmpty() ? null : rows.changes.get(0);
+    Planner planner = Database.reading(installation, configuration).planner();
+    Change bound = Dmls.typed(query).stream().flatMap(dml -> Reading.of(dml, planner.of(dml.table())).changes().stream()).findFirst().orElse(null);
     return bound != null
         && Stream.of(bound.model.columns)
             .filter(column -> !column.versioned && bound.after(column.index) != null)
@@ -135,6 +137,8 @@ final class Write {
     List<Change> changes = List.of(change(database, query));
     fate = new Fate(database, changes);
     fate.judgeRecords(false);
+Fate judged = fate;
+fate.watchRecords(() -> List.of(query), () -> new ArrayList<>(judged.asJudged(changes)));
     execution.onWithheld(this::withhold);
     execution.pass(fate);
   }

@@ -1,7 +1,7 @@
 package dev.rowguard.jooq.internal.listener;
+import dev.rowguard.jooq.internal.statement.Dmls;
 
 import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.jooq.internal.statement.StatementRows;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.Deque;
@@ -41,7 +41,7 @@ public final class Writes {
     boolean own =
         write != null
             && query.configuration() == write.configuration
-            && StatementRows.target(query) == write.record.getTable()
+            && Dmls.targetOf(query) == write.record.getTable()
             && !writes.claimed.contains(write)
             && (isLastListener(write.configuration) || !write.checked || write.isBoundIn(query));
     return own && writes.claimed.add(write) ? write : null;

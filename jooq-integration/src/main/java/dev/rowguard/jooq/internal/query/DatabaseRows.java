@@ -72,6 +72,11 @@ public final class DatabaseRows implements StoredRows {
   }
 
   @Override
+  public DSLContext currentDsl() {
+    return locker == null ? dsl() : lookups.readingCurrent(dsl().configuration()).dsl();
+  }
+
+  @Override
   public UnaryOperator<Tuple> equality(
       ColumnSet columns, boolean ignoreCase, Collection<Tuple> tuples) {
     return Collations.equality(db, columns, ignoreCase, tuples);
@@ -116,7 +121,7 @@ public final class DatabaseRows implements StoredRows {
       query.addConditions(
           keys, lookup.purpose() == Lookup.Purpose.RIVALS ? rivals : DSL.noCondition());
       if (locker != null && lookup.purpose() != Lookup.Purpose.READ) {
-        Backends.of(model).readCurrent(query, lookup.purpose() == Lookup.Purpose.REREAD);
+        Backends.of(model).readCurrent(query, model, lookup.purpose() == Lookup.Purpose.REREAD);
       }
       for (Record record : query.fetch()) {
         TableRecord<?> row = (TableRecord<?>) record;
@@ -197,7 +202,7 @@ public final class DatabaseRows implements StoredRows {
       SelectQuery<Record> query =
           db.get().selectDistinct(selected).from(columns.model.table).where(keys).getQuery();
       if (current) {
-        Backends.of(columns.model).readCurrent(query, false);
+        Backends.of(columns.model).readCurrent(query, columns.model, false);
       }
       for (Record row : query.fetch()) {
         if (lookup.except().isEmpty() || !lookup.except().contains(primaryKey.ofProjection(row))) {

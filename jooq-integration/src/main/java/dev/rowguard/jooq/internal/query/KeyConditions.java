@@ -22,14 +22,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * The WHERE clauses of look-ups. They are templates, because jOOQ would convert each value again.
  */
-final class KeyConditions {
+public final class KeyConditions {
   private static final int CHUNK = 1000;
   private static final int ARRAY_CHUNK = 10_000;
 
   private KeyConditions() {}
 
   /** Conditions that between them match all of the look-up's keys, and perhaps some more. */
-  static List<Condition> of(Lookup lookup) {
+  public static List<Condition> of(Lookup lookup) {
     ColumnSet columns = lookup.columns();
     Condition window = window(lookup.window());
     if (columns.columns.length == 0) {

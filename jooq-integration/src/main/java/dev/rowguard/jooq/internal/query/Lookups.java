@@ -1,4 +1,5 @@
 package dev.rowguard.jooq.internal.query;
+import org.jooq.Configuration;
 
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.jooq.internal.backend.Backend;
@@ -49,6 +50,11 @@ public final class Lookups implements ConnectionProvider {
   @Override
   public void release(Connection connection) {
     source.release(((Lent) connection).real);
+  }
+
+  /** The configuration on these connections, with queries that read past a snapshot. */
+  Configuration readingCurrent(Configuration configuration) {
+    return backend.readsSnapshot() ? backend.readingCurrent(Connections.onlyOn(configuration, this)) : configuration;
   }
 
   /** Runs queries whose errors leave the transaction usable. */

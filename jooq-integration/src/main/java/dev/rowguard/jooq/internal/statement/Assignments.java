@@ -1,72 +1,72 @@
 package dev.rowguard.jooq.internal.statement;
-
-import static java.util.Objects.requireNonNull;
-
-import dev.rowguard.internal.change.Change;
-import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.plan.TablePlan;
-import dev.rowguard.internal.record.Dirty;
-import dev.rowguard.internal.record.Tables;
-import java.util.BitSet;
-import java.util.Map;
-import java.util.function.Consumer;
-import java.util.stream.IntStream;
 import org.jooq.Field;
+import dev.rowguard.internal.record.Dirty;
+import java.util.BitSet;
+import dev.rowguard.internal.record.Tables;
+import org.jooq.TableRecord;
+import dev.rowguard.internal.plan.TablePlan;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.value.Numbers;
+import dev.rowguard.internal.schema.Column;
+import org.jooq.impl.QOM;
+import dev.rowguard.internal.change.Change;
+import org.jspecify.annotations.Nullable;
+import java.util.stream.IntStream;
+
 import org.jooq.Param;
 import org.jooq.QueryPart;
-import org.jooq.Row;
-import org.jooq.TableRecord;
-import org.jooq.impl.QOM;
 
 /** Lays a statement's values on a new record, to make a change of it. */
-final class Assignments {
+public final class Assignments {
   private final TablePlan plan;
   private final Operation operation;
+  private final Binds binds;
   private final TableRecord<?> row;
   private final BitSet expressions = new BitSet();
-  private final Consumer<String> hidden;
 
-  /** Tells {@code hidden} of each value that cannot be read. */
-  Assignments(TablePlan plan, Operation operation, Consumer<String> hidden) {
+  public Assignments(TablePlan plan, Operation operation, Dml dml) {
     this.plan = plan;
     this.operation = operation;
-    this.hidden = hidden;
+    binds = dml.binds();
     row = Tables.newRecord(plan.model.table);
   }
 
-  /** Says which row it is, by the values of its primary key. */
-  void pick(Map<Integer, Object> key) {
-    key.forEach((column, value) -> Dirty.load(row, column, value));
+  /** Gives a column the value that it has before the write. */
+  public void load(int column, @Nullable Object value) {
+    Dirty.load(row, column, value);
   }
 
-  void setAll(Map<? extends QueryPart, ? extends QueryPart> assignments) {
-    assignments.forEach(
-        (target, value) -> {
-          if (target instanceof Row fields) {
-            for (int i = 0; i < fields.size(); i++) {
-              set(
-                  requireNonNull(fields.field(i)),
-                  value instanceof Row values ? requireNonNull(values.field(i)) : value);
-            }
-          } else {
-            set((Field<?>) target, value);
-          }
-        });
+  /** Gives a column a value that has been worked out. */
+  public void put(int column, @Nullable Object value) {
+    Dirty.set(row, column, value);
+    expressions.clear(column);
   }
 
-  void set(Field<?> field, QueryPart value) {
+  public void set(Field<?> field, QueryPart given) {
     int column = plan.model.indexOf(field.getName());
+    QueryPart value = binds.resolve(given);
     if (column < 0) {
-      hidden.accept("the column " + field.getName());
       hideRest();
-    } else if (value instanceof Param<?> param
-        && (param.getValue() == null
-            || plan.model.columns[column].field.getType().isInstance(param.getValue()))) {
-      Dirty.set(row, column, param.getValue());
+    } else if (value instanceof Param<?> param && param.getValue() == null) {
+      put(column, null);
+    } else if (value instanceof Param<?> param && exactly(plan.model.columns[column], param.getValue()) != null) {
+      put(column, exactly(plan.model.columns[column], param.getValue()));
     } else if (!(value instanceof QOM.Default<?> && operation == Operation.INSERT)) {
-      hidden.accept("the expression for " + field.getName());
       expressions.set(column);
     }
+  }
+
+  /** The value in the column's own type; null unless the database is sure to make the same of it. */
+  public static @Nullable Object exactly(Column column, @Nullable Object value) {
+    if (column.field.getType().isInstance(value)) {
+      return value;
+    }
+    boolean numeric = (column.kind == Kind.INTEGER || column.kind == Kind.DECIMAL) && !column.isConverted();
+    return numeric && value instanceof Number number && Numbers.isFinite(number)
+            && column.read(number) instanceof Number own && Numbers.decimal(own).compareTo(Numbers.decimal(number)) == 0
+        ? own
+        : null;
   }
 
   /** Takes every column that has no value yet for one that may be written. */
@@ -77,7 +77,7 @@ final class Assignments {
     return this;
   }
 
-  Change toChange() {
+  public Change toChange() {
     Change change = plan.change(row, operation);
     for (int column : expressions.stream().toArray()) {
       change = change.obscuring(column);

@@ -1,66 +1,55 @@
 package dev.rowguard.jooq.internal.statement;
-
+import org.jooq.Field;
+import dev.rowguard.internal.schema.TableModel;
+import java.util.List;
+import java.util.HashMap;
+import org.jooq.TableField;
+import org.jspecify.annotations.Nullable;
+import java.util.Map;
+import dev.rowguard.internal.change.ColumnSet;
+import org.jooq.impl.QOM;
+import org.jooq.Condition;
 import static java.util.Objects.requireNonNull;
 
-import dev.rowguard.internal.change.ColumnSet;
-import dev.rowguard.internal.schema.TableModel;
-import java.util.HashMap;
-import java.util.Map;
-import org.jooq.Condition;
-import org.jooq.Field;
 import org.jooq.Param;
-import org.jooq.Table;
-import org.jooq.TableField;
-import org.jooq.impl.QOM;
-import org.jspecify.annotations.Nullable;
+import org.jooq.QueryPart;
 
-/** Reads the primary key from a WHERE clause that asks for nothing else. */
-final class WhereKey {
-  private final TableModel model;
-  private final Table<?> target;
-  private final Map<Integer, Object> key = new HashMap<>();
-
-  private WhereKey(TableModel model, Table<?> target) {
-    this.model = model;
-    this.target = target;
-  }
-
-  /**
-   * The key's values by column, or null if the condition may pick any other rows.
-   *
-   * @param target the table as the statement names it; a path such as {@code boss()} is another
-   */
-  static @Nullable Map<Integer, Object> of(
-      TableModel model, Table<?> target, @Nullable Condition where) {
-    WhereKey reader = new WhereKey(model, target);
-    boolean whole =
-        where != null
-            && reader.read(where)
-            && ColumnSet.primaryKey(model)
-                .hasSameColumns(reader.key.keySet().stream().mapToInt(i -> i).toArray());
-    return whole ? reader.key : null;
-  }
-
-  private boolean read(Condition where) {
-    if (where instanceof QOM.And both) {
-      return key.size() < model.primaryKey.length && read(both.$arg2()) && read(both.$arg1());
+/**
+ * The values that a WHERE clause asks of a table's primary key.
+ *
+ * @param values by column; none unless all of the key is given, so that at most one row matches
+ * @param sole whether it asks for nothing else
+ */
+public record WhereKey(Map<Integer, Object> values, boolean sole) {
+  public static WhereKey of(TableModel model, Dml dml) {
+    List<Condition> conjuncts = Clauses.of(dml).conjuncts();
+    Map<Integer, Object> key = new HashMap<>();
+    for (Condition conjunct : conjuncts) {
+      Map.Entry<Integer, Object> equated = equated(model, dml, conjunct);
+      if (equated != null && ColumnSet.primaryKey(model).includes(new int[] {equated.getKey()})) {
+        key.putIfAbsent(equated.getKey(), equated.getValue());
+      }
     }
-    if (where instanceof QOM.Eq<?> equal) {
-      return read(equal.$arg1(), equal.$arg2()) || read(equal.$arg2(), equal.$arg1());
-    }
-    return where instanceof QOM.InList<?> in
-        && in.$arg2().size() == 1
-        && read(in.$arg1(), in.$arg2().get(0));
+    boolean whole = !key.isEmpty() && key.size() == model.primaryKey.length;
+    return new WhereKey(whole ? key : Map.of(), whole && key.size() == conjuncts.size() && Clauses.of(dml).isSimple());
   }
 
-  private boolean read(Field<?> field, Field<?> value) {
-    int column =
-        field instanceof TableField<?, ?> own && target.equals(own.getTable())
-            ? model.indexOf(field.getName())
-            : -1;
+  /** The column and the value, if the condition is that they are equal. */
+  public static Map.@Nullable Entry<Integer, Object> equated(TableModel model, Dml dml, Condition condition) {
+    if (condition instanceof QOM.Eq<?> equal) {
+      Map.Entry<Integer, Object> found = equated(model, dml, equal.$arg1(), equal.$arg2());
+      return found != null ? found : equated(model, dml, equal.$arg2(), equal.$arg1());
+    }
+    return condition instanceof QOM.InList<?> in && in.$arg2().size() == 1 ? equated(model, dml, in.$arg1(), in.$arg2().get(0)) : null;
+  }
+
+  /** A path such as {@code boss()} is another table than the one that the statement names. */
+  private static Map.@Nullable Entry<Integer, Object> equated(TableModel model, Dml dml, Field<?> field, Field<?> value) {
+    int column = field instanceof TableField<?, ?> own && dml.named().equals(own.getTable()) ? model.indexOf(field.getName()) : -1;
     return column >= 0
-        && value instanceof Param<?> param
-        && model.columns[column].field.getType().isInstance(param.getValue())
-        && key.put(column, requireNonNull(param.getValue())) == null;
+            && dml.resolve(value) instanceof Param<?> param
+            && model.columns[column].field.getType().isInstance(param.getValue())
+        ? Map.entry(column, requireNonNull(param.getValue()))
+        : null;
   }
 }

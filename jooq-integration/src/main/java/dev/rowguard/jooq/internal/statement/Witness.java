@@ -1,25 +1,21 @@
 package dev.rowguard.jooq.internal.statement;
-
-import static java.util.Objects.requireNonNullElse;
-
-import dev.rowguard.internal.change.Change;
 import dev.rowguard.jooq.internal.guard.Database;
-import java.util.function.BooleanSupplier;
 import org.jooq.Condition;
-import org.jooq.Query;
-import org.jooq.Select;
-import org.jooq.impl.DSL;
 import org.jooq.impl.QOM;
+import org.jooq.impl.DSL;
+import java.util.function.BooleanSupplier;
+import dev.rowguard.internal.change.Change;
+import org.jooq.Select;
 
 /** Tells whether an update by a condition meets any row. It asks once, and only if it is asked. */
-final class Witness implements BooleanSupplier {
-  private final QOM.Update<?> update;
+public final class Witness implements BooleanSupplier {
+  private final Dml dml;
   private final Database database;
   private boolean asked;
   private boolean matches;
 
-  private Witness(QOM.Update<?> update, Database database) {
-    this.update = update;
+  private Witness(Dml dml, Database database) {
+    this.dml = dml;
     this.database = database;
   }
 
@@ -28,33 +24,25 @@ final class Witness implements BooleanSupplier {
    *
    * @param first whether the statement meets the rows as they are stored now
    */
-  static Change attest(Change change, Query query, boolean first, Database database) {
-    if (hasWith(query)) {
+  public static Change attest(Change change, Dml dml, boolean first, Database database) {
+    if (dml.with() != null) {
       // A common table expression may write, and so supply a parent or free a key.
       return change.witnessedBy(() -> false);
     }
-    return first
-            && change.isRowless()
-            && query instanceof QOM.Update<?> update
-            && update.$from().isEmpty()
-        ? change.witnessedBy(new Witness(update, database))
-        : change;
+    return first && change.isRowless() && dml.query() instanceof QOM.Update<?> ? change.witnessedBy(new Witness(dml, database)) : change;
   }
 
   @Override
   public boolean getAsBoolean() {
     if (!asked) {
       asked = true;
-      Condition where = requireNonNullElse(update.$where(), DSL.noCondition());
-      Select<?> any = database.queries().selectOne().from(update.$table()).where(where).limit(1);
-      database.rowsToRead(DSL.noCondition()).foresee(() -> matches = any.fetch().isNotEmpty());
+      Clauses clauses = Clauses.of(dml);
+      Condition where = DSL.and(clauses.conjuncts());
+      if (clauses.others().isEmpty() && new Expressions(database, dml).natureOf(where) != Expressions.Nature.UNREPEATABLE) {
+        Select<?> any = dml.in(database.queries().configuration()).dsl().selectOne().from(clauses.from()).where(where).limit(1);
+        database.rowsToRead(DSL.noCondition()).foresee(() -> matches = any.fetch().isNotEmpty());
+      }
     }
     return matches;
-  }
-
-  private static boolean hasWith(Query query) {
-    return (query instanceof QOM.Insert<?> insert && insert.$with() != null)
-        || (query instanceof QOM.Update<?> update && update.$with() != null)
-        || (query instanceof QOM.Delete<?> delete && delete.$with() != null);
   }
 }

@@ -1,4 +1,4 @@
-/** Reads the rows that a DSL statement writes. */
+/** Reads what a statement's own text tells of the rows that it writes. */
 @NullMarked
 package dev.rowguard.jooq.internal.statement;
 

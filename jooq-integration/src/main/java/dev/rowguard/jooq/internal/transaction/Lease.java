@@ -189,15 +189,17 @@ public final class Lease implements AutoCloseable {
     Connections.drain(connection());
   }
 
-  public boolean isHeldTogether() {
+  public boolean hasEnded() { return ended; }
+
+public boolean isHeldTogether() {
     return together;
   }
 
   /**
-   * Marks the start of a batch that is held together. Half of one can break a rule that the whole
-   * keeps, as when two rows swap their names.
+   * Marks the start of a write that may have to be undone: one that is judged once it is stored, or
+   * a batch, half of which can break a rule that the whole keeps, as when two rows swap their names.
    */
-  public void beginBatch() {
+  public void beginUndoable() {
     if (together && !ownTransaction && savepoint == null) {
       savepoint = new OwnSavepoint(connection());
     }

@@ -79,7 +79,7 @@ public final class Transaction {
     return gathering != null && gathering.isDoomed();
   }
 
-  Transaction outermost() {
+  public Transaction outermost() {
     return outer == null ? this : outer.outermost();
   }
 

@@ -1,4 +1,5 @@
 package dev.rowguard.jooq.internal.work;
+import dev.rowguard.jooq.internal.watch.ReadBack;
 
 import static java.util.Objects.requireNonNull;
 
@@ -161,8 +162,19 @@ public final class Flush {
     }
     database.guard.warn(failures);
     database.expectErrors(changes);
+    ReadBack stored = check == null ? null : new ReadBack(database, check, changes);
     writer.write(order, changes);
-    return result;
+    if (check == null || stored == null) {
+      return result;
+    }
+    List<Failure> late = stored.judge();
+    database.guard.warn(late);
+    ValidationResult all = late.isEmpty() ? result : new FailureList().add(result).add(late).toResult();
+    if (all.hasFailures()) {
+      throw database.exception(all, null);
+    }
+    check.defer();
+    return all;
   }
 
   private static Check.Mode mode(Database database) {
@@ -179,7 +191,7 @@ public final class Flush {
       operations.add(listeners.start(write, database.planner().of(write.record()).model));
     }
     StoredRows rows = writing ? database.rowsToWrite() : database.rowsToRead(DSL.noCondition());
-    BitSet settled = prepare(database, rows, operations);
+    BitSet settled = database.inContext(() -> prepare(database, rows, operations));
     Transaction transaction = writing ? database.transaction : null;
     List<Change> all = new ArrayList<>(queue.size());
     for (int i = 0; i < queue.size(); i++) {

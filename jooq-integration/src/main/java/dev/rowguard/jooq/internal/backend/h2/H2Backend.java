@@ -1,4 +1,6 @@
 package dev.rowguard.jooq.internal.backend.h2;
+import java.util.Set;
+import org.jooq.SelectQuery;
 
 import dev.rowguard.internal.dialect.Dialects;
 import dev.rowguard.internal.schema.Column;
@@ -11,6 +13,7 @@ import dev.rowguard.jooq.internal.backend.Locks;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.regex.Matcher;
 import java.util.function.Supplier;
 import org.jooq.DSLContext;
 import org.jooq.Field;
@@ -86,5 +89,26 @@ public final class H2Backend implements Backend {
 
   private static Field<?> padded(Column column, Field<?> value) {
     return column.padded && column.facts != null ? Backend.cast(value, column.facts.type()) : value;
+  }
+
+
+  @Override
+  public void lockRows(SelectQuery<?> query, Table<?> table) {
+    query.setForUpdate(true);
+  }
+
+  @Override
+  public Set<String> volatileAmong(Jdbc db, Set<String> functions) {
+    return Backend.listed(db, "SELECT LOWER(ROUTINE_NAME) FROM INFORMATION_SCHEMA.ROUTINES WHERE IS_DETERMINISTIC = 'NO' AND LOWER(ROUTINE_NAME)", functions);
+  }
+
+  @Override
+  public boolean returnsKeys(boolean merge) {
+    return true;
+  }
+
+  @Override
+  public String alsoReturning(String sql, List<String> columns) {
+    return sql.replaceFirst("(?i)\\sfrom\\s+final\\s+table\\b", Matcher.quoteReplacement(", " + Backend.quoted(columns)) + "$0");
   }
 }

@@ -1,4 +1,5 @@
 package dev.rowguard.jooq.internal.backend.h2;
+import java.util.LinkedHashMap;
 
 import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.ReferenceFacts;
@@ -49,7 +50,7 @@ final class H2Catalogue extends Catalogue {
         character_maximum_length,
         domain_name is not null and exists (select 1 from information_schema.domains d
           where d.domain_name = c.domain_name and (d.domain_default is not null or d.parent_domain_name is not null))
-      from information_schema.columns c where table_schema = ? and table_name = ?
+      from information_schema.columns c where table_schema = ? and table_name = ? order by ordinal_position
       """;
 
   private static final String UNIQUES =
@@ -135,7 +136,7 @@ final class H2Catalogue extends Catalogue {
     }
     String schema = about.text(0);
     String name = about.text(1);
-    Map<String, ColumnFacts> columns = new HashMap<>();
+    Map<String, ColumnFacts> columns = new LinkedHashMap<>();
     db.execute(spelt(COLUMNS), schema, name).forEach(row -> columns.put(row.text(0), column(row)));
     List<TriggerFacts> triggers =
         about.flag(2)

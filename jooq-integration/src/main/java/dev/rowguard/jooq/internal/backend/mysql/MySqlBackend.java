@@ -1,4 +1,7 @@
 package dev.rowguard.jooq.internal.backend.mysql;
+import java.util.regex.Pattern;
+import java.util.Set;
+import org.jooq.Configuration;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.dialect.Dialects;
@@ -24,6 +27,9 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jooq.DSLContext;
 import org.jooq.Field;
+import org.jooq.RenderContext;
+import org.jooq.VisitListener;
+
 import org.jooq.SQL;
 import org.jooq.SelectQuery;
 import org.jooq.Table;
@@ -35,7 +41,8 @@ public class MySqlBackend implements Backend {
   static final String TO_WRITE = "for update";
   static final String TO_READ = "lock in share mode";
 
-  private static final int DIVISION_BY_ZERO = 1365;
+  private static final Pattern LOCKING = Pattern.compile("(?i)(?:for (?:update|share)(?: of [^()]*)?|share mode|nowait|skip locked)\\s*$");
+ private static final int DIVISION_BY_ZERO = 1365;
   private static final DriverProperty IN_TRANSACTION =
       new DriverProperty(
           "com.mysql.cj.MysqlConnection",
@@ -94,7 +101,7 @@ public class MySqlBackend implements Backend {
 
   /** In the words that both servers take, whichever of their dialects jOOQ renders. */
   @Override
-  public void readCurrent(SelectQuery<?> query, boolean toWrite) {
+  public void readCurrent(SelectQuery<?> query, TableModel model, boolean toWrite) {
     query.addOption(toWrite ? TO_WRITE : TO_READ);
   }
 
@@ -141,5 +148,37 @@ public class MySqlBackend implements Backend {
   @Override
   public boolean takesListsOfRows() {
     return true;
+  }
+
+
+  @Override
+  public void lockRows(SelectQuery<?> query, Table<?> table) {
+    query.addOption(TO_WRITE);
+  }
+
+  /** A query's locking clause does not reach its subqueries, so each gets its own. */
+  @Override
+  public Configuration readingCurrent(Configuration configuration) {
+    return configuration.deriveAppending(VisitListener.onVisitEnd(visit -> {
+      RenderContext sql = visit.renderContext();
+      if (sql != null && visit.queryPart() instanceof SelectQuery<?> && !LOCKING.matcher(sql.render()).find()) {
+        sql.sql(" " + TO_READ);
+      }
+    }));
+  }
+
+  @Override
+  public Set<String> volatileAmong(Jdbc db, Set<String> functions) {
+    return Backend.listed(db, "select lower(routine_name) from information_schema.routines where is_deterministic = 'NO' and lower(routine_name)", functions);
+  }
+
+  @Override
+  public Field<Long> lastKey() {
+    return DSL.field("last_insert_id()", Long.class);
+  }
+
+  @Override
+  public int countOfUpserted() {
+    return 2;
   }
 }

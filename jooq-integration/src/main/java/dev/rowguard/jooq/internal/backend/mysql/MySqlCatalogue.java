@@ -1,4 +1,5 @@
 package dev.rowguard.jooq.internal.backend.mysql;
+import java.util.LinkedHashMap;
 
 import static java.util.Objects.requireNonNull;
 
@@ -50,7 +51,7 @@ class MySqlCatalogue extends Catalogue {
         character_set_name, extra like '%on update%',
         case when data_type not in ('enum', 'set') then character_maximum_length end,
         extra like '%default_generated%'
-      from information_schema.columns where table_schema = ? and table_name = ?
+      from information_schema.columns where table_schema = ? and table_name = ? order by ordinal_position
       """;
 
   private static final String UNIQUES =
@@ -134,7 +135,7 @@ class MySqlCatalogue extends Catalogue {
       return unseen(schema + "." + name);
     }
     TableFacts.Modes modes = modes(session);
-    Map<String, ColumnFacts> columns = new HashMap<>();
+    Map<String, ColumnFacts> columns = new LinkedHashMap<>();
     db.execute(COLUMNS, schema, name)
         .forEach(row -> columns.put(row.text(0), column(row, modes, session.flag(6))));
     List<TableFacts.CheckFacts> checks = new ArrayList<>(checks(schema, name));

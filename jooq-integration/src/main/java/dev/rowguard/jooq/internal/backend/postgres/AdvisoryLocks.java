@@ -55,7 +55,8 @@ final class AdvisoryLocks implements Locks {
           .limit(MAX_KEYS + 1)
           .forEach(key -> keys.add(Locks.hash(rule + spell(claim, key))));
     }
-    List<Long> locks = new ArrayList<>();
+    if (keysByRule.isEmpty()) { return null; }
+List<Long> locks = new ArrayList<>();
     List<Boolean> shared = new ArrayList<>();
     keysByRule.forEach(
         (rule, keys) -> {
@@ -98,7 +99,7 @@ final class AdvisoryLocks implements Locks {
     for (int i = 0; i < key.size(); i++) {
       Object value = key.get(i);
       if (value instanceof String text) {
-        spelled.add(claim.columns().column(i).exact ? Texts.fold(text) : "");
+        spelled.add(claim.named() || claim.columns().column(i).exact ? Texts.fold(text) : "");
       } else {
         spelled.add(value.toString());
       }

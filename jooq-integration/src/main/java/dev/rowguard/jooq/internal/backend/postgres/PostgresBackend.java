@@ -1,4 +1,9 @@
 package dev.rowguard.jooq.internal.backend.postgres;
+import dev.rowguard.jooq.internal.backend.Tally;
+import dev.rowguard.internal.schema.TableFacts;
+import java.util.Set;
+import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
+import org.jooq.SelectQuery;
 
 import dev.rowguard.internal.dialect.Dialects;
 import dev.rowguard.internal.schema.Column;
@@ -27,6 +32,15 @@ import org.jspecify.annotations.Nullable;
 public final class PostgresBackend implements Backend {
   private static final DriverProperty STATE =
       new DriverProperty("org.postgresql.core.BaseConnection", "getTransactionState");
+
+  private static final String TALLY =
+      """
+      with recursive part (id) as (
+        select ?::text::regclass::oid union select inhrelid from pg_inherits join part on inhparent = id)
+      select sum(pg_stat_get_xact_tuples_inserted(id)), sum(pg_stat_get_xact_tuples_updated(id)),
+        sum(pg_stat_get_xact_tuples_deleted(id)), current_setting('track_counts') = 'on'
+      from part
+      """;
 
   @Override
   public Dialect dialect() {
@@ -108,5 +122,44 @@ public final class PostgresBackend implements Backend {
   @Override
   public List<Object> reserveKeys(DSLContext db, TableModel model, Column column, int count) {
     return ReservedKeys.draw(db, model, column, count);
+  }
+
+
+  /** A record's row may be one that a statement has locked, and no advisory lock covers those. */
+  @Override
+  public void readCurrent(SelectQuery<?> query, TableModel model, boolean toWrite) {
+    if (toWrite && !model.has(TableFacts.Trait.UNLOCKABLE)) {
+      query.setForNoKeyUpdate(true);
+    }
+  }
+
+  @Override
+  public void lockRows(SelectQuery<?> query, Table<?> table) {
+    query.setForNoKeyUpdate(true);
+    query.setForUpdateOf(table);
+  }
+
+  @Override
+  public Set<String> volatileAmong(Jdbc db, Set<String> functions) {
+    return Backend.listed(db, "select lower(proname) from pg_proc where provolatile = 'v' and lower(proname)", functions);
+  }
+
+  @Override
+  public @Nullable Tally tally(Jdbc db, String name) {
+    Row counts = db.execute(TALLY, name).get(0);
+    return counts.flag(3)
+        ? new Tally(Long.parseLong(counts.text(0)), Long.parseLong(counts.text(1)), Long.parseLong(counts.text(2)))
+        : null;
+  }
+
+  /** MERGE takes no RETURNING before version 17. */
+  @Override
+  public boolean returnsKeys(boolean merge) {
+    return !merge;
+  }
+
+  @Override
+  public String alsoReturning(String sql, List<String> columns) {
+    return sql.stripTrailing().replaceFirst(";$", "") + "\n, " + Backend.quoted(columns);
   }
 }

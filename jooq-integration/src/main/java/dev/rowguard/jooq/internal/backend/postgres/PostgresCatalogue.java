@@ -1,4 +1,5 @@
 package dev.rowguard.jooq.internal.backend.postgres;
+import java.util.LinkedHashMap;
 
 import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.ReferenceFacts;
@@ -52,6 +53,7 @@ final class PostgresCatalogue extends Catalogue {
         exists (select from pg_constraint where conrelid = c.oid and contype in ('c', 'n') and not convalidated),
       """
           + STAMP
+          + ", not has_any_column_privilege(c.oid, 'update') or row_security_active(c.oid)"
           + OF_TABLE;
 
   private static final String KIN =
@@ -97,7 +99,7 @@ final class PostgresCatalogue extends Catalogue {
       left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
       cross join coalesce(pg_get_expr(d.adbin, d.adrelid), t.typdefault) e (sql)
       left join pg_collation c on c.oid = a.attcollation
-      where a.attrelid = ?::text::oid and a.attnum > 0 and not a.attisdropped
+      where a.attrelid = ?::text::oid and a.attnum > 0 and not a.attisdropped order by a.attnum
       """;
 
   // The last value tells whether it calls a function that may read other rows.
@@ -158,7 +160,7 @@ final class PostgresCatalogue extends Catalogue {
     List<Row> kin = about.flag(4) ? db.execute(KIN, id, id) : List.of();
     List<Row> below = kin.stream().filter(row -> row.flag(2)).toList();
     String holders = arrayOf(below, id);
-    Map<String, ColumnFacts> columns = new HashMap<>();
+    Map<String, ColumnFacts> columns = new LinkedHashMap<>();
     List<Row> listed = db.execute(COLUMNS, id);
     listed.forEach(row -> columns.put(row.text(0), column(row)));
     List<TableFacts.CheckFacts> checks =
@@ -209,7 +211,7 @@ final class PostgresCatalogue extends Catalogue {
             List.of(
                 TableFacts.Trait.INSERTS_INTERACT.onlyIf(interact),
                 TableFacts.Trait.DEFERS.onlyIf(about.flag(7)),
-                TableFacts.Trait.UNVALIDATED.onlyIf(about.flag(8)))),
+                TableFacts.Trait.UNVALIDATED.onlyIf(about.flag(8)), TableFacts.Trait.UNLOCKABLE.onlyIf(about.flag(10)))),
         TableFacts.Modes.of(false, about.flag(6)),
         about.text(9));
   }

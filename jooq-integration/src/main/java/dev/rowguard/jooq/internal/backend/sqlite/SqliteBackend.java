@@ -1,4 +1,5 @@
 package dev.rowguard.jooq.internal.backend.sqlite;
+import java.util.Set;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -155,5 +156,16 @@ public final class SqliteBackend implements Backend {
                     DSL.condition(
                         "{0} = {1}", columns.column(i).field, bind(columns.column(i), key.get(i))))
             .toList());
+  }
+
+
+  @Override
+  public Set<String> volatileAmong(Jdbc db, Set<String> functions) {
+    return Backend.listed(db, "select name from pragma_function_list where not builtin and name", functions);
+  }
+
+  @Override
+  public boolean hasOneWriter() {
+    return true;
   }
 }

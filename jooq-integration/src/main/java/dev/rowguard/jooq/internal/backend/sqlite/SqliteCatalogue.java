@@ -1,4 +1,5 @@
 package dev.rowguard.jooq.internal.backend.sqlite;
+import java.util.LinkedHashMap;
 
 import static java.util.Objects.requireNonNull;
 
@@ -72,7 +73,7 @@ final class SqliteCatalogue extends Catalogue {
     boolean lenient = ddl.says("on conflict");
     Collection<List<Row>> indexes = groups(UNIQUES, name);
     boolean keyIsRowId = indexes.stream().noneMatch(rows -> rows.get(0).flag(3));
-    Map<String, ColumnFacts> columns = new HashMap<>();
+    Map<String, ColumnFacts> columns = new LinkedHashMap<>();
     List<UniqueFacts> uniques = new ArrayList<>();
     for (Row row : db.execute(COLUMNS, name)) {
       boolean rowId = keyIsRowId && row.flag(4);

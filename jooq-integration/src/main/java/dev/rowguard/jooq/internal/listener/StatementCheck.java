@@ -1,0 +1,115 @@
+package dev.rowguard.jooq.internal.listener;
+import dev.rowguard.jooq.internal.guard.Database;
+import org.jooq.Table;
+import dev.rowguard.jooq.internal.watch.Script;
+import org.jooq.conf.SettingsTools;
+import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.jooq.internal.statement.Reading;
+import dev.rowguard.jooq.internal.guard.Guard;
+import dev.rowguard.jooq.internal.statement.Binds;
+import dev.rowguard.jooq.internal.gathering.Gathering;
+import java.util.function.Supplier;
+import org.jooq.Query;
+import java.util.List;
+import java.util.HashMap;
+import dev.rowguard.jooq.internal.statement.Dml;
+import java.util.Map;
+import java.util.ArrayList;
+import java.util.stream.Stream;
+import dev.rowguard.internal.change.Change;
+import org.jooq.exception.DataAccessException;
+import org.jooq.ExecuteContext;
+import org.jspecify.annotations.Nullable;
+import dev.rowguard.jooq.internal.statement.Dmls;
+import org.jooq.Configuration;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import org.jooq.DDLQuery;
+
+/** Has the statements of one run judged, which are no record's. */
+final class StatementCheck {
+  private static final StackWalker STACK = StackWalker.getInstance();
+
+  private final Installation installation;
+  private final ExecuteContext context;
+  private final Configuration configuration;
+  private final Map<Table<?>, Integer> counts = new HashMap<>();
+
+  StatementCheck(Installation installation, ExecuteContext context) {
+    this.installation = installation;
+    this.context = context;
+    Query alone = context.query();
+    configuration = alone != null ? requireNonNullElse(alone.configuration(), context.configuration()) : context.configuration();
+  }
+
+  /** Whether a query that is no plain insert, update or delete has a write in it that is to be checked. */
+  boolean hidesWrite(Query query) {
+    return !writesOf(query, query::getBindValues, false).isEmpty();
+  }
+
+  void check(Execution execution) {
+    if (context.batchMode() == ExecuteContext.BatchMode.SINGLE) {
+      checkBindBatch(execution, context.batchQueries()[0]);
+      return;
+    }
+    boolean inlined = context.query() == null && isInlinedBindBatch();
+    List<List<Dml>> statements = Stream.of(context.batchQueries()).map(query -> writesOf(query, query::getBindValues, inlined)).toList();
+    if (!statements.stream().allMatch(List::isEmpty)) {
+      Database database = Database.on(execution.lease(), installation, configuration);
+      execution.pass(judge(database, statements, inlined ? context.batchQueries()[0] : context.query()));
+    }
+  }
+
+  private void checkBindBatch(Execution execution, Query query) {
+    List<Dml> writes = writesOf(query, List::of, false);
+    if (writes.isEmpty()) {
+      return;
+    }
+    Database database = Database.on(execution.lease(), installation, configuration);
+    writes.forEach(dml -> database.beforeWriting(dml.table()));
+    Planner planner = database.planner();
+    List<Change> standIns = writes.stream().map(dml -> requireNonNull(Reading.blind(dml, planner.of(dml.table())).standIn())).toList();
+    Fate unjudged = new Fate(database, standIns);
+    database.expectErrors(standIns);
+    Binds binds = installation.guard.hasDeclaredRules() ? Binds.placeholdersOf(configuration, query) : Binds.NONE;
+    boolean parsed = writes.get(0).parsed();
+    boolean risky = installation.guard.hasDeclaredRules() && (parsed
+        || database.inContext(() -> writes.stream().anyMatch(dml -> Reading.of(dml.with(binds), planner.of(dml.table())).isRisky(planner))));
+    if (!risky) {
+      execution.pass(unjudged);
+      return;
+    }
+    execution.passUntilBound(unjudged, rows -> judge(database, rows.stream().map(row -> parsed
+        ? writesOf(query, () -> new ArrayList<>(row.values()), false)
+        : writes.stream().map(dml -> dml.with(binds.with(row))).toList()).toList(), query));
+  }
+
+  private Fate judge(Database database, List<List<Dml>> statements, @Nullable Query withholdable) {
+    Gathering gathering = database.gathering();
+    return Fate.ofStatements(database, Script.of(database, statements),
+        change -> gathering != null ? gathering.nextIndex(change.record()) : counts.merge(change.model.table, 1, Integer::sum) - 1,
+        withholdable, context.query() == null);
+  }
+
+  /** With static statements, jOOQ turns a bind batch into plain SQL before any listener hears of it. */
+  private boolean isInlinedBindBatch() {
+    return installation.guard.hasDeclaredRules()
+        && SettingsTools.executeStaticStatements(configuration.settings())
+        && STACK.walk(frames -> frames.anyMatch(frame -> frame.getClassName().equals("org.jooq.impl.BatchSingle")));
+  }
+
+  private List<Dml> writesOf(Query query, Supplier<? extends List<@Nullable Object>> values, boolean inlined) {
+    Guard guard = installation.guard;
+    if (!guard.options.strict() && !inlined) {
+      return Dmls.typed(query);
+    }
+    try {
+      return Dmls.all(query, configuration.dialect(), guard.book(), values);
+    } catch (DataAccessException unreadable) {
+      guard.fallsShort("The guard cannot check SQL that jOOQ's parser does not read: " + unreadable.getMessage() + ". Write it with jOOQ's DSL on generated tables, or use RowGuard.unchecked.");
+      return List.of();
+    }
+  }
+}

@@ -1,0 +1,114 @@
+package dev.rowguard.jooq.internal.watch;
+import dev.rowguard.jooq.internal.guard.Database;
+import org.jooq.Table;
+import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
+import dev.rowguard.jooq.internal.guard.TransactionCheck;
+import java.sql.SQLException;
+import dev.rowguard.internal.schema.TableModel;
+import java.util.List;
+import java.util.HashMap;
+import java.util.Map;
+import dev.rowguard.internal.failure.Failure;
+import org.jspecify.annotations.Nullable;
+import dev.rowguard.internal.change.Change;
+import static java.util.Objects.requireNonNull;
+
+/** Sends statements one by one between their watches, and has the rows that they leave judged. */
+public final class Observation {
+  /** Sends the statements, each as often as it is asked. */
+  public interface Sender {
+    /** Takes the statement's place in this call, and the table whose primary keys are wanted, if any. */
+    Outcome send(int place, @Nullable TableModel keysOf) throws SQLException;
+  }
+
+  /** The written rows break a rule, and the write must be undone. */
+  public static final class Rejected extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    public final transient List<Failure> failures;
+
+    /** Some of the rows that no check had seen before. */
+    public final transient List<Change> rows;
+
+    Rejected(List<Failure> failures, List<Change> rows) {
+      super(null, null, false, false);
+      this.failures = failures;
+      this.rows = rows;
+    }
+  }
+
+  private final List<List<Watch>> steps;
+  private final @Nullable TransactionCheck check;
+  private final boolean ofRecords;
+  private final Map<Table<?>, Integer> counts;
+  private int next;
+
+  Observation(List<List<Watch>> steps, @Nullable TransactionCheck check, boolean ofRecords, Map<Table<?>, Integer> counts) {
+    this.steps = steps;
+    this.check = check;
+    this.ofRecords = ofRecords;
+    this.counts = counts;
+  }
+
+  /**
+   * Sends the next so many statements, on a lease that can undo them.
+   *
+   * @param discard drops the rows that a statement has returned, before it is undone
+   * @throws Rejected if their rows fail
+   */
+  public void run(Database database, int count, Sender sender, Runnable discard) throws SQLException {
+    List<List<Watch>> due = steps.subList(next, next + count);
+    // The lease would also undo the earlier parts of a batch.
+    OwnSavepoint savepoint = next > 0 ? new OwnSavepoint(database.lease.connection()) : null;
+    next += count;
+    Landing landing;
+    Map<Table<?>, Integer> tried;
+    while (true) {
+      tried = new HashMap<>(counts);
+      landing = new Landing(database, check, ofRecords, tried);
+      if (attempt(database, due, landing, sender)) {
+        break;
+      }
+      discard.run();
+      if (savepoint != null) {
+        savepoint.rewind();
+      } else {
+        database.lease.rewind();
+      }
+    }
+    counts.putAll(tried);
+    List<Failure> failures = landing.finish();
+    database.guard.warn(failures);
+    if (landing.hasFailed()) {
+      throw new Rejected(failures, landing.unforeseen);
+    }
+    if (database.gathering() != null) {
+      requireNonNull(database.gathering()).add(failures, database.guard);
+    }
+    if (savepoint != null) {
+      savepoint.release();
+    }
+  }
+
+  private static boolean attempt(Database database, List<List<Watch>> due, Landing landing, Sender sender) throws SQLException {
+    for (int place = 0; place < due.size(); place++) {
+      List<Watch> watches = due.get(place);
+      try {
+        watches.forEach(watch -> watch.before(database, landing));
+        if (landing.hasFailed() && due.size() == 1) {
+          return true;
+        }
+        Watch told = watches.stream().filter(watch -> watch.keysWanted(database) != null).findFirst().orElse(null);
+        Outcome outcome = sender.send(place, told == null ? null : told.keysWanted(database));
+        for (Watch watch : watches) {
+          if (!watch.after(database, watch == told ? outcome : new Outcome(outcome.count(), null), landing)) {
+            return false;
+          }
+        }
+      } finally {
+        watches.forEach(Watch::close);
+      }
+    }
+    return true;
+  }
+}

@@ -1,0 +1,195 @@
+package dev.rowguard.jooq.internal.watch;
+import dev.rowguard.jooq.internal.guard.Database;
+import org.jooq.impl.DSL;
+import dev.rowguard.jooq.internal.statement.Reading;
+import dev.rowguard.jooq.internal.backend.Tally;
+import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.schema.TableModel;
+import java.util.List;
+import dev.rowguard.jooq.internal.statement.Dml;
+import java.util.Set;
+import org.jooq.impl.QOM;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.plan.Stakes;
+import org.jspecify.annotations.Nullable;
+import dev.rowguard.internal.change.Operation;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.rowguard.internal.change.Row;
+/**
+ * Finds the rows that one write changes, by reading its scope before and after. Where those do not
+ * add up to what the database has counted, a row has come to match meanwhile or the scope was too
+ * narrow: the write must be undone, and sent again under a fresh or wider survey.
+ */
+final class Watch implements AutoCloseable {
+  /** The attempt that reads the whole table, and is believed. */
+  private static final int LAST = 3;
+
+  private final Reading reading;
+  private final Dml dml;
+  private final TableModel model;
+  private @Nullable Survey survey;
+  private @Nullable Tally counted;
+  private Set<Tuple> met = Set.of();
+  private int attempt;
+
+  /** The changes that stood for its rows in the check before the write. */
+  private List<Change> judged = List.of();
+
+  /** Whether those were made from this very survey. */
+  private boolean foreseen;
+
+  /** Whether the stored values are wanted even if the count is as expected. */
+  private boolean curious;
+
+  Watch(Reading reading) {
+    this.reading = reading;
+    dml = reading.dml();
+    model = reading.plan().model;
+  }
+
+  /** Locks and reads the rows in scope, unless that has been done. */
+  Survey survey(Database database) {
+    if (survey == null) {
+      database.holdTable(reading.plan());
+      survey = new Survey(database, reading, scope(database));
+    }
+    return survey;
+  }
+
+  private Scope scope(Database database) {
+    boolean alters = dml.may(Operation.UPDATE) || dml.may(Operation.DELETE);
+    Scope.Hold hold = !alters || (!dml.may(Operation.UPDATE) && model.has(TableFacts.Trait.UNLOCKABLE)) ? Scope.Hold.NONE : Scope.Hold.AT_ONCE;
+    // Two upserts that had locked the same gap would wait for each other.
+    boolean gentle = alters && dml.isUpsert() && attempt == 0 && database.backend.readsSnapshot();
+    Scope scope = attempt == LAST ? null
+        : dml.query() instanceof QOM.Insert<?>
+            ? InsertedScope.of(database, reading, keysWanted(database) != null, met, gentle ? Scope.Hold.BY_KEY : hold)
+            : PickedScope.of(database, reading, attempt == 0, hold);
+    if (scope != null && (dml.counted() || database.backend.hasOneWriter() || tally(database) != null || !model.canBeReadBack())) {
+      return scope;
+    }
+    attempt = LAST;
+    database.guard.warnOnce("The guard reads all of " + model.table.getName() + " to find the rows that a statement writes. That is slow on a large table.");
+    return Scope.of(model, DSL.noCondition(), Scope.Fit.WHOLE, hold);
+  }
+
+  /** The table whose primary keys the driver is to return, if it can. */
+  @Nullable TableModel keysWanted(Database database) {
+    return dml.may(Operation.INSERT) && dml.counted() && !dml.parsed() && model.canBeReadBack() && database.backend.returnsKeys(dml.isMerge()) ? model : null;
+  }
+
+  void markForeseen() {
+    foreseen = true;
+  }
+
+  void follow(List<Change> asJudged, boolean readsBack) {
+    judged = asJudged;
+    curious = readsBack;
+  }
+
+  void before(Database database, Landing landing) {
+    if (!model.canBeReadBack() && dml.may(Operation.INSERT)) {
+      landing.judgeAhead(judged);
+      return;
+    }
+    Survey rows = survey(database);
+    boolean sweeps = dml.may(Operation.DELETE) && !isJudgedAhead() && Stakes.sweepsFamily(database.planner(), reading.plan());
+    if (sweeps && database.planner().families(reading.plan()).stream().anyMatch(family -> family.declaration().when().covers(Operation.DELETE))) {
+      Shortfall.LOST_CHILDREN.tell(database, model);
+    }
+    if (!model.canBeReadBack() && !isJudgedAhead()) {
+      Shortfall.KEYLESS.tell(database, model);
+    }
+    rows.keep(hits -> {
+      if (isJudgedAhead() && !foreseen) {
+        landing.judgeAhead(hits.stream().map(hit -> rows.foresee(hit, hit.row())).toList());
+      } else if (sweeps) {
+        landing.expectCascades(hits.stream().map(hit -> reading.plan().change(hit.row(), Operation.DELETE).on(Row.Basis.STORED)).toList());
+      }
+    });
+    boolean unclear = dml.isMerge() || !dml.counted() || dml.parsed() || (dml.isUpsert() && dml.may(Operation.UPDATE));
+    counted = unclear ? tally(database) : null;
+  }
+
+  /** A rule on a delete must see the children, and a row without a key will not be found again. */
+  private boolean isJudgedAhead() {
+    return requireNonNull(survey).scope().isExact() && (dml.may(Operation.DELETE) || !model.canBeReadBack());
+  }
+
+  /** A trigger's writes would be counted too. */
+  private @Nullable Tally tally(Database database) {
+    return requireNonNull(model.facts).triggers().stream().anyMatch(trigger -> trigger.mayWrite(model))
+        ? null
+        : database.<@Nullable Tally>withJdbc(jdbc -> database.backend.tally(jdbc, database.queries().render(model.table)));
+  }
+
+  /** Hands the written rows to the landing, and answers whether they are all. */
+  boolean after(Database database, Outcome outcome, Landing landing) {
+    if (survey == null) {
+      return true;
+    }
+    Survey rows = survey;
+    long count = dml.counted() ? outcome.count() : -1;
+    boolean settled = (foreseen && !curious) || (isJudgedAhead() && !(foreseen && curious));
+    if (!model.canBeReadBack() || (settled && rows.scope().fit() == Scope.Fit.FIRM && count >= 0)) {
+      return count <= rows.size() || isLast(outcome, false);
+    }
+    Tally since = counted == null ? null : requireNonNull(tally(database)).since(counted);
+    Origins origins = new Origins(reading, judged, landing, isJudgedAhead() && !foreseen);
+    Difference found = new Difference(database, reading, rows, outcome, origins);
+    if (dml.may(Operation.UPDATE) || dml.may(Operation.DELETE)) {
+      found.findAltered();
+    }
+    if (dml.may(Operation.INSERT) || (attempt == LAST && dml.may(Operation.UPDATE) && (found.deleted > 0 || count > found.updated + found.idle))) {
+      found.findNew();
+    }
+    if (!landing.isFull() && !addsUp(database, count, since, outcome, found) && !isLast(outcome, count < 0 && since == null)) {
+      return false;
+    }
+    if (found.deleted > 0 && found.inserted > 0 && !dml.may(Operation.DELETE)) {
+      Shortfall.NEW_KEYS.tell(database, model);
+    }
+    origins.finish();
+    return true;
+  }
+
+  private boolean addsUp(Database database, long count, @Nullable Tally since, Outcome outcome, Difference found) {
+    Scope.Top top = requireNonNull(survey).scope().top();
+    // Under a LIMIT the database may have passed over an unchanged row for another.
+    long idle = top != null && !top.total() ? 0 : found.idle;
+    long deleted = dml.may(Operation.DELETE) ? found.deleted : 0;
+    if (since != null) {
+      return since.updated() <= found.updated + idle && since.deleted() <= deleted && (outcome.keys() != null || since.inserted() <= found.inserted);
+    }
+    if (count >= 0) {
+      return count <= found.inserted + deleted + idle + found.updated * (dml.isUpsert() ? database.backend.countOfUpserted() : 1);
+    }
+    long rows = reading.changes().stream().filter(change -> change.operation == Operation.INSERT).count();
+    return database.backend.hasOneWriter()
+        && (top != null ? survey.size() <= found.updated + deleted + idle : rows <= found.inserted + (dml.isUpsert() ? survey.size() : 0));
+  }
+
+  /** Gets ready for another attempt, unless this was the last. */
+  private boolean isLast(Outcome outcome, boolean blind) {
+    if (attempt == LAST) {
+      return true;
+    }
+    boolean alters = dml.may(Operation.UPDATE) || dml.may(Operation.DELETE);
+    attempt = alters && (!blind || (attempt == 0 && requireNonNull(survey).scope().top() != null)) ? attempt + 1 : LAST;
+    met = requireNonNullElse(outcome.keys(), Set.of());
+    return false;
+  }
+
+  /** Forgets the survey, which does not outlast a rollback. */
+  @Override
+  public void close() {
+    if (survey != null) {
+      survey.close();
+    }
+    survey = null;
+    foreseen = false;
+  }
+}
