@@ -14,6 +14,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.rowguard.Codes;
 import dev.rowguard.RuleDescription;
 import dev.rowguard.Rules;
+import dev.rowguard.RuleContext;
+import static dev.rowguard.ValueRules.positiveOrZero;
 import dev.rowguard.TableRules;
 import dev.rowguard.ValidationException;
 import dev.rowguard.ValidationFailure;
@@ -39,6 +41,10 @@ import org.junit.jupiter.api.Test;
 /** The examples that write. */
 class WritesInJavaTest {
   private static final LocalDateTime NOON = LocalDateTime.of(2030, 1, 1, 12, 0);
+
+  // example: role
+  static final RuleContext<String> ROLE = RuleContext.named("role");
+  // end
 
   private final TestDatabase database = TestDatabase.create();
   private final Configuration configuration = database.configuration();
@@ -242,5 +248,68 @@ class WritesInJavaTest {
                 customer("Ada")
                     .with(CUSTOMER.AGE, 17)
                     .with(CUSTOMER.BALANCE, new BigDecimal(-1)))));
+  }
+
+  @Test
+  void statement() {
+    customer("Ada").with(CUSTOMER.COUNTRY, "GB").with(CUSTOMER.BALANCE, BigDecimal.ONE).store();
+    Rules rules = Rules.of(Rules.on(CUSTOMER).field(CUSTOMER.BALANCE, positiveOrZero()).build());
+
+    assertEquals(List.of(Codes.BELOW_ZERO), refused(() -> charge(RowGuard.of(rules).install(configuration).dsl())));
+  }
+
+  private static void charge(DSLContext db) {
+    // example: statement
+    db.update(CUSTOMER)
+        .set(CUSTOMER.BALANCE, CUSTOMER.BALANCE.minus(5))
+        .where(CUSTOMER.COUNTRY.eq("GB"))
+        .execute(); // fails for each customer who would be left below zero
+    // end
+  }
+
+  @Test
+  void context() {
+    CustomerRecord ada = customer("Ada");
+    ada.store();
+    // example: context
+    Rules rules =
+        Rules.of(
+            Rules.on(CUSTOMER)
+                .onlyIf(c -> !ROLE.get().equals("admin"), others -> others.immutable(CUSTOMER.STATUS))
+                .build());
+    DSLContext guarded = RowGuard.of(rules).install(configuration).dsl();
+
+    DSLContext asClerk = ROLE.given(guarded, "clerk");
+    Rules inUnitTest = rules.withContext(ROLE, () -> "admin");
+    // end
+
+    assertEquals(List.of(Codes.IMMUTABLE), refused(asClerk.update(CUSTOMER).set(CUSTOMER.STATUS, "paid")::execute));
+    assertEquals(List.of(), codes(inUnitTest.validateUpdate(new CustomerRecord().with(CUSTOMER.STATUS, "paid"), ada)));
+  }
+
+  @Test
+  void beforeCommit() {
+    // example: beforeCommit
+    TableRules<BookingRecord> bookings =
+        Rules.on(BOOKING)
+            .beforeCommit(
+                booking -> "bookings of " + booking.getCustomerId(), // the lock
+                (written, tx, failures) -> {
+                  for (BookingRecord booking : written) {
+                    if (tx.fetchCount(BOOKING, BOOKING.CUSTOMER_ID.eq(booking.getCustomerId())) > 1) {
+                      failures.of(booking).add("QUOTA", "is one booking too many");
+                    }
+                  }
+                })
+            .build();
+    // end
+    DSLContext guarded = RowGuard.of(Rules.of(bookings)).install(configuration).dsl();
+    CustomerRecord ada = customer("Ada");
+    ada.store();
+    db.executeInsert(new RoomRecord(1, "Library"));
+    Runnable book = guarded.insertInto(BOOKING, BOOKING.ROOM_ID, BOOKING.CUSTOMER_ID, BOOKING.STARTS).values(1, ada.getId(), NOON)::execute;
+
+    book.run();
+    assertEquals(List.of("QUOTA"), refused(book));
   }
 }

@@ -2,6 +2,7 @@ package dev.rowguard.manual
 
 import dev.rowguard.Codes
 import dev.rowguard.RuleDescription
+import dev.rowguard.RuleContext
 import dev.rowguard.Rules
 import dev.rowguard.ValidationException
 import dev.rowguard.fixtures.Keys
@@ -191,5 +192,41 @@ class WritesInKotlinTest :
             effective.single { it.code == "EMAIL_TAKEN" }.stage shouldBe RuleDescription.Stage.QUERY
             rules.validate(customer("Ada").with(CUSTOMER.AGE, 17).with(CUSTOMER.BALANCE, BigDecimal(-1))) shouldFailOnly
                 listOf(CUSTOMER.AGE to "MINOR", CUSTOMER.BALANCE to Codes.CHECK_VIOLATED)
+        }
+
+        test("a context") {
+            val ada = customer("Ada").apply { store() }
+            // example: context
+            val role = RuleContext.named<String>("role")
+            val rules = rules { on(CUSTOMER) { onlyIf({ role.get() != "admin" }) { immutable(CUSTOMER.STATUS) } } }
+            val guarded = RowGuard.of(rules).install(configuration).dsl()
+
+            val asClerk = role.given(guarded, "clerk")
+            val inUnitTest = rules.withContext(role) { "admin" }
+            // end
+
+            refused { asClerk.update(CUSTOMER).set(CUSTOMER.STATUS, "paid").execute() } shouldBe listOf(Codes.IMMUTABLE)
+            inUnitTest.validate(ada.with(CUSTOMER.STATUS, "paid")).hasFailures() shouldBe false
+        }
+
+        test("a rule before the commit") {
+            // example: beforeCommit
+            val rules =
+                rules {
+                    on(BOOKING) {
+                        beforeCommit(lock = { "bookings of ${it.customerId}" }) { written, tx, failures ->
+                            written
+                                .filter { tx.fetchCount(BOOKING, BOOKING.CUSTOMER_ID.eq(it.customerId)) > 1 }
+                                .forEach { failures.of(it).add("QUOTA", "is one booking too many") }
+                        }
+                    }
+                }
+            // end
+            val ada = customer("Ada").apply { store() }
+            val book = RowGuard.of(rules).install(configuration).dsl()
+                .insertInto(BOOKING, BOOKING.ROOM_ID, BOOKING.CUSTOMER_ID, BOOKING.STARTS).values(1, ada.id, noon)
+
+            book.execute()
+            refused { book.execute() } shouldBe listOf("QUOTA")
         }
     })

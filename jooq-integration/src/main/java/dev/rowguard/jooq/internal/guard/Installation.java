@@ -73,14 +73,19 @@ public final class Installation {
     return providers == null
         ? array.apply(0)
         : Stream.of(providers)
-            .filter(provider -> !(provider instanceof Own) && !isCollector(provider))
+            .filter(provider -> !(provider instanceof Own) && !isCollector(provider) && !isOf("LoaderImpl", provider))
             .toArray(array);
   }
 
   /** jOOQ has no other sign for the listener that captures a statement in place of running it. */
   private static boolean isCollector(Object provider) {
+    return isOf("BatchCRUD", provider);
+  }
+
+  /** The loader's listener keeps each statement that it sees, and closes them when the load ends. */
+  private static boolean isOf(String jooqClass, Object provider) {
     return provider instanceof DefaultExecuteListenerProvider plain
-        && plain.provide().getClass().getName().startsWith("org.jooq.impl.BatchCRUD");
+        && plain.provide().getClass().getName().startsWith("org.jooq.impl." + jooqClass);
   }
 
   /** Makes what the locks need, while there is still no transaction to be held up by that. */
