@@ -1,16 +1,16 @@
 package dev.rowguard;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
-import org.jooq.Table;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.rule.LambdaRule;
 import dev.rowguard.internal.rule.Rule;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jooq.Record;
+import org.jooq.Table;
 import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
 
 /** Fits the user's typed lambdas to the engine, which knows records only by their table. */
 @SuppressWarnings("unchecked")
@@ -41,9 +41,11 @@ final class Lambdas {
     };
   }
 
-  static <R extends Record> Rule last(Table<R> table, @Nullable Function<? super R, @Nullable String> lock, BatchRule<R> rule) {
+  static <R extends Record> Rule last(
+      Table<R> table, @Nullable Function<? super R, @Nullable String> lock, BatchRule<R> rule) {
     if (table.getPrimaryKey() == null) {
-      throw new IllegalArgumentException("beforeCommit finds rows by their primary key, and " + table.getName() + " has none");
+      throw new IllegalArgumentException(
+          "beforeCommit finds rows by their primary key, and " + table.getName() + " has none");
     }
     return new Rule.Final(batch(rule), lock == null ? null : record -> lock.apply((R) record));
   }

@@ -1,9 +1,11 @@
 package dev.rowguard;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.rule.Ambient;
 import java.util.Optional;
 import org.jooq.Configuration;
 import org.jooq.DSLContext;
-import dev.rowguard.internal.rule.Ambient;
-import static java.util.Objects.requireNonNull;
 
 /**
  * Something that rules need to know about a write's circumstances, such as its user, its tenant or
@@ -42,8 +44,13 @@ public final class RuleContext<T> {
    * @throws IllegalStateException if it has none
    */
   public T get() {
-    return find().orElseThrow(() -> new IllegalStateException(
-        "The context " + name + " has no value here. Read it while a rule runs, and supply it with RuleContext.given or Rules.withContext."));
+    return find()
+        .orElseThrow(
+            () ->
+                new IllegalStateException(
+                    "The context "
+                        + name
+                        + " has no value here. Read it while a rule runs, and supply it with RuleContext.given or Rules.withContext."));
   }
 
   /** The value for the write that is being checked, if it has one. */

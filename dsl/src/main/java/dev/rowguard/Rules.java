@@ -1,7 +1,5 @@
 package dev.rowguard;
-import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.internal.rule.Ambient;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Operation;
@@ -13,6 +11,7 @@ import dev.rowguard.internal.plan.LoneRecord;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.rule.Ambient;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.RuleBook;
 import dev.rowguard.internal.schema.Dialect;
@@ -21,9 +20,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.jooq.SQLDialect;
 import org.jooq.Table;
 import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The rules of any number of tables, on top of what their schema says. Immutable, and safe to share
@@ -54,8 +55,7 @@ public final class Rules {
 
   /** The schema's rules and these. Several sets for one table add up, in order. */
   public static Rules of(TableRules<?>... tables) {
-    return new Rules(RuleBook.of(Map.of(), Map.of()), Dialects.ANY)
-        .and(tables);
+    return new Rules(RuleBook.of(Map.of(), Map.of()), Dialects.ANY).and(tables);
   }
 
   /** These rules and some more. */
@@ -93,14 +93,16 @@ public final class Rules {
   /** Whether to stop at each record's first failure; by default all are found. */
   public Rules withFailFast(boolean failFast) {
     return new Rules(
-        new RuleBook(book.declarations(), book.groups(), failFast, book.wording(), book.context()), dialect);
+        new RuleBook(book.declarations(), book.groups(), failFast, book.wording(), book.context()),
+        dialect);
   }
 
   /** Looks for descriptions and labels here first. */
   public Rules withMessages(Messages messages) {
     Wording wording = book.wording().with(messages::find);
     return new Rules(
-        new RuleBook(book.declarations(), book.groups(), book.failFast(), wording, book.context()), dialect);
+        new RuleBook(book.declarations(), book.groups(), book.failFast(), wording, book.context()),
+        dialect);
   }
 
   /**
@@ -108,7 +110,12 @@ public final class Rules {
    * The supplier is asked at each read, on the thread that writes, and may answer null.
    */
   public <T> Rules withContext(RuleContext<T> context, Supplier<? extends @Nullable T> value) {
-    return new Rules(book.and(RuleBook.of(Map.of(), Map.of(requireNonNull(context, "context"), requireNonNull(value, "value")))), dialect);
+    return new Rules(
+        book.and(
+            RuleBook.of(
+                Map.of(),
+                Map.of(requireNonNull(context, "context"), requireNonNull(value, "value")))),
+        dialect);
   }
 
   /** Judges the record as {@code store()} would write it: as an insert or as an update. */
@@ -158,10 +165,11 @@ public final class Rules {
     return Listing.of(planner, table, true);
   }
 
-
   private ValidationResult judge(TableRecord<?> record, @Nullable Operation operation) {
     TablePlan plan = planner.of(record);
-    return book.context().isEmpty() ? LoneRecord.judge(plan, record, operation) : inContext(() -> LoneRecord.judge(plan, record, operation));
+    return book.context().isEmpty()
+        ? LoneRecord.judge(plan, record, operation)
+        : inContext(() -> LoneRecord.judge(plan, record, operation));
   }
 
   private ValidationResult inContext(Supplier<ValidationResult> check) {

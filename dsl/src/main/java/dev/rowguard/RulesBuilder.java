@@ -1,6 +1,4 @@
 package dev.rowguard;
-import java.util.stream.Stream;
-import java.util.function.Function;
 
 import static java.util.Objects.requireNonNull;
 
@@ -14,15 +12,16 @@ import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.When;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.value.Order;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.ForeignKey;
@@ -123,7 +122,8 @@ public final class RulesBuilder<R extends TableRecord<R>> {
           "The condition " + name + " names no column of " + table.getName());
     }
     return add(
-        new Rule.Sql(condition, Arrays.stream(columns).boxed().toList()), spec(Codes.CHECK_VIOLATED, columns).argument("constraint", name));
+        new Rule.Sql(condition, Arrays.stream(columns).boxed().toList()),
+        spec(Codes.CHECK_VIOLATED, columns).argument("constraint", name));
   }
 
   /** Adds a rule of your own on the record. */
@@ -176,7 +176,8 @@ public final class RulesBuilder<R extends TableRecord<R>> {
   }
 
   /** Adds a rule that sees the record with its parent. It does not run if there is no parent. */
-  public <P extends TableRecord<P>> RulesBuilder<R> withParent(ForeignKey<R, P> key, RelatedRule<R, P> rule) {
+  public <P extends TableRecord<P>> RulesBuilder<R> withParent(
+      ForeignKey<R, P> key, RelatedRule<R, P> rule) {
     Tables.indexesOf(table, key.getFields());
     return add(rule, new Rule.WithParent(key, Lambdas.related(rule), false));
   }
@@ -185,7 +186,8 @@ public final class RulesBuilder<R extends TableRecord<R>> {
    * Like {@link #withParent}, and it runs again for each child when only the parent changes. With
    * plain writes in a transaction it does that just before the commit.
    */
-  public <P extends TableRecord<P>> RulesBuilder<R> withParentAlways(ForeignKey<R, P> key, RelatedRule<R, P> rule) {
+  public <P extends TableRecord<P>> RulesBuilder<R> withParentAlways(
+      ForeignKey<R, P> key, RelatedRule<R, P> rule) {
     Tables.indexesOf(table, key.getFields());
     return add(rule, new Rule.WithParent(key, Lambdas.related(rule), true));
   }
@@ -206,8 +208,9 @@ public final class RulesBuilder<R extends TableRecord<R>> {
   }
 
   /**
-   * Adds a rule that runs just before the commit. It sees the rows of the table that the transaction
-   * has written, as they are stored by then, and its queries see all of the transaction's writes.
+   * Adds a rule that runs just before the commit. It sees the rows of the table that the
+   * transaction has written, as they are stored by then, and its queries see all of the
+   * transaction's writes.
    */
   public RulesBuilder<R> beforeCommit(BatchRule<R> rule) {
     return add(rule, Lambdas.last(table, null, rule));
@@ -217,7 +220,8 @@ public final class RulesBuilder<R extends TableRecord<R>> {
    * The same, and from its write until the commit each row locks the name that {@code lock} gives
    * it, if any. Transactions that name the same lock, in any such rule of any table, take turns.
    */
-  public RulesBuilder<R> beforeCommit(Function<? super R, @Nullable String> lock, BatchRule<R> rule) {
+  public RulesBuilder<R> beforeCommit(
+      Function<? super R, @Nullable String> lock, BatchRule<R> rule) {
     return add(rule, Lambdas.last(table, requireNonNull(lock, "lock"), rule));
   }
 
@@ -349,7 +353,8 @@ public final class RulesBuilder<R extends TableRecord<R>> {
         spec(Codes.NOT_UNIQUE, Tables.indexesOf(table, fields)));
   }
 
-  private RulesBuilder<R> noOverlap(TableField<R, ?> start, TableField<R, ?> end, List<TableField<R, ?>> per, boolean closed) {
+  private RulesBuilder<R> noOverlap(
+      TableField<R, ?> start, TableField<R, ?> end, List<TableField<R, ?>> per, boolean closed) {
     requireDistinct(Stream.concat(Stream.of(start, end), per.stream()).toList());
     return add(
         new Rule.Exclusive(keyColumns(per), false, List.of(column(start), column(end)), closed),

@@ -98,7 +98,7 @@ class ConditionTest :
             "n / 2 = 7 or n > 0" to listOf(),
             "n / 2 = 7 and n > 0" to listOf(-1, 0),
             "n > (select 7)" to listOf(),
-            "n > defaulted_int" to listOf(),
+            "n > defaulted_int" to numbers.filterNotNull().filter { it <= 7 },
             "n > 0 or defaulted_int is not null" to listOf(),
             "n > required_int" to listOf(-1, 0, 1),
             "n > room.required_int" to listOf(),

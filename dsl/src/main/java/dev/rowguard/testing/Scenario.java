@@ -1,5 +1,4 @@
 package dev.rowguard.testing;
-import dev.rowguard.internal.rule.Ambient;
 
 import static java.util.Objects.requireNonNull;
 
@@ -17,6 +16,7 @@ import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rows.Links;
 import dev.rowguard.internal.rows.ListedRows;
 import dev.rowguard.internal.rows.Lookup;
+import dev.rowguard.internal.rule.Ambient;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -120,7 +120,9 @@ public final class Scenario {
       }
     }
     List<Change> linked = links.awaiting(Check.numbered(changes), false);
-    return Check.verdictOn(planner, stored, new Check.Mode(true, true, false).withoutWrite(), linked).toResult();
+    return Check.verdictOn(
+            planner, stored, new Check.Mode(true, true, false).withoutWrite(), linked)
+        .toResult();
   }
 
   private static TableRecord<?> rowOf(TablePlan plan, TableRecord<?> record, ListedRows stored) {

@@ -1,5 +1,4 @@
 package dev.rowguard.internal.change;
-import java.util.Set;
 
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.TableModel;
@@ -10,6 +9,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 import org.jooq.TableRecord;
 import org.jooq.impl.TableRecordImpl;
@@ -39,7 +39,12 @@ public final class Change {
    * @param witness tells whether a row is surely written as shown; null if having a row tells
    * @param rules the only rules of the user's that are to judge it now; null for all
    */
-  private record Origin(TableRecord<?> record, int index, @Nullable Change cause, @Nullable BooleanSupplier witness, @Nullable Set<?> rules) {}
+  private record Origin(
+      TableRecord<?> record,
+      int index,
+      @Nullable Change cause,
+      @Nullable BooleanSupplier witness,
+      @Nullable Set<?> rules) {}
 
   public final TableModel model;
   public final Operation operation;
@@ -66,8 +71,7 @@ public final class Change {
   /** The write of what the record holds now. */
   public static Change of(TableModel model, TableRecord<?> record, Operation operation) {
     Origin origin = new Origin(record, 0, null, null, null);
-    return new Change(
-        model, operation, Row.of(model, record), OnConflict.FAIL, Map.of(), origin);
+    return new Change(model, operation, Row.of(model, record), OnConflict.FAIL, Map.of(), origin);
   }
 
   /** With its place among the rows of its table, or -1. */
@@ -118,7 +122,9 @@ public final class Change {
     return new Change(model, operation, row, onConflict, more, origin);
   }
 
-  /** To be judged only by these of the user's rules. The others have run, or will after the write. */
+  /**
+   * To be judged only by these of the user's rules. The others have run, or will after the write.
+   */
   public Change limitedTo(@Nullable Set<?> rules) {
     return with(new Origin(origin.record, origin.index, origin.cause, origin.witness, rules));
   }
@@ -210,7 +216,9 @@ public final class Change {
   /** Whether a lambda would be misled by the view. */
   public boolean isOpaque() {
     for (Map.Entry<Integer, Gap> gap : gaps.entrySet()) {
-      if (gap.getValue().source() != Gap.Source.NOWHERE && !gap.getValue().isNovel() && !row.dress.containsKey(gap.getKey())) {
+      if (gap.getValue().source() != Gap.Source.NOWHERE
+          && !gap.getValue().isNovel()
+          && !row.dress.containsKey(gap.getKey())) {
         return true;
       }
     }
@@ -275,8 +283,10 @@ public final class Change {
   public boolean isKnown(int column) {
     Column meta = model.columns[column];
     boolean inserts = operation == Operation.INSERT;
-    if (isLanded()) { return true; }
- if (isUnseen(column) || (meta.recomputed && (inserts || operation == Operation.UPDATE))) {
+    if (isLanded()) {
+      return true;
+    }
+    if (isUnseen(column) || (meta.recomputed && (inserts || operation == Operation.UPDATE))) {
       return false;
     }
     if (isWritten(column)) {
@@ -293,7 +303,8 @@ public final class Change {
     if (isKnown(column)) {
       return isOmitted(column) ? null : model.columns[column].stored(after(column));
     }
-    Gap gap = gap(column); return gap != null ? gap.value() : new Unknown(record(), column);
+    Gap gap = gap(column);
+    return gap != null ? gap.value() : new Unknown(record(), column);
   }
 
   /** The one value of a single field, or the list of several. */
@@ -302,7 +313,6 @@ public final class Change {
         ? get(columns[0])
         : Arrays.stream(columns).mapToObj(this::get).toList();
   }
-
 
   /** Whether the shown record tells what is written to the column. */
   public boolean isAsGiven(int column) {
@@ -316,6 +326,8 @@ public final class Change {
 
   /** Whether one of the columns may take any value, so that only the stored row can be judged. */
   public boolean hidesAny(int... columns) {
-    return Arrays.stream(columns).mapToObj(this::gap).anyMatch(gap -> gap != null && gap.source() != Gap.Source.KEY);
+    return Arrays.stream(columns)
+        .mapToObj(this::gap)
+        .anyMatch(gap -> gap != null && gap.source() != Gap.Source.KEY);
   }
 }

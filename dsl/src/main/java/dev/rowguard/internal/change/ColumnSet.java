@@ -32,7 +32,8 @@ public final class ColumnSet {
     if ((change.operation == Operation.INSERT && !stands) || change.model.primaryKey.length == 0) {
       return null;
     }
-    Tuple key = stands ? primaryKey(change.model).after(change) : primaryKey(change.model).before(change);
+    Tuple key =
+        stands ? primaryKey(change.model).after(change) : primaryKey(change.model).before(change);
     return key != null && key.isKnown() ? key : null;
   }
 

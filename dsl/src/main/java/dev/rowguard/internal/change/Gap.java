@@ -1,4 +1,5 @@
 package dev.rowguard.internal.change;
+
 import dev.rowguard.internal.schema.Unknown;
 
 /** A value that a write will store, and that is not known yet. */

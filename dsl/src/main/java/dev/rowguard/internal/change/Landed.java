@@ -1,12 +1,13 @@
 package dev.rowguard.internal.change;
-import java.util.function.IntPredicate;
-import dev.rowguard.internal.value.Order;
-import dev.rowguard.internal.schema.TableModel;
+
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.value.Order;
 import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
+import java.util.function.IntPredicate;
 import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
 
 /** Makes changes of rows that a write has stored already, and that can still be rolled back. */
 public final class Landed {
@@ -17,18 +18,24 @@ public final class Landed {
    *
    * @param named the columns that the write has given a value, even if it is the old one
    */
-  public static Change of(TableModel model, @Nullable TableRecord<?> before, @Nullable TableRecord<?> after, IntPredicate named) {
+  public static Change of(
+      TableModel model,
+      @Nullable TableRecord<?> before,
+      @Nullable TableRecord<?> after,
+      IntPredicate named) {
     TableRecord<?> row = Tables.newRecord(model.table);
     for (int i : model.allColumns) {
       Object old = before == null ? null : before.get(i);
       Object now = after == null ? old : after.get(i);
-      boolean written = after != null && (named.test(i) || (before != null && !Order.same(old, now)));
+      boolean written =
+          after != null && (named.test(i) || (before != null && !Order.same(old, now)));
       Dirty.load(row, i, written ? old : now);
       if (written) {
         Dirty.set(row, i, now);
       }
     }
-    Operation operation = before == null ? Operation.INSERT : after == null ? Operation.DELETE : Operation.UPDATE;
+    Operation operation =
+        before == null ? Operation.INSERT : after == null ? Operation.DELETE : Operation.UPDATE;
     Change change = Change.of(model, row, operation);
     return change.with(change.row.landed(before == null));
   }
@@ -40,7 +47,11 @@ public final class Landed {
       return later;
     }
     TableRecord<?> after = later.operation == Operation.DELETE ? null : later.view();
-    return of(later.model, fresh ? null : earlier.view().original(), after, i -> earlier.isWritten(i) || later.isWritten(i))
+    return of(
+            later.model,
+            fresh ? null : earlier.view().original(),
+            after,
+            i -> earlier.isWritten(i) || later.isWritten(i))
         .reportedAs(later);
   }
 

@@ -1,16 +1,18 @@
 package dev.rowguard.internal.change;
-import java.util.List;
-import java.util.HashMap;
+
+import static java.util.Objects.requireNonNullElse;
+
 import dev.rowguard.internal.record.Dirty;
-import org.jooq.TableRecord;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.record.Snapshot;
-import java.util.Map;
 import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TriggerFacts;
 import dev.rowguard.internal.schema.Unknown;
-import static java.util.Objects.requireNonNullElse;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Works out the row that a change will store, which is what the user's rules judge: with its
@@ -36,7 +38,10 @@ public final class Outlook {
    * @param standIns null if the stored row can be judged after the write
    */
   public static Change of(Change change, int[] columns, @Nullable StandIns standIns) {
-    if (columns.length == 0 || change.isLanded() || change.operation == Operation.DELETE || change.operation == Operation.AUDIT) {
+    if (columns.length == 0
+        || change.isLanded()
+        || change.operation == Operation.DELETE
+        || change.operation == Operation.AUDIT) {
       return change;
     }
     Outlook outlook = new Outlook(change, standIns);
@@ -51,11 +56,12 @@ public final class Outlook {
   public static TableRecord<?> copyOf(Change change) {
     Change seen = of(change, change.model.allColumns, null);
     TableRecord<?> copy = Snapshot.copyOf(change.view());
-    seen.row.dress.forEach((column, value) -> {
-      if (value != Showing.HIDDEN) {
-        Dirty.set(copy, column, value);
-      }
-    });
+    seen.row.dress.forEach(
+        (column, value) -> {
+          if (value != Showing.HIDDEN) {
+            Dirty.set(copy, column, value);
+          }
+        });
     return copy;
   }
 
@@ -79,7 +85,8 @@ public final class Outlook {
   /** A trigger whose text does not tell is trusted with the values that it is given. */
   private boolean isSetByTrigger(Column column) {
     for (TriggerFacts trigger : triggers) {
-      if (trigger.mayAlter(column, change.model) && (trigger.isLegible(change.model) || change.isOmitted(column.index))) {
+      if (trigger.mayAlter(column, change.model)
+          && (trigger.isLegible(change.model) || change.isOmitted(column.index))) {
         return true;
       }
     }
@@ -89,7 +96,10 @@ public final class Outlook {
   private boolean isMadeUp(Column column) {
     return !column.versioned
         && !change.isKnown(column.index)
-        && (change.operation == Operation.INSERT || change.isWritten(column.index) || column.recomputed || column.refreshed);
+        && (change.operation == Operation.INSERT
+            || change.isWritten(column.index)
+            || column.recomputed
+            || column.refreshed);
   }
 
   private void leave(Column column, boolean neverNull) {
@@ -104,7 +114,11 @@ public final class Outlook {
 
   private void show(Column column, Gap gap) {
     if (gap.isNovel() || (standIns != null && gap.source() == Gap.Source.DATABASE)) {
-      dress.put(column.index, standIns == null ? Showing.HIDDEN : requireNonNullElse(standIns.of(gap, column), Showing.HIDDEN));
+      dress.put(
+          column.index,
+          standIns == null
+              ? Showing.HIDDEN
+              : requireNonNullElse(standIns.of(gap, column), Showing.HIDDEN));
     }
   }
 

@@ -1,10 +1,10 @@
 package dev.rowguard.internal.change;
-import java.util.Map;
 
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.BitSet;
+import java.util.Map;
 import org.jooq.TableRecord;
 import org.jooq.impl.TableRecordImpl;
 import org.jspecify.annotations.Nullable;
@@ -47,13 +47,16 @@ public final class Row {
       @Nullable Object[] before,
       @Nullable Object[] after,
       BitSet written,
-      BitSet inherited, Basis basis, Map<Integer, @Nullable Object> dress) {
+      BitSet inherited,
+      Basis basis,
+      Map<Integer, @Nullable Object> dress) {
     this.shown = shown;
     this.before = before;
     this.after = after;
     this.written = written;
     this.inherited = inherited;
-    this.basis = basis; this.dress = dress;
+    this.basis = basis;
+    this.dress = dress;
   }
 
   /** What the record holds now. A null in a NOT NULL column is the only sign of a partial fetch. */
@@ -82,14 +85,21 @@ public final class Row {
     return new Row(shown, before, after, written, columns, basis, dress);
   }
 
-
   Row dressed(Map<Integer, @Nullable Object> values) {
     return new Row(shown, before, after, written, inherited, basis, values);
   }
 
   /** With other values in one column, which the shown record does not have. */
   Row having(int column, @Nullable Object from, @Nullable Object to, boolean writes) {
-    Row row = new Row(shown, before.clone(), after.clone(), (BitSet) written.clone(), inherited, basis, dress);
+    Row row =
+        new Row(
+            shown,
+            before.clone(),
+            after.clone(),
+            (BitSet) written.clone(),
+            inherited,
+            basis,
+            dress);
     row.before[column] = from;
     row.after[column] = to;
     row.written.set(column, writes);

@@ -1,19 +1,20 @@
 package dev.rowguard.internal.change;
-import org.jooq.impl.TableRecordImpl;
-import java.util.Objects;
-import java.util.Collection;
+
 import dev.rowguard.internal.record.Dirty;
-import org.jooq.TableRecord;
-import org.jspecify.annotations.Nullable;
-import java.util.stream.Stream;
-import java.util.Deque;
 import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jooq.TableRecord;
+import org.jooq.impl.TableRecordImpl;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Shows records to a lambda as they will be stored, and finds out whether it reads a value that is
- * not known yet. jOOQ has no hook on a read, so such a column holds a {@link Blank} for the length of
- * the call, which fails the getter's cast.
+ * not known yet. jOOQ has no hook on a read, so such a column holds a {@link Blank} for the length
+ * of the call, which fails the getter's cast.
  */
 public final class Showing {
   /** In a row's dress, marks a column that is to be blank. */
@@ -70,7 +71,8 @@ public final class Showing {
 
   private <T> @Nullable T run(Collection<Change> shown, Supplier<T> code) {
     try {
-      shown.forEach(change -> change.row.dress.forEach((column, value) -> dress(change, column, value)));
+      shown.forEach(
+          change -> change.row.dress.forEach((column, value) -> dress(change, column, value)));
       T answer = code.get();
       return blank.used ? null : answer;
     } catch (RuntimeException e) {
@@ -94,7 +96,12 @@ public final class Showing {
     put(record, column, change.before(column), value == HIDDEN ? blank : value, touched);
   }
 
-  private static void put(TableRecord<?> record, int column, @Nullable Object original, @Nullable Object value, boolean touched) {
+  private static void put(
+      TableRecord<?> record,
+      int column,
+      @Nullable Object original,
+      @Nullable Object value,
+      boolean touched) {
     Dirty.load(record, column, touched ? original : value);
     if (touched) {
       Dirty.set(record, column, value);
@@ -105,6 +112,9 @@ public final class Showing {
   private static boolean isMiscast(Throwable thrown) {
     return Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
         .limit(20)
-        .anyMatch(e -> e instanceof ClassCastException || String.valueOf(e.getMessage()).contains(Blank.class.getName()));
+        .anyMatch(
+            e ->
+                e instanceof ClassCastException
+                    || String.valueOf(e.getMessage()).contains(Blank.class.getName()));
   }
 }

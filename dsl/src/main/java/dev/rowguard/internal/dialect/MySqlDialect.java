@@ -174,7 +174,6 @@ class MySqlDialect extends AnyDialect {
     return second;
   }
 
-
   @Override
   public boolean assignsInOrder() {
     return true;

@@ -1,11 +1,11 @@
 package dev.rowguard.internal.dto;
-import dev.rowguard.internal.change.Gap;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.Codes;
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Gap;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.failure.FailureSpec;

@@ -1,13 +1,13 @@
 package dev.rowguard.internal.failure;
-import java.util.Set;
-import java.util.Collections;
-import java.util.IdentityHashMap;
 
 import dev.rowguard.Codes;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +22,7 @@ public final class RowFailures {
   private final boolean failFast;
   private @Nullable List<Failure> failures;
   private boolean failed;
-private Set<Object> open = Set.of();
+  private Set<Object> open = Set.of();
 
   /**
    * From the first suspicion on: all suspicions, and the failures with the likely ones among them.
@@ -125,7 +125,6 @@ private Set<Object> open = Set.of();
   public boolean isStopped() {
     return failed && failFast;
   }
-
 
   /** Notes a rule of the user's that only the stored row can settle. */
   public void leaveOpen(Object rule) {

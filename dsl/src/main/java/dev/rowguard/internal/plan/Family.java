@@ -1,10 +1,10 @@
 package dev.rowguard.internal.plan;
-import dev.rowguard.internal.rule.Rule;
-import dev.rowguard.internal.change.Operation;
-import org.jooq.ForeignKey;
 
 import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.rule.Rule;
+import org.jooq.ForeignKey;
 import org.jspecify.annotations.Nullable;
 
 /**

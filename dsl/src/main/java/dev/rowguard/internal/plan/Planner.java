@@ -1,12 +1,10 @@
 package dev.rowguard.internal.plan;
-import java.util.Comparator;
 
 import dev.rowguard.Rules;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.Declaration;
-import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.RuleBook;
 import dev.rowguard.internal.schema.Dialect;
 import dev.rowguard.internal.schema.ReferenceFacts;
@@ -16,9 +14,9 @@ import dev.rowguard.internal.value.PackagePrivate;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashSet;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -152,7 +150,8 @@ public record Planner(Plans plans, FactsSource catalogue) {
   /** The tables with a rule that watches a key of this one or to it, in a fixed order. */
   private List<Table<?>> ownersOfFamilies(Table<?> table) {
     return plans.book.declarations().entrySet().stream()
-        .filter(own -> own.getValue().stream().map(Family::keyOf).anyMatch(key -> joins(key, table)))
+        .filter(
+            own -> own.getValue().stream().map(Family::keyOf).anyMatch(key -> joins(key, table)))
         .<Table<?>>map(Map.Entry::getKey)
         .sorted(Comparator.comparing(Table::getName))
         .toList();

@@ -1,6 +1,4 @@
 package dev.rowguard.internal.plan;
-import java.util.Arrays;
-import dev.rowguard.internal.schema.Kind;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
@@ -10,9 +8,11 @@ import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.FieldRule;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.value.Bounds;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiConsumer;
 import org.jooq.impl.TableRecordImpl;
@@ -38,7 +38,8 @@ final class RowRules {
           : rule instanceof Declaration own ? own : null;
     }
 
-    boolean surelyPasses(TableRecordImpl<?> record, Operation operation) { if (rule instanceof ConditionRule sql) {
+    boolean surelyPasses(TableRecordImpl<?> record, Operation operation) {
+      if (rule instanceof ConditionRule sql) {
         return sql.declaration().when().condition() == null && sql.sql().mayPass(record);
       }
       Declaration declared = (Declaration) rule;
@@ -50,7 +51,7 @@ final class RowRules {
      * Whether the rule passes for all that its column is suspect, which may be for another's sake.
      */
     boolean passes(Change change) {
-      Object value = bounds == null || change.isUnseen(column) ? null : change.after(column);
+      Object value = bounds == null || !change.isAsGiven(column) ? null : change.after(column);
       return bounds != null
           && value != null
           && bounds.contains(value)
@@ -65,17 +66,26 @@ final class RowRules {
   /** The steps that the screen cannot clear. */
   private final Step[] unscreened;
 
-  /** The columns that the user's rules read, and that may be stored otherwise than they are given. */
+  /**
+   * The columns that the user's rules read, and that may be stored otherwise than they are given.
+   */
   private final Column[] shifting;
 
   RowRules(
       TableModel model,
       List<ColumnRule> columns,
       List<ConditionRule> conditions,
-      List<Declaration> declared, int[] watched) {
+      List<Declaration> declared,
+      int[] watched) {
     this.model = model;
-    shifting = Arrays.stream(watched).mapToObj(i -> model.columns[i])
-        .filter(column -> column.expected != null || column.kind == Kind.DECIMAL || column.kind == Kind.TEMPORAL).toArray(Column[]::new);
+    shifting =
+        Arrays.stream(watched)
+            .mapToObj(i -> model.columns[i])
+            .filter(
+                column ->
+                    column.expected != null || column.isConverted() || column.kind == Kind.DECIMAL
+                        || column.kind == Kind.TEMPORAL)
+            .toArray(Column[]::new);
     screen = new Screen(model.columns.length);
     List<Step> all = new ArrayList<>();
     for (ColumnRule rule : columns) {
@@ -127,7 +137,9 @@ final class RowRules {
     }
     for (Column column : shifting) {
       if (column.mayRound(record.get(column.index))
-          || (column.expected != null && operation == Operation.INSERT && !Dirty.isWritten(record, column.index, modifiedOnly))) {
+          || (column.expected != null
+              && operation == Operation.INSERT
+              && !Dirty.isWritten(record, column.index, modifiedOnly))) {
         return false;
       }
     }
@@ -148,15 +160,23 @@ final class RowRules {
   }
 
   /** The schema's rules judge the change, and the user's its outlook. */
-  void judge(Change change, Change outlook, RowFailures failures, BiConsumer<ConditionRule, Change> unsure) {
+  void judge(
+      Change change,
+      Change outlook,
+      RowFailures failures,
+      BiConsumer<ConditionRule, Change> unsure) {
     TableRecordImpl<?> row = change.view();
-    long suspects = screen.suspects(row, change.operation, Dirty.writesModifiedOnly(row.configuration()));
+    long suspects =
+        screen.suspects(row, change.operation, Dirty.writesModifiedOnly(row.configuration()));
     for (int i = 0; i < steps.length && !failures.isStopped(); i++) {
       Step step = steps[i];
       Declaration declared = step.declared();
       Change subject = declared == null ? change : outlook;
       boolean due = declared == null ? !change.isLanded() : outlook.isUnder(declared);
-      boolean screened = step.bit != 0 && (step.bit & suspects) == 0 && (declared == null || outlook.isAsGiven(step.column));
+      boolean screened =
+          step.bit != 0
+              && (step.bit & suspects) == 0
+              && (declared == null || outlook.isAsGiven(step.column));
       if (due && !screened && !step.passes(subject)) {
         judge(step, subject, failures, unsure);
       }
@@ -172,7 +192,8 @@ final class RowRules {
     }
   }
 
-  private void judge(Step step, Change change, RowFailures failures, BiConsumer<ConditionRule, Change> unsure) {
+  private void judge(
+      Step step, Change change, RowFailures failures, BiConsumer<ConditionRule, Change> unsure) {
     if (step.rule instanceof Declaration rule) {
       try {
         if (rule.appliesTo(change, failures)) {

@@ -1,17 +1,18 @@
 package dev.rowguard.internal.plan;
-import dev.rowguard.internal.rule.FieldRule;
-import java.util.Set;
-import dev.rowguard.internal.rule.Declaration;
-import java.util.Collections;
-import java.util.Arrays;
+
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Outlook;
 import dev.rowguard.internal.failure.RowFailures;
-import java.util.stream.Stream;
-import dev.rowguard.internal.schema.ReferenceFacts;
+import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.rule.FieldRule;
 import dev.rowguard.internal.rule.Rule;
+import dev.rowguard.internal.schema.ReferenceFacts;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.IdentityHashMap;
-import dev.rowguard.internal.change.Operation;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /** Tells whether a write could break a rule of the user's, without asking for any row. */
 public final class Stakes {
@@ -26,7 +27,8 @@ public final class Stakes {
   /**
    * Whether this one could, whichever rows it meets.
    *
-   * @param repeated the columns that it writes with values which another change has, and is asked about
+   * @param repeated the columns that it writes with values which another change has, and is asked
+   *     about
    */
   public static boolean isRisked(Planner planner, Change change, int... repeated) {
     TablePlan plan = planner.of(change.model.table);
@@ -40,8 +42,12 @@ public final class Stakes {
       }
       if (rule.rule() instanceof FieldRule && !rule.when().inBlock() && !illegible) {
         onValues.add(rule);
-      } else if (change.operation != Operation.UPDATE || illegible || rule.when().inBlock() || rule.rule().columns() == null
-          || outlook.writesAny(read) || Arrays.stream(repeated).anyMatch(i -> Arrays.stream(read).anyMatch(j -> i == j))) {
+      } else if (change.operation != Operation.UPDATE
+          || illegible
+          || rule.when().inBlock()
+          || rule.rule().columns() == null
+          || outlook.writesAny(read)
+          || Arrays.stream(repeated).anyMatch(i -> Arrays.stream(read).anyMatch(j -> i == j))) {
         return true;
       }
     }
@@ -52,14 +58,16 @@ public final class Stakes {
 
   /** Whether the stored row may differ from what is written in any column. */
   public static boolean hasIllegibleTrigger(Change change) {
-    return change.operation != Operation.DELETE && change.triggers().stream().anyMatch(trigger -> !trigger.isLegible(change.model));
+    return change.operation != Operation.DELETE
+        && change.triggers().stream().anyMatch(trigger -> !trigger.isLegible(change.model));
   }
 
   private static boolean isStirred(Family family, Change change) {
     boolean parent = family.parentKey().model == change.model;
     return family.blamesChildren()
         ? parent && change.operation != Operation.DELETE
-        : family.childKey().model == change.model && family.declaration().when().covers(Operation.UPDATE);
+        : family.childKey().model == change.model
+            && family.declaration().when().covers(Operation.UPDATE);
   }
 
   /** Whether a delete from the table may cascade into a rule's family. */
@@ -68,7 +76,9 @@ public final class Stakes {
         && Stream.concat(Stream.of(plan.model), planner.sweptBy(plan.model).stream())
             .flatMap(model -> planner.referrers(planner.of(model.table)).stream())
             .filter(referrer -> referrer.facts().onDelete() != ReferenceFacts.Action.REFUSE)
-            .anyMatch(referrer -> !planner.families(planner.of(referrer.childKey().model.table)).isEmpty());
+            .anyMatch(
+                referrer ->
+                    !planner.families(planner.of(referrer.childKey().model.table)).isEmpty());
   }
 
   private static boolean mayFail(TablePlan plan, Change outlook) {

@@ -1,11 +1,15 @@
 package dev.rowguard.internal.plan;
-import dev.rowguard.internal.change.Outlook;
-import dev.rowguard.internal.change.StandIns;
+import dev.rowguard.internal.rule.FieldRule;
+import java.util.stream.Collectors;
+import java.util.Set;
+
 import static java.util.Objects.requireNonNullElse;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Outlook;
+import dev.rowguard.internal.change.StandIns;
 import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.failure.RowFailures;
@@ -23,7 +27,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiConsumer;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jooq.TableRecord;
 
@@ -55,7 +58,6 @@ public final class TablePlan {
   /** The columns that the user's rules may read. */
   private final int[] watched;
 
-
   private final RuleBook book;
 
   TablePlan(TableModel model, RuleBook book) {
@@ -72,10 +74,12 @@ public final class TablePlan {
     uniques = UniqueRule.of(model, overrides);
     references = ReferenceRule.of(model, overrides);
     raised = overrides.raised();
-    comparedByRules = columnsOf(Stream.concat(declared(Rule.Exclusive.class), declared(Rule.Sql.class)));
+    comparedByRules =
+        columnsOf(Stream.concat(declared(Rule.Exclusive.class), declared(Rule.Sql.class)));
     watched = columnsOf(declared.stream().filter(d -> !(d.rule() instanceof Rule.Preparation)));
     preparations = declared(Rule.Preparation.class).toArray(Declaration[]::new);
-    rowRules = new RowRules(model, columnRules, conditions, declared(Rule.OnRow.class).toList(), watched);
+    rowRules =
+        new RowRules(model, columnRules, conditions, declared(Rule.OnRow.class).toList(), watched);
     acrossRows =
         declared.stream()
             .filter(d -> !(d.rule() instanceof Rule.Preparation || d.rule() instanceof Rule.OnRow))
@@ -94,7 +98,9 @@ public final class TablePlan {
 
   /** The columns that the rule or its condition may read. */
   int[] columnsOf(Declaration rule) {
-    return rule.when().condition() != null ? model.allColumns : requireNonNullElse(rule.rule().columns(), model.allColumns);
+    return rule.when().condition() != null
+        ? model.allColumns
+        : requireNonNullElse(rule.rule().columns(), model.allColumns);
   }
 
   public Change change(TableRecord<?> record, Operation operation) {
@@ -136,6 +142,11 @@ public final class TablePlan {
     return Views.updateFrom(change(record, operation), old, row -> prepare(row, operation));
   }
 
+  /** The user's rules that no stored row can answer for. */
+  public Set<Declaration> onGivenValues() {
+    return declared.stream().filter(FieldRule::seesGiven).collect(Collectors.toSet());
+  }
+
   public boolean hasPreparations() {
     return preparations.length > 0;
   }
@@ -169,7 +180,11 @@ public final class TablePlan {
   }
 
   /** Runs the rules that need only the record; {@code unsure} hears of undecided conditions. */
-  public void judge(Change change, Change outlook, RowFailures failures, BiConsumer<ConditionRule, Change> unsure) {
+  public void judge(
+      Change change,
+      Change outlook,
+      RowFailures failures,
+      BiConsumer<ConditionRule, Change> unsure) {
     rowRules.judge(change, outlook, failures, unsure);
   }
 
@@ -179,12 +194,15 @@ public final class TablePlan {
    * @param verified whether a rule that is left open will judge the stored row
    */
   public void judge(Change change, RowFailures failures, boolean verified) {
-    StandIns standIns = watched.length == 0 || (verified && model.canBeReadBack()) ? null : new StandIns();
+    StandIns standIns =
+        watched.length == 0 || (verified && model.canBeReadBack()) ? null : new StandIns();
     Change whole = verified || !change.isLimited() ? change : change.limitedTo(null);
     judge(change, Outlook.of(whole, watched, standIns), failures, (rule, unsure) -> {});
   }
 
-  /** Runs only the user's rules that need nothing but the record, on the values that it was given. */
+  /**
+   * Runs only the user's rules that need nothing but the record, on the values that it was given.
+   */
   public void judgeDeclared(Change change, RowFailures failures) {
     rowRules.judgeDeclared(Outlook.of(change.limitedTo(null), watched, new StandIns()), failures);
   }
@@ -241,8 +259,9 @@ public final class TablePlan {
       return false;
     }
     boolean newKey =
-        Arrays.stream(rule.columns()).allMatch(change::isWritten) && Arrays.stream(rule.columns()).anyMatch(i -> !Order.same(change.get(i), change.before(i)));
-    return declaration.when().condition() != null
-        || (change.writesAny(rule.columns()) && !newKey);
+        Arrays.stream(rule.columns()).allMatch(change::isWritten)
+            && Arrays.stream(rule.columns())
+                .anyMatch(i -> !Order.same(change.get(i), change.before(i)));
+    return declaration.when().condition() != null || (change.writesAny(rule.columns()) && !newKey);
   }
 }

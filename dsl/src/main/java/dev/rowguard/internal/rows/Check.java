@@ -1,26 +1,21 @@
 package dev.rowguard.internal.rows;
-import dev.rowguard.internal.change.Outlook;
-import dev.rowguard.internal.change.StandIns;
-import java.util.stream.Stream;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Outlook;
+import dev.rowguard.internal.change.StandIns;
 import dev.rowguard.internal.plan.ConditionRule;
-import dev.rowguard.internal.plan.Family;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
-import dev.rowguard.internal.rule.Declaration;
-import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** The one pipeline: runs every rule on a set of changes, and puts the failures in a verdict. */
 public final class Check {
@@ -39,7 +34,8 @@ public final class Check {
       boolean together,
       boolean deferFamilies,
       boolean untried,
-      boolean distrustful, boolean conclusive) {
+      boolean distrustful,
+      boolean conclusive) {
     public Mode(boolean lookAhead, boolean together, boolean deferFamilies) {
       this(lookAhead, together, deferFamilies, false, false, false);
     }
@@ -128,11 +124,18 @@ public final class Check {
   }
 
   /** The families that would lose a child, or have one changed, if these rows were deleted. */
-  public static List<? extends LateCheck> sweptBy(Planner planner, StoredRows rows, List<Change> deletes) {
+  public static List<? extends LateCheck> sweptBy(
+      Planner planner, StoredRows rows, List<Change> deletes) {
     Pending pending = new Pending(deletes);
     Cascades.follow(planner, pending, rows, false);
-    List<FamilyCheck> checks = DeclaredChecks.families(planner, pending.where(change -> change.cause() != null), new Verdict(planner, List.of()))
-        .stream().filter(check -> !check.isOnDelete()).toList();
+    List<FamilyCheck> checks =
+        DeclaredChecks.families(
+                planner,
+                pending.where(change -> change.cause() != null),
+                new Verdict(planner, List.of()))
+            .stream()
+            .filter(check -> !check.isOnDelete())
+            .toList();
     lock(checks, rows);
     return checks;
   }
@@ -143,7 +146,10 @@ public final class Check {
       return change;
     }
     Change whole = mode.conclusive && change.isLimited() ? change.limitedTo(null) : change;
-    return Outlook.of(whole, change.model.allColumns, mode.conclusive || !change.model.canBeReadBack() ? standIns : null);
+    return Outlook.of(
+        whole,
+        change.model.allColumns,
+        mode.conclusive || !change.model.canBeReadBack() ? standIns : null);
   }
 
   private void judgeRecords() {
@@ -161,7 +167,15 @@ public final class Check {
       TablePlan plan = planner.of(model.table);
       Refetch.complete(planner, model, pending, rows, mode, verdict);
       pending.chainTwins(model);
-      pending.of(model).forEach(change -> plan.judge(change, plan.declared.isEmpty() ? change : outlook(change), verdict.of(change), note));
+      pending
+          .of(model)
+          .forEach(
+              change ->
+                  plan.judge(
+                      change,
+                      plan.declared.isEmpty() ? change : outlook(change),
+                      verdict.of(change),
+                      note));
     }
     unsure.forEach(this::ask);
   }
@@ -177,13 +191,16 @@ public final class Check {
     boolean audit = changes.stream().anyMatch(change -> change.operation == Operation.AUDIT);
     boolean follow = mode.together && changes.size() > 1;
     boolean landed = changes.stream().anyMatch(Change::isLanded);
-if (!landed) {
+    if (!landed) {
       Cascades.follow(planner, pending, rows, follow);
     }
     pending.tables().forEach(pending::mergeTwins);
-    boolean declared = pending.tables().stream().map(model -> planner.of(model.table))
-        .anyMatch(plan -> !plan.acrossRows.isEmpty() || !planner.families(plan).isEmpty());
-    List<RowsCheck> checks = declared ? DeclaredChecks.of(planner, pending.map(this::outlook), verdict) : List.of();
+    boolean declared =
+        pending.tables().stream()
+            .map(model -> planner.of(model.table))
+            .anyMatch(plan -> !plan.acrossRows.isEmpty() || !planner.families(plan).isEmpty());
+    List<RowsCheck> checks =
+        declared ? DeclaredChecks.of(planner, pending.map(this::outlook), verdict) : List.of();
     lock(checks, rows);
     if (mode.lookAhead && !audit && !landed) {
       Foresight foresight = new Foresight(planner, pending, verdict);
@@ -206,7 +223,11 @@ if (!landed) {
   }
 
   private static void lock(List<? extends RowsCheck> checks, StoredRows rows) {
-    List<Claim> claims = checks.stream().flatMap(check -> Stream.ofNullable(check.claim())).filter(claim -> !claim.keys().isEmpty()).toList();
+    List<Claim> claims =
+        checks.stream()
+            .flatMap(check -> Stream.ofNullable(check.claim()))
+            .filter(claim -> !claim.keys().isEmpty())
+            .toList();
     if (!claims.isEmpty()) {
       rows.lock(claims);
     }

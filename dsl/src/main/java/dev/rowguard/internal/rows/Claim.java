@@ -1,8 +1,9 @@
 package dev.rowguard.internal.rows;
-import java.util.Set;
+
+import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.internal.change.ColumnSet;
+import java.util.Set;
 
 /**
  * The keys of a rule that other transactions must keep off until this one ends.

@@ -1,25 +1,27 @@
 package dev.rowguard.internal.rows;
-import dev.rowguard.internal.plan.Planner;
-import java.util.ArrayList;
-import java.util.IdentityHashMap;
-import java.util.Set;
-import org.jspecify.annotations.Nullable;
-import org.jooq.TableRecord;
-import dev.rowguard.internal.change.Tuple;
-import java.util.Comparator;
-import java.util.List;
-import java.util.HashMap;
-import dev.rowguard.internal.rule.Declaration;
-import dev.rowguard.internal.change.ColumnSet;
-import java.util.Collections;
-import java.util.Arrays;
-import java.util.Map;
-import java.util.stream.Stream;
-import dev.rowguard.internal.rule.Rule;
-import dev.rowguard.internal.change.Change;
-import dev.rowguard.internal.change.Operation;
-import java.util.LinkedHashSet;
+
 import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.rule.Rule;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
 
 /** Follows the rows that get a new parent up to their roots, one query for each generation. */
 final class CycleCheck implements RowsCheck {
@@ -38,16 +40,22 @@ final class CycleCheck implements RowsCheck {
   /** By each key that has been asked for; null where there is no such row. */
   private final Map<Tuple, @Nullable Node> nodes = new HashMap<>();
 
-  CycleCheck(Planner planner, Declaration declaration, Rule.Acyclic rule, Pending all, Verdict verdict) {
+  CycleCheck(
+      Planner planner, Declaration declaration, Rule.Acyclic rule, Pending all, Verdict verdict) {
     this.declaration = declaration;
     reference = planner.childKey(rule.key());
     key = planner.parentKey(rule.key());
     int[] columns = rule.columns();
     // What another update's record says of its parent may be stale.
-    pending = all.where(change -> change.operation != Operation.UPDATE || change.writesAny(columns));
+    pending =
+        all.where(change -> change.operation != Operation.UPDATE || change.writesAny(columns));
     for (Change change : pending.of(key.model)) {
-      if (change.cause() == null && !change.isRowless() && declaration.appliesTo(change, verdict.of(change))) {
-        if (change.hidesAny(columns) || !(change.operation == Operation.INSERT || Arrays.stream(columns).allMatch(i -> change.isKnown(i) || change.isUnseen(i)))) {
+      if (change.cause() == null
+          && !change.isRowless()
+          && declaration.appliesTo(change, verdict.of(change))) {
+        if (change.hidesAny(columns)
+            || !(change.operation == Operation.INSERT
+                || Arrays.stream(columns).allMatch(i -> change.isKnown(i) || change.isUnseen(i)))) {
           verdict.of(change).leaveOpen(declaration);
         } else if (reference.after(change) != null) {
           movers.add(change);
@@ -72,7 +80,9 @@ final class CycleCheck implements RowsCheck {
       List<Tuple> asked = List.copyOf(next);
       next.clear();
       load(asked, rows);
-      asked.stream().map(nodes::get).filter(node -> node != null && node.parent != null && (deep || node.change != null))
+      asked.stream()
+          .map(nodes::get)
+          .filter(node -> node != null && node.parent != null && (deep || node.change != null))
           .forEach(node -> next.add(node.parent));
       next.removeIf(nodes::containsKey);
     }
@@ -85,7 +95,8 @@ final class CycleCheck implements RowsCheck {
       nodes.put(asked, null);
       for (TableRecord<?> row : found.of(asked)) {
         Change change = found.changeOf(row);
-        nodes.put(asked, new Node(change, change != null ? reference.after(change) : reference.of(row)));
+        nodes.put(
+            asked, new Node(change, change != null ? reference.after(change) : reference.of(row)));
       }
     }
   }
@@ -106,10 +117,19 @@ final class CycleCheck implements RowsCheck {
         at = parentOf(at);
       }
       if (at != null && passedBy.get(at) == mover) {
-        changesOnCycle(at).filter(places::containsKey).max(Comparator.comparing(places::get)).ifPresent(lastOfCycles::add);
+        changesOnCycle(at)
+            .filter(places::containsKey)
+            .max(Comparator.comparing(places::get))
+            .ifPresent(lastOfCycles::add);
       }
     }
-    lastOfCycles.forEach(change -> verdict.of(change).add(declaration.spec(), change.valueOf(change.model.indexesOf(declaration.spec().fields()))));
+    lastOfCycles.forEach(
+        change ->
+            verdict
+                .of(change)
+                .add(
+                    declaration.spec(),
+                    change.valueOf(change.model.indexesOf(declaration.spec().fields()))));
   }
 
   private Stream<Change> changesOnCycle(Tuple start) {

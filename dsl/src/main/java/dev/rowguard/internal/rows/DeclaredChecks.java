@@ -1,12 +1,13 @@
 package dev.rowguard.internal.rows;
+
+import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.plan.Planner;
-import java.util.ArrayList;
-import java.util.List;
-import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.Rule;
-import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.schema.TableModel;
+import java.util.ArrayList;
+import java.util.List;
 
 /** The user's rules across rows, for some changes as they will be stored. */
 final class DeclaredChecks {
@@ -39,7 +40,13 @@ final class DeclaredChecks {
     return seen.tables().stream()
         .flatMap(model -> planner.families(planner.of(model.table)).stream())
         .distinct()
-        .map(family -> new FamilyCheck(planner, family, seen.where(change -> change.isUnder(family.declaration())), verdict))
+        .map(
+            family ->
+                new FamilyCheck(
+                    planner,
+                    family,
+                    seen.where(change -> change.isUnder(family.declaration())),
+                    verdict))
         .toList();
   }
 
@@ -51,11 +58,23 @@ final class DeclaredChecks {
         && declaration.appliesTo(change, verdict.of(change));
   }
 
-  private static void judgeAll(Declaration declaration, Rule.OnAll rule, List<Change> changes, StoredRows rows, Verdict verdict) {
-    List<Change> due = changes.stream().filter(change -> shows(declaration, change, verdict)).toList();
+  private static void judgeAll(
+      Declaration declaration,
+      Rule.OnAll rule,
+      List<Change> changes,
+      StoredRows rows,
+      Verdict verdict) {
+    List<Change> due =
+        changes.stream().filter(change -> shows(declaration, change, verdict)).toList();
     List<Change> shown = due.stream().filter(change -> !change.isOpaque()).toList();
-    boolean judged = shown.isEmpty()
-        || declaration.show(shown, verdict.of(shown.get(0)), () -> rule.judge(shown, rows.dsl(), declaration, verdict::of));
-    due.stream().filter(change -> !judged || change.isOpaque()).forEach(change -> verdict.of(change).leaveOpen(declaration));
+    boolean judged =
+        shown.isEmpty()
+            || declaration.show(
+                shown,
+                verdict.of(shown.get(0)),
+                () -> rule.judge(shown, rows.dsl(), declaration, verdict::of));
+    due.stream()
+        .filter(change -> !judged || change.isOpaque())
+        .forEach(change -> verdict.of(change).leaveOpen(declaration));
   }
 }

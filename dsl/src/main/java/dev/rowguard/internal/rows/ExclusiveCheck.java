@@ -1,6 +1,4 @@
 package dev.rowguard.internal.rows;
-import dev.rowguard.internal.failure.RowFailures;
-import java.util.HashSet;
 
 import static java.util.Objects.requireNonNull;
 
@@ -8,6 +6,7 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rule.Declaration;
 import dev.rowguard.internal.rule.Rule;
@@ -19,6 +18,7 @@ import dev.rowguard.internal.value.Order;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -54,7 +54,12 @@ final class ExclusiveCheck implements RowsCheck {
   /** The same for a table without a primary key, whose rows are known by their values. */
   private final Set<Record> vacated = new HashSet<>();
 
-  ExclusiveCheck(TablePlan plan, Declaration declaration, Rule.Exclusive rule, Pending pending, Verdict verdict) {
+  ExclusiveCheck(
+      TablePlan plan,
+      Declaration declaration,
+      Rule.Exclusive rule,
+      Pending pending,
+      Verdict verdict) {
     this.declaration = declaration;
     this.rule = rule;
     model = plan.model;
@@ -116,7 +121,9 @@ final class ExclusiveCheck implements RowsCheck {
 
   private @Nullable Entrant entrant(Change change, RowFailures failures) {
     Tuple key = scope.after(change);
-    return key != null && rule.range().stream().allMatch(change::isKnown) && declaration.holdsFor(change, failures)
+    return key != null
+            && rule.range().stream().allMatch(change::isKnown)
+            && declaration.holdsFor(change, failures)
         ? entrant(change.view(), change, key, change::get)
         : null;
   }
@@ -124,7 +131,8 @@ final class ExclusiveCheck implements RowsCheck {
   private @Nullable Entrant entrant(
       TableRecord<?> row,
       @Nullable Change change,
-      Tuple key, IntFunction<@Nullable Object> values) {
+      Tuple key,
+      IntFunction<@Nullable Object> values) {
     if (rule.range().isEmpty()) {
       return new Entrant(row, change, key, 0, null);
     }
@@ -171,7 +179,8 @@ final class ExclusiveCheck implements RowsCheck {
           new Lookup(Lookup.Purpose.RIVALS, scope, rule.ignoreCase(), keys, replaced, window());
       for (TableRecord<?> row : rows.find(rivals)) {
         Tuple key = scope.of(row);
-        boolean counts = key != null && (vacated.isEmpty() || !vacated.contains(row)) && holdsFor(row);
+        boolean counts =
+            key != null && (vacated.isEmpty() || !vacated.contains(row)) && holdsFor(row);
         Entrant entrant = counts ? entrant(row, null, requireNonNull(key), row::get) : null;
         if (entrant != null) {
           entrants.add(entrant);

@@ -1,12 +1,10 @@
 package dev.rowguard.internal.rows;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Function;
-import dev.rowguard.internal.change.Landed;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Landed;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.change.Views;
@@ -21,8 +19,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BinaryOperator;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** The changes under judgement, by table, each as far as the check has completed it. */
 public final class Pending {
@@ -118,7 +118,10 @@ public final class Pending {
     refineTwins(
         model,
         (earlier, later) ->
-            earlier.operation == Operation.UPDATE && !later.isLanded() && !earlier.isRowless() && !later.isRowless()
+            earlier.operation == Operation.UPDATE
+                    && !later.isLanded()
+                    && !earlier.isRowless()
+                    && !later.isRowless()
                 ? Views.follow(earlier, later)
                 : later);
   }

@@ -125,7 +125,10 @@ final class Refetch {
       return change.isMerge() && (inFamily || !plan.declared.isEmpty());
     }
     if (change.operation == Operation.INSERT
-        || change.operation == Operation.AUDIT || change.isRowless() || change.isLanded() || (change.isCompleted() && !mode.distrustful())) {
+        || change.operation == Operation.AUDIT
+        || change.isRowless()
+        || change.isLanded()
+        || (change.isCompleted() && !mode.distrustful())) {
       return false;
     }
     // A stale record would put its row in the wrong family, or show it with values that are gone.

@@ -95,9 +95,10 @@ final class Related {
     return changes.get(row);
   }
 
-
   /** A change, and those of the rows that are pending. */
   List<Change> withChangesOf(Change first, List<TableRecord<?>> rows) {
-    return Stream.concat(Stream.of(first), rows.stream().flatMap(row -> Stream.ofNullable(changes.get(row)))).toList();
+    return Stream.concat(
+            Stream.of(first), rows.stream().flatMap(row -> Stream.ofNullable(changes.get(row))))
+        .toList();
   }
 }

@@ -1,15 +1,16 @@
 package dev.rowguard.internal.rows;
-import dev.rowguard.internal.plan.Planner;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.plan.TablePlan;
+import dev.rowguard.internal.rule.Rule;
+import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
 import java.util.List;
-import dev.rowguard.internal.schema.TableModel;
-import dev.rowguard.internal.plan.TablePlan;
 import java.util.Set;
-import dev.rowguard.internal.change.Tuple;
-import dev.rowguard.internal.change.ColumnSet;
-import dev.rowguard.internal.rule.Rule;
-import dev.rowguard.internal.change.Change;
 
 /**
  * Locks the stored rows whose changes a locking rule will judge. Otherwise two transactions could
@@ -24,7 +25,14 @@ public final class RowLocks {
       TablePlan plan = planner.of(model.table);
       boolean inFamily = !planner.families(plan).isEmpty();
       // A completed row was read under the database's own lock.
-      Set<Tuple> keys = pending.replaced(model, change -> !change.isCompleted() && (inFamily ? change.operation != Operation.AUDIT : isContested(plan, change)));
+      Set<Tuple> keys =
+          pending.replaced(
+              model,
+              change ->
+                  !change.isCompleted()
+                      && (inFamily
+                          ? change.operation != Operation.AUDIT
+                          : isContested(plan, change)));
       claims.addAll(ofTable(planner, plan, keys));
     }
     if (claims.stream().anyMatch(claim -> !claim.keys().isEmpty())) {
@@ -38,8 +46,11 @@ public final class RowLocks {
    */
   public static List<Claim> ofTable(Planner planner, TablePlan plan, Set<Tuple> rows) {
     List<Claim> claims = new ArrayList<>();
-    planner.families(plan).forEach(family -> claims.add(new Claim(family.childKey(), false, Set.of())));
-    if (plan.acrossRows.stream().anyMatch(rule -> rule.rule() instanceof Rule.Final last && last.locks())) {
+    planner
+        .families(plan)
+        .forEach(family -> claims.add(new Claim(family.childKey(), false, Set.of())));
+    if (plan.acrossRows.stream()
+        .anyMatch(rule -> rule.rule() instanceof Rule.Final last && last.locks())) {
       claims.add(Claim.ofNames(plan.model, Set.of()));
     }
     if (planner.locksRowsOf(plan)) {
@@ -50,7 +61,11 @@ public final class RowLocks {
 
   private static boolean isContested(TablePlan plan, Change change) {
     return change.operation == Operation.UPDATE
-        && plan.acrossRows.stream().anyMatch(declaration -> declaration.rule() instanceof Rule.Exclusive rule
-            && (declaration.when().condition() != null || change.writesAny(rule.columns())));
+        && plan.acrossRows.stream()
+            .anyMatch(
+                declaration ->
+                    declaration.rule() instanceof Rule.Exclusive rule
+                        && (declaration.when().condition() != null
+                            || change.writesAny(rule.columns())));
   }
 }

@@ -1,10 +1,11 @@
 package dev.rowguard.internal.rows;
-import java.util.Map;
+
 import dev.rowguard.internal.value.Order;
+import java.util.Map;
+import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-import java.util.NavigableMap;
 /** The stretches of one scope that are taken, each by the last range that covered it. */
 final class Timeline<T> {
   /** The place just before a value, or just after it. */

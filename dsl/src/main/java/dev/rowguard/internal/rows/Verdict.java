@@ -110,7 +110,6 @@ public final class Verdict {
     return new FailureList().add(withLikely()).toResult();
   }
 
-
   /** Whether a rule of the user's must wait for a stored row. */
   public boolean isOpen() {
     return inOrder.stream().anyMatch(row -> !row.open().isEmpty());

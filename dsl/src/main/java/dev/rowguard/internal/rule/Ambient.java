@@ -1,4 +1,5 @@
 package dev.rowguard.internal.rule;
+
 import java.util.function.Supplier;
 import org.jooq.Configuration;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +20,11 @@ public record Ambient(RuleBook book, @Nullable Configuration configuration) {
   }
 
   public void around(Runnable check) {
-    around(() -> { check.run(); return true; });
+    around(
+        () -> {
+          check.run();
+          return true;
+        });
   }
 
   /** Null if there is none, or no check is running. */

@@ -1,16 +1,16 @@
 package dev.rowguard.internal.rule;
-import java.util.Optional;
-import java.util.List;
-import dev.rowguard.internal.change.Showing;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.internal.failure.RowFailures;
+
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
-
+import dev.rowguard.internal.change.Showing;
 import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.schema.TableModel;
+import java.util.List;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A rule with its circumstances.
@@ -42,22 +42,27 @@ public record Declaration(
 
   /** Whether the rule's blocks take in the change. */
   public boolean appliesTo(Change change, RowFailures failures) {
-    return when.inBlock() ? when.covers(change.operation) && holdsFor(change, failures) : change.operation != Operation.DELETE;
+    return when.inBlock()
+        ? when.covers(change.operation) && holdsFor(change, failures)
+        : change.operation != Operation.DELETE;
   }
 
   /** Whether the rule's condition is known to hold for the row that the change leaves. */
   public boolean holdsFor(Change change, RowFailures failures) {
-    return when.condition() == null || Boolean.TRUE.equals(ask(List.of(change), failures, () -> when.holdsFor(change.view())));
+    return when.condition() == null
+        || Boolean.TRUE.equals(ask(List.of(change), failures, () -> when.holdsFor(change.view())));
   }
 
   /**
-   * Runs the user's code on rows as they will be stored. If it needs what is not known yet, the rule
-   * is left open, and the answer is null.
+   * Runs the user's code on rows as they will be stored. If it needs what is not known yet, the
+   * rule is left open, and the answer is null.
    *
    * @param shown the changes whose records the code can reach, at least one
    */
   public <T> @Nullable T ask(List<Change> shown, RowFailures failures, Supplier<T> code) {
-    T answer = guarded(shown.get(0).model, () -> Optional.ofNullable(Showing.ask(shown, code))).orElse(null);
+    T answer =
+        guarded(shown.get(0).model, () -> Optional.ofNullable(Showing.ask(shown, code)))
+            .orElse(null);
     if (answer == null && !shown.get(0).isRowless()) {
       failures.leaveOpen(this);
     }
@@ -66,7 +71,11 @@ public record Declaration(
 
   /** The same for code without an answer; gives whether it has run to its end. */
   public boolean show(List<Change> shown, RowFailures failures, Runnable code) {
-    Supplier<Boolean> whole = () -> { code.run(); return true; };
+    Supplier<Boolean> whole =
+        () -> {
+          code.run();
+          return true;
+        };
     return ask(shown, failures, whole) != null;
   }
 

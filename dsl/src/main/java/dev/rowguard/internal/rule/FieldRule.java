@@ -1,8 +1,8 @@
 package dev.rowguard.internal.rule;
-import dev.rowguard.internal.change.Gap;
-import dev.rowguard.Codes;
 
+import dev.rowguard.Codes;
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Gap;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureSpec;
@@ -39,9 +39,7 @@ public record FieldRule(
       }
       return;
     }
-    // Its purpose is to refuse what the database would round.
-    boolean raw = declaration.spec().builtIn().equals(Codes.TOO_MANY_DIGITS);
-    Object value = raw ? change.given(column) : change.after(column);
+    Object value = seesGiven(declaration) ? change.given(column) : change.after(column);
     // Most values pass, and then it does not matter whether they count.
     if (depth == 0 && !required && (value == null || test.test(value))) {
       return;
@@ -49,6 +47,11 @@ public record FieldRule(
     if (change.isKnown(column)) {
       judge(failures, declaration.spec(), change.isOmitted(column) ? null : value, depth, -1);
     }
+  }
+
+  /** Whether its purpose is to refuse what the database would round. */
+  public static boolean seesGiven(Declaration declaration) {
+    return declaration.rule() instanceof FieldRule && declaration.spec().answersTo(Codes.TOO_MANY_DIGITS);
   }
 
   private void judge(
@@ -74,7 +77,6 @@ public record FieldRule(
   public boolean needsStoredRow(Change change, Declaration declaration) {
     return declaration.when().inBlock() && !change.isWritten(column) && change.isInDoubt(column);
   }
-
 
   @Override
   public int[] columns() {

@@ -18,7 +18,12 @@ public record HistoryRule(int column, BiPredicate<@Nullable Object, @Nullable Ob
     if (isDue(change) && declaration.knows(change, column, failures) && change.wasKnown(column)) {
       Object from = change.before(column);
       Object to = change.get(column);
-      if (!Order.same(from, to) && !allows.test(from, to)) {
+      if (Order.same(from, to) || allows.test(from, to)) {
+        return;
+      }
+      if (change.model.columns[column].mayRoundTo(to, from)) {
+        failures.leaveOpen(declaration);
+      } else {
         failures.add(declaration.spec(), to, from == null ? Map.of() : Map.of("old", from));
       }
     }
@@ -39,7 +44,6 @@ public record HistoryRule(int column, BiPredicate<@Nullable Object, @Nullable Ob
   private boolean isDue(Change change) {
     return change.operation == Operation.UPDATE && change.isWritten(column);
   }
-
 
   @Override
   public int[] columns() {

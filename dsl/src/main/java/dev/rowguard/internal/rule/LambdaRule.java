@@ -1,8 +1,8 @@
 package dev.rowguard.internal.rule;
-import java.util.List;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.failure.RowFailures;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.jooq.TableRecord;
 
@@ -10,7 +10,8 @@ import org.jooq.TableRecord;
 public record LambdaRule(Rule.Body<TableRecord<?>> body) implements Rule.OnRow {
   @Override
   public void judge(Change change, Declaration declaration, RowFailures failures) {
-    declaration.show(List.of(change), failures, () -> body.run(change, change.view(), declaration, failures));
+    declaration.show(
+        List.of(change), failures, () -> body.run(change, change.view(), declaration, failures));
   }
 
   @Override

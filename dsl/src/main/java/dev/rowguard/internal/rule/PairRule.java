@@ -12,7 +12,9 @@ import org.jooq.impl.TableRecordImpl;
 public record PairRule(int left, int right, IntPredicate accepts) implements Rule.OnRow {
   @Override
   public void judge(Change change, Declaration declaration, RowFailures failures) {
-    if (isDue(change, declaration) && declaration.knows(change, left, failures) && declaration.knows(change, right, failures)) {
+    if (isDue(change, declaration)
+        && declaration.knows(change, left, failures)
+        && declaration.knows(change, right, failures)) {
       Object value = change.get(left);
       Object other = change.get(right);
       if (value != null && other != null && !accepts.test(Order.compare(value, other))) {
@@ -43,7 +45,6 @@ public record PairRule(int left, int right, IntPredicate accepts) implements Rul
   private static boolean isUnread(Change change, int column) {
     return !change.isWritten(column) && change.isInDoubt(column);
   }
-
 
   @Override
   public int[] columns() {

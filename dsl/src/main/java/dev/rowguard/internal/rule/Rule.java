@@ -1,15 +1,14 @@
 package dev.rowguard.internal.rule;
-import dev.rowguard.internal.record.Tables;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.failure.RowFailures;
+import dev.rowguard.internal.record.Tables;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
@@ -73,7 +72,8 @@ public interface Rule {
    *
    * @param closed whether a range includes its end
    */
-  record Exclusive(List<Integer> scope, boolean ignoreCase, List<Integer> range, boolean closed) implements Locking {
+  record Exclusive(List<Integer> scope, boolean ignoreCase, List<Integer> range, boolean closed)
+      implements Locking {
     @Override
     public int[] columns() {
       return Stream.concat(scope.stream(), range.stream()).mapToInt(column -> column).toArray();
@@ -84,7 +84,9 @@ public interface Rule {
   record Acyclic(ForeignKey<?, ?> key) implements Locking {
     @Override
     public int[] columns() {
-      return Tables.indexesOf(key.getTable(), Stream.concat(key.getFields().stream(), key.getKeyFields().stream()).toList());
+      return Tables.indexesOf(
+          key.getTable(),
+          Stream.concat(key.getFields().stream(), key.getKeyFields().stream()).toList());
     }
   }
 
@@ -93,13 +95,15 @@ public interface Rule {
    *
    * @param locks whether it also runs when only the parent changes
    */
-  record WithParent(ForeignKey<?, ?> key, Body<TableRecord<?>> body, boolean locks) implements Rule {}
+  record WithParent(ForeignKey<?, ?> key, Body<TableRecord<?>> body, boolean locks)
+      implements Rule {}
 
   /** Sees a record with all of its children. */
   record WithChildren(ForeignKey<?, ?> key, Body<List<TableRecord<?>>> body) implements Locking {}
 
   /** Sees the rows that a transaction has written, just before its commit. */
-  record Final(OnAll body, @Nullable Function<TableRecord<?>, @Nullable String> lock) implements Rule {
+  record Final(OnAll body, @Nullable Function<TableRecord<?>, @Nullable String> lock)
+      implements Rule {
     @Override
     public boolean locks() {
       return lock != null;

@@ -1,5 +1,4 @@
 package dev.rowguard.internal.rule;
-import java.util.function.Supplier;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.failure.RowFailures;
@@ -12,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jooq.Table;
 
@@ -20,9 +20,11 @@ public record RuleBook(
     Map<Table<?>, List<Declaration>> declarations,
     Set<String> groups,
     boolean failFast,
-    Wording wording, Map<Object, Supplier<?>> context) {
+    Wording wording,
+    Map<Object, Supplier<?>> context) {
 
-  public static RuleBook of(Map<Table<?>, List<Declaration>> declarations, Map<Object, Supplier<?>> context) {
+  public static RuleBook of(
+      Map<Table<?>, List<Declaration>> declarations, Map<Object, Supplier<?>> context) {
     return new RuleBook(declarations, Set.of(), false, Wording.BUILT_IN, context);
   }
 
@@ -34,11 +36,13 @@ public record RuleBook(
     bothGroups.addAll(other.groups);
     Map<Object, Supplier<?>> bothContexts = new HashMap<>(context);
     bothContexts.putAll(other.context);
-    return new RuleBook(Map.copyOf(all),
+    return new RuleBook(
+        Map.copyOf(all),
         Set.copyOf(bothGroups),
         failFast || other.failFast,
         new Wording(
-            Stream.concat(other.wording.sources().stream(), wording.sources().stream()).toList()), Map.copyOf(bothContexts));
+            Stream.concat(other.wording.sources().stream(), wording.sources().stream()).toList()),
+        Map.copyOf(bothContexts));
   }
 
   /** By identity, since an equal rule that is declared again may follow the first one's removal. */
@@ -80,9 +84,7 @@ public record RuleBook(
   }
 
   public boolean needsLocks() {
-    return declarations.values().stream()
-        .flatMap(List::stream)
-        .anyMatch(d -> d.rule().locks());
+    return declarations.values().stream().flatMap(List::stream).anyMatch(d -> d.rule().locks());
   }
 
   /** The table's declarations, without those of groups that are not switched on. */

@@ -2,7 +2,6 @@ package dev.rowguard.internal.rule;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import java.util.EnumSet;
 import java.util.HashSet;
@@ -51,5 +50,4 @@ public record When(
   public boolean holdsFor(TableRecord<?> row) {
     return condition == null || condition.test(row);
   }
-
-  }
+}

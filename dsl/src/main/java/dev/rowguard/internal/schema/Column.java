@@ -1,17 +1,20 @@
 package dev.rowguard.internal.schema;
-import org.jooq.SQLDialect;
-import dev.rowguard.internal.value.Order;
-import org.jooq.impl.DefaultDataType;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
+import dev.rowguard.internal.value.Order;
 import java.math.BigDecimal;
+import java.sql.Timestamp;
+import java.time.temporal.ChronoUnit;
+import java.time.temporal.Temporal;
 import org.jooq.Converter;
 import org.jooq.Converters;
 import org.jooq.DataType;
 import org.jooq.Field;
+import org.jooq.SQLDialect;
 import org.jooq.Table;
-import org.jooq.exception.DataAccessException;
+import org.jooq.impl.DefaultDataType;
 import org.jooq.impl.SQLDataType;
 import org.jspecify.annotations.Nullable;
 
@@ -101,7 +104,8 @@ public final class Column {
     refreshed = fill == ColumnFacts.Fill.ON_UPDATE;
     notNull = facts == null ? !type.nullable() : facts.nulls() == ColumnFacts.Nulls.REFUSED;
     emptyIsNull = modes.emptyIsNull();
-    String defaultSql = facts != null ? facts.byDefault() : hasDefault(type) ? String.valueOf(type.default_()) : "";
+    String defaultSql =
+        facts != null ? facts.byDefault() : hasDefault(type) ? String.valueOf(type.default_()) : "";
     fresh = identity || ColumnFacts.isDrawn(defaultSql);
     parsed = facts != null && dialect.parses(kind, facts);
     boolean lenient = facts != null && facts.nulls() == ColumnFacts.Nulls.REPLACED;
@@ -122,7 +126,10 @@ public final class Column {
     capacity = new Limits(field, type, kind, padded, length, facts, modes).in(dialect);
     limit = modes.strict() ? capacity : null;
     form = new StoredForm(type, kind, padded, length, dialect, facts, modes);
-    expected = kind.canBeKey() && kind != Kind.BINARY && !recomputed ? read(ColumnFacts.literalOf(defaultSql)) : null;
+    expected =
+        kind.canBeKey() && kind != Kind.BINARY && !recomputed
+            ? read(ColumnFacts.literalOf(defaultSql))
+            : null;
     byDefault = facts == null || converter != null ? null : expected;
   }
 
@@ -148,7 +155,8 @@ public final class Column {
     try {
       return value == null || converter.getClass() == NO_CONVERSION
           ? field.getDataType().convert(value)
-          : converter.from(DefaultDataType.getDataType(SQLDialect.DEFAULT, converter.fromType()).convert(value));
+          : converter.from(
+              DefaultDataType.getDataType(SQLDialect.DEFAULT, converter.fromType()).convert(value));
     } catch (RuntimeException unlikeGeneratedType) {
       return null;
     }
@@ -203,14 +211,36 @@ public final class Column {
 
   /** Whether a number or a time may come back with fewer digits. It allocates nothing. */
   public boolean mayRound(@Nullable Object value) {
-    return value != null && (kind == Kind.DECIMAL || kind == Kind.TEMPORAL) && (converter != null || form.mayRound(value));
+    return converter != null
+        ? value instanceof Number || value instanceof Temporal || (value != null && (kind == Kind.DECIMAL || kind == Kind.TEMPORAL))
+        : value != null && (kind == Kind.DECIMAL || kind == Kind.TEMPORAL) && form.mayRound(value);
+  }
+
+  /** Whether a time whose rounding depends on the driver may be stored as another. */
+  public boolean mayRoundTo(@Nullable Object value, @Nullable Object other) {
+    return kind == Kind.TEMPORAL
+        && form.mayRound(requireNonNullElse(toDatabase(value), ""))
+        && momentOf(value) instanceof Temporal a
+        && momentOf(other) instanceof Temporal b
+        && a.until(b, ChronoUnit.SECONDS) == 0;
+  }
+
+  private @Nullable Object momentOf(@Nullable Object value) {
+    Object bound = toDatabase(value);
+    return bound instanceof Timestamp old ? old.toLocalDateTime() : bound;
   }
 
   /** The value with the digits that the column keeps; the same object if those are all. */
   public @Nullable Object rounded(@Nullable Object value) {
     Object bound = mayRound(value) ? toDatabase(value) : null;
     Object kept = bound == null || !isWithin(capacity, bound) ? bound : form.rounded(bound);
-    return Order.same(kept, bound) ? value : converter == null ? kept : converter.from(kept);
+    if (converter == null || kept == null) {
+      return Order.same(kept, bound) ? value : kept;
+    }
+    // A converter may drop digits too, which only shows in a type that has a known equality.
+    boolean comparable = value instanceof Number || value instanceof Temporal;
+    Object back = comparable || !Order.same(kept, bound) ? converter.from(kept) : value;
+    return Order.same(back, value) ? value : back;
   }
 
   /** Whether the value is too large for the column, or a number that it rounds. */

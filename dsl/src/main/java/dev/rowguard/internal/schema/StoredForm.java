@@ -27,10 +27,14 @@ final class StoredForm {
   private static final int MAX_COMPARED_DIGITS = 1000;
   private static final int DOUBLE_DIGITS = 15;
 
+  /** The digits after the second that come back from a time which is kept as text. */
+  private static final int READ_FROM_TEXT = 3;
+
   private final Kind kind;
   private final Dialect dialect;
   private final TableFacts.Modes modes;
-  private final boolean padded;
+  private final boolean real;
+private final boolean padded;
   private final boolean zeroPadded;
   private final boolean doublePrecision;
   private final int length;
@@ -50,7 +54,7 @@ final class StoredForm {
     this.kind = kind;
     this.dialect = dialect;
     this.modes = modes;
-    this.padded = padded;
+    this.padded = padded; real = facts != null;
     zeroPadded =
         dialect.hasTypes()
             && (facts == null
@@ -107,13 +111,17 @@ final class StoredForm {
 
   boolean mayRound(Object bound) {
     if (bound instanceof BigDecimal number) {
-      return number.scale() > scale;
+      // With no database to ask, it is not known whether one would take so many digits.
+ return number.scale() > scale && (real || number.scale() <= MAX_COMPARED_DIGITS);
     }
     int nanos =
         bound instanceof Timestamp old
             ? old.getNanos()
-            : bound instanceof Temporal time && time.isSupported(ChronoField.NANO_OF_SECOND) ? time.get(ChronoField.NANO_OF_SECOND) : 0;
-    return dialect.hasTypes() && fraction >= 0 && fraction < 9 && nanos % (int) Math.pow(10, 9 - fraction) != 0;
+            : bound instanceof Temporal time && time.isSupported(ChronoField.NANO_OF_SECOND)
+                ? time.get(ChronoField.NANO_OF_SECOND)
+                : 0;
+    int digits = dialect.hasTypes() ? fraction : READ_FROM_TEXT;
+    return digits >= 0 && digits < 9 && nanos % (int) Math.pow(10, 9 - digits) != 0;
   }
 
   /** The value in its own type, with the digits that are kept. */
@@ -129,9 +137,14 @@ final class StoredForm {
     }
     Temporal time = (Temporal) bound;
     int nanos = time.get(ChronoField.NANO_OF_SECOND);
-    LocalDateTime moment = time instanceof LocalDateTime local ? local : LocalDate.of(2000, 1, 1).atStartOfDay().withNano(nanos);
-    LocalDateTime kept = round(moment);
-    return kept == null ? bound : time.plus(ChronoUnit.NANOS.between(moment, kept), ChronoUnit.NANOS);
+    LocalDateTime moment =
+        time instanceof LocalDateTime local
+            ? local
+            : LocalDate.of(2000, 1, 1).atStartOfDay().withNano(nanos);
+    LocalDateTime kept = dialect.hasTypes() ? round(moment) : moment.truncatedTo(ChronoUnit.MILLIS);
+    return kept == null
+        ? bound
+        : time.plus(ChronoUnit.NANOS.between(moment, kept), ChronoUnit.NANOS);
   }
 
   private Object text(String text) {

@@ -1,9 +1,9 @@
 package dev.rowguard.internal.schema;
-import java.util.stream.IntStream;
 
 import dev.rowguard.internal.record.Tables;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.jooq.Field;
 import org.jooq.Table;
 import org.jooq.UniqueKey;
@@ -31,7 +31,7 @@ public final class TableModel {
     columns = new Column[table.fields().length];
     Arrays.setAll(columns, i -> new Column(table, i, dialect, facts));
     allColumns = IntStream.range(0, columns.length).toArray();
-UniqueKey<?> key = table.getPrimaryKey();
+    UniqueKey<?> key = table.getPrimaryKey();
     primaryKey = key == null ? new int[0] : indexesOf(key.getFields());
     lacksRequired =
         facts != null
@@ -74,9 +74,13 @@ UniqueKey<?> key = table.getPrimaryKey();
     return facts != null && facts.traits().contains(trait);
   }
 
-
   /** Whether a row can be found again after its write. */
   public boolean canBeReadBack() {
-    return facts != null && primaryKey.length > 0 && Arrays.stream(primaryKey).allMatch(i -> columns[i].kind.canBeKey());
+    return facts != null
+        && primaryKey.length > 0
+        && Arrays.stream(primaryKey)
+            .mapToObj(i -> columns[i].kind)
+            // Without types a time is a text, which jOOQ may not spell as it was stored.
+            .allMatch(kind -> kind.canBeKey() && (kind != Kind.TEMPORAL || dialect.hasTypes()));
   }
 }

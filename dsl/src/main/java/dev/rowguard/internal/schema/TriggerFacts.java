@@ -46,8 +46,9 @@ public record TriggerFacts(
     return writes == null || writes.contains(model.table.getName().toLowerCase(Locale.ROOT));
   }
 
-
-  /** Whether the stored row may hold a value of its own there, be it through an update that follows. */
+  /**
+   * Whether the stored row may hold a value of its own there, be it through an update that follows.
+   */
   public boolean mayAlter(Column column, TableModel own) {
     return timing == Timing.AFTER ? writes != null && mayWrite(own) : maySet(column);
   }

@@ -82,7 +82,7 @@ class GuardOptionsTest :
                 all.rules shouldBeSameInstanceAs guard.rules
                 bench.guarded(all).inTransaction {
                     shouldThrow<Rejected> { customer(null).store() }
-                    shouldThrow<DataAccessException> { execute("delete from room") }
+                    shouldThrow<DataAccessException> { execute("update room unreadably so") }
                     customer("a").apply { email = "${warned.size}" }.store()
                 }
             }

@@ -8,7 +8,10 @@ import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.INVOICE
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.dialect.by
+import dev.rowguard.jooq.dialect.on
 import dev.rowguard.jooq.kotlin.unitOfWork
+import dev.rowguard.jooq.spring.add
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
@@ -22,6 +25,7 @@ import dev.rowguard.jooq.work.Way
 import dev.rowguard.jooq.work.employee
 import dev.rowguard.jooq.work.only
 import dev.rowguard.kotlin.rules
+import dev.rowguard.testing.ValidationAssertions.failure
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.shouldBe
 import org.jooq.DSLContext
@@ -124,6 +128,64 @@ class RaceTest :
 
                 race(listOf(moved, earlier).map { { Way.TRANSACTION.store(guard, db, listOf(it)) } }) shouldBe
                     mapOf("won" to 1, "booking.starts+ends OVERLAP" to 1)
+            }
+        }
+
+        test("statements that take stock by arithmetic never take more than there is") {
+            val selling = RowGuard.of(
+                rules {
+                    on(CUSTOMER) { CUSTOMER.BALANCE { positiveOrZero() } }
+                },
+            ).install(bench.database.configuration()).dsl()
+            repeat(rounds(20)) { round ->
+                val id = bench.plain.customer("$round") { balance = 27.toBigDecimal() }.stored().id
+                val conditions = listOf(CUSTOMER.ID.eq(id), CUSTOMER.NAME.eq("$round"))
+                fun DSLContext.take() = update(CUSTOMER).set(CUSTOMER.BALANCE, CUSTOMER.BALANCE.minus(5)).where(
+                    conditions[
+                        round %
+                            2,
+                    ],
+                ).execute()
+
+                race(
+                    List(RACERS) {
+                        {
+                            if (it % 2 ==
+                                0
+                            ) {
+                                selling.take()
+                            } else {
+                                selling.inTransaction { take() }
+                            }
+                        }
+                    },
+                ) shouldBe
+                    mapOf("won" to 5, "customer.balance BELOW_ZERO" to RACERS - 5)
+                bench.plain.fetchSingle(CUSTOMER, CUSTOMER.ID.eq(id)).balance.toInt() shouldBe 2
+            }
+        }
+
+        test("of statements that move bookings into one slot by a condition, one wins") {
+            repeat(rounds(20)) { round ->
+                val rooms = List(RACERS + 1) { bench.plain.room(100 * round + it).stored().id }
+                rooms.drop(1).forEach { bench.plain.booking(room = it).store() }
+                fun DSLContext.move(from: Int) =
+                    update(BOOKING).set(BOOKING.ROOM_ID, rooms[0]).where(BOOKING.ROOM_ID.eq(from)).execute()
+
+                race(rooms.drop(1).map { { if (it % 2 == 0) db.move(it) else db.inTransaction { move(it) } } }) shouldBe
+                    oneWinner("booking.starts+ends OVERLAP")
+            }
+        }
+
+        test("of upserts that race for a name, one wins") {
+            repeat(rounds(10)) { round ->
+                val upserts = List(RACERS) {
+                    db.insertInto(
+                        ROOM,
+                    ).values(100 * round + it, "$round").onConflict(ROOM.ID).doUpdate().set(ROOM.NAME, "other")
+                }
+
+                race(upserts.map { { it.execute() } }) shouldBe oneWinner("room.name NOT_UNIQUE")
             }
         }
 

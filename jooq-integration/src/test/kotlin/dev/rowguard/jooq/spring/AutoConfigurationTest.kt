@@ -146,9 +146,10 @@ class AutoConfigurationTest :
             }
         }
 
-        test("rowguard.strict=true refuses plain SQL") {
+        test("rowguard.strict=true refuses plain SQL that it cannot read") {
             bench.boot("rowguard.strict=true").use { app ->
-                shouldThrow<DataAccessException> { app.db.plainSql() }.message shouldStartWith "Rowguard is strict"
+                shouldThrow<DataAccessException> { app.db.execute("update room unreadably so") }.message shouldStartWith
+                    "Rowguard is strict"
             }
         }
 

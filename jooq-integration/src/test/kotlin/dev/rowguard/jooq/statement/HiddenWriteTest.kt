@@ -4,10 +4,13 @@ import dev.rowguard.fixtures.Engine
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.dialect.by
+import dev.rowguard.jooq.dialect.on
 import dev.rowguard.jooq.listener.BLANK_NAME
 import dev.rowguard.jooq.listener.namesGuard
 import dev.rowguard.jooq.listener.openConnections
 import dev.rowguard.jooq.listener.rooms
+import dev.rowguard.jooq.listener.withSettings
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.refusal
@@ -20,7 +23,9 @@ import io.kotest.assertions.throwables.shouldThrowExactly
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
+import io.kotest.matchers.string.shouldStartWith
 import org.jooq.DSLContext
+import org.jooq.conf.StatementType
 import org.jooq.exception.DataAccessException
 import org.jooq.impl.DSL
 import org.jooq.tools.jdbc.MockConnection
@@ -34,60 +39,90 @@ class HiddenWriteTest :
         val db by lazy { bench.guarded(namesGuard) }
         val strict by lazy { bench.guarded(namesGuard.withStrict(true)) }
         fun DSLContext.rows() = insertInto(ROOM, ROOM.ID, ROOM.NAME)
-        fun strictRefusal(write: () -> Any?) = shouldThrowExactly<DataAccessException>(write).message
-        fun cannotCheck(what: String) =
-            "Rowguard is strict, and cannot check $what. Bind the values, or use RowGuard.unchecked."
+        val unreadable = "Rowguard is strict. The guard cannot check SQL that jOOQ's parser does not read"
 
-        listOf<Triple<String, String, DSLContext.() -> Any?>>(
-            Triple("plain SQL", "plain SQL") { execute("insert into room values (1, ' ')") },
-            Triple("a batch of plain SQL", "plain SQL") { batch("insert into room values (1, ' ')").execute() },
-            Triple("a plain SQL bind batch", "plain SQL") {
-                batch("insert into room values (?, ?)").bind(1, " ").execute()
-            },
-            Triple("a table given by name", "plain SQL") { insertInto(DSL.table("room")).values(1, " ").execute() },
-            Triple("an expression", "the expression for name") {
-                rows().values(DSL.value(1), DSL.lower(" ")).execute()
-            },
-            Triple("INSERT ... SELECT", "the rows of INSERT ... SELECT") {
-                rows().select(DSL.select(DSL.inline(1), DSL.inline(" "))).execute()
-            },
-            Triple("a bind batch", "the values of a bind batch") {
-                batch(rows().values(null as Int?, null)).bind(1, " ").execute()
-            },
-            Triple("the loader in batches", "the values of a bind batch") {
-                loadInto(ROOM).batchAll().loadArrays(listOf(arrayOf<Any>(1, " "))).fields(ROOM.ID, ROOM.NAME).execute()
-                    .errors().forEach { throw it.exception() }
-            },
-        ).forEach { (way, what, write) ->
+        mapOf<String, DSLContext.(String) -> Any?>(
+            "plain SQL" to { execute("insert into room values (1, '$it')") },
+            "plain SQL with values" to { execute("insert into room (name, id) values (?, ?)", it, 1) },
+            "a batch of plain SQL" to { batch("insert into room values (1, '$it')").execute() },
+            "a plain SQL bind batch" to { batch("insert into room values (?, ?)").bind(1, it).execute() },
+            "a table given by name" to { insertInto(DSL.table("room")).values(1, it).execute() },
+        ).forEach { (way, write) ->
             test("$way goes through unchecked, unless the guard is strict") {
-                strictRefusal { strict.write() } shouldBe cannotCheck(what)
+                refusal { strict.write(" ") }.summary shouldBe listOf("room.name BLANK")
                 bench.rooms() shouldBe emptyMap()
                 bench.openConnections shouldBe 0
-                db.write()
+                db.write(" ")
                 bench.rooms() shouldBe mapOf(1 to " ")
+                bench.database.clear()
+                strict.write("a")
+                bench.rooms() shouldBe mapOf(1 to "a")
             }
         }
 
-        test("MERGE goes through unchecked, unless the guard is strict")
-            .config(enabled = Engine.current() in setOf(Engine.H2, Engine.POSTGRES)) {
-                fun DSLContext.merge() = mergeInto(ROOM).using(DSL.selectOne()).on(ROOM.ID.eq(1))
-                    .whenNotMatchedThenInsert(ROOM.ID, ROOM.NAME).values(1, " ").execute()
-
-                strictRefusal { strict.merge() } shouldBe cannotCheck("a MERGE statement")
-                db.merge() shouldBe 1
+        mapOf<String, DSLContext.() -> Any?>(
+            "an expression" to { rows().values(DSL.value(1), DSL.lower(" ")).execute() },
+            "INSERT ... SELECT" to { rows().select(DSL.select(DSL.inline(1), DSL.inline(" "))).execute() },
+            "a bind batch" to { batch(rows().values(null as Int?, null)).bind(1, " ").execute() },
+            "the loader in batches" to {
+                loadInto(ROOM).batchAll().loadArrays(listOf(arrayOf<Any>(1, " "))).fields(ROOM.ID, ROOM.NAME).execute()
+                    .errors().forEach { throw it.exception() }
+            },
+        ).forEach { (way, write) ->
+            test("$way is checked, and is withheld in a transaction") {
+                listOf(db, strict).forEach { refusal { it.write() }.summary shouldBe listOf("room.name BLANK") }
+                refusal { db.inTransaction { write().also { customer(" ").store() } } }.summary shouldBe
+                    listOf("room.name BLANK", BLANK_NAME)
+                bench.rooms() shouldBe emptyMap()
+                bench.openConnections shouldBe 0
             }
+        }
+
+        test("a bind batch is checked though jOOQ inlines it") {
+            val static = bench.withSettings(namesGuard) { statementType = StatementType.STATIC_STATEMENT }
+            fun send(name: String) =
+                static.batch(static.rows().values(null as Int?, null)).bind(1, "a").bind(2, name).execute()
+
+            refusal { send(" ") }.summary shouldBe listOf("room.name BLANK")
+            send("b").toList() shouldBe listOf(1, 1)
+        }
+
+        test("MERGE is checked").config(enabled = Engine.current() in setOf(Engine.H2, Engine.POSTGRES)) {
+            fun DSLContext.merge(name: String) = mergeInto(ROOM).using(DSL.selectOne()).on(ROOM.ID.eq(1))
+                .whenNotMatchedThenInsert(ROOM.ID, ROOM.NAME).values(1, name).execute()
+
+            listOf(db, strict).forEach { refusal { it.merge(" ") }.summary shouldBe listOf("room.name BLANK") }
+            db.merge("a") shouldBe 1
+        }
 
         test("the bound values beside an expression are checked") {
             refusal { db.rows().values(DSL.value(1).plus(1), DSL.value(" ")).execute() }.summary shouldBe
                 listOf("room.name BLANK")
         }
 
-        test("strict refuses an update by another condition only if a rule needs the row") {
-            val needsRow = RowGuard.of(rules { on(ROOM) { immutable(ROOM.NAME) } }).withStrict(true)
+        test("strict judges the rows that plain SQL updates and deletes") {
+            val kept = rules {
+                on(ROOM) {
+                    immutable(ROOM.NAME)
+                    onDelete { ROOM.ID { atLeast(2) } }
+                }
+            }
+            val keeping = bench.guarded(RowGuard.of(kept).withStrict(true))
+            (1..2).forEach { bench.plain.room(it).store() }
 
-            strictRefusal { bench.guarded(needsRow).update(ROOM).set(ROOM.NAME, "a").execute() } shouldBe
-                cannotCheck("the rows that its WHERE clause picks")
-            strict.update(ROOM).set(ROOM.NAME, "a").execute() shouldBe 0
+            refusal { keeping.execute("update room set name = upper(name) where id > ?", 1) }.summary shouldBe
+                listOf("room.name IMMUTABLE")
+            refusal { keeping.execute("delete from room") }.summary shouldBe listOf("room.id TOO_SMALL")
+            keeping.execute("update room set name = name") shouldBe 2
+            keeping.execute("delete from room where name like '%2'") shouldBe 1
+            keeping.execute("delete from tag") shouldBe 0
+        }
+
+        test("strict refuses what it cannot read, and says where") {
+            shouldThrowExactly<DataAccessException> {
+                strict.execute("update room sett name = 'secret'")
+            }.message shouldBe
+                "$unreadable: it stops at line 1, column 18. Write it with jOOQ's DSL on generated tables, or use RowGuard.unchecked."
         }
 
         test("strict lets records, their batches, bound statements and reads through") {
@@ -98,10 +133,15 @@ class HiddenWriteTest :
             strict.fetch("select * from room").size shouldBe 4
         }
 
+        /** Whether the guard takes it for a write, and so tries to parse it. */
         fun isRefused(sql: String): Boolean {
             val mock = DSL.using(MockConnection { arrayOf(MockResult(0)) }, bench.database.dialect())
-            val thrown = runCatching { namesGuard.withStrict(true).install(mock.configuration()).dsl().execute(sql) }
-            return thrown.exceptionOrNull()?.also { it.message shouldBe cannotCheck("plain SQL") } != null
+            val guarded = namesGuard.withStrict(true).install(mock.configuration()).dsl()
+            return runCatching { guarded.execute("$sql\n)") }.exceptionOrNull()?.also {
+                it.message shouldStartWith
+                    unreadable
+            } !=
+                null
         }
 
         test("strict recognises a write in plain SQL, however it is dressed") {

@@ -36,9 +36,12 @@ class RandomStatements(private val random: Random) {
 
     private fun depot() = random.nextInt(1, 4)
 
-    private fun name() = pick("c1", "c4", " ", "n${random.nextInt(30)}", "m${random.nextInt(30)}", "k${random.nextInt(30)}")
+    private fun name() =
+        pick("c1", "c4", " ", "n${random.nextInt(30)}", "m${random.nextInt(30)}", "k${random.nextInt(30)}")
 
     private fun stock() = random.nextInt(-1, 11)
+
+    private fun room() = Depot.CAP.minus(random.nextInt(11))
 
     private fun condition(): Condition = one(
         { Crate.ID.eq(id()) },
@@ -55,7 +58,7 @@ class RandomStatements(private val random: Random) {
         one<Pair<Field<*>, Any?>>(
             { Crate.STOCK to stock() },
             { Crate.STOCK to Crate.STOCK.plus(random.nextInt(-6, 4)) },
-            { Crate.STOCK to DSL.field(DSL.select(Depot.CAP.minus(random.nextInt(11))).from(Depot).where(Depot.ID.eq(Crate.DEPOT))) },
+            { Crate.STOCK to DSL.field(DSL.select(room()).from(Depot).where(Depot.ID.eq(Crate.DEPOT))) },
             { Crate.STATE to random.nextInt(1, 4) },
             { Crate.NAME to name() },
             { Crate.NAME to DSL.substring(Crate.NAME, 1, random.nextInt(3)) },
@@ -79,9 +82,17 @@ class RandomStatements(private val random: Random) {
 
     private fun insert() = DSL.insertInto(Crate).set(row())
 
-    private fun copy(vararg key: Field<Int?>) = DSL.insertInto(Crate, listOfNotNull(key.firstOrNull()?.let { Crate.ID }, Crate.DEPOT, Crate.NAME, Crate.STOCK))
+    private fun copy(vararg key: Field<Int?>) = DSL
+        .insertInto(Crate, key.map { Crate.ID } + listOf(Crate.DEPOT, Crate.NAME, Crate.STOCK))
         .select(
-            DSL.select(key.toList() + listOf(other.field(Crate.DEPOT), pick(DSL.value(name()), DSL.upper(other.field(Crate.NAME)).concat("x")), DSL.value(stock())))
+            DSL.select(
+                key.toList() +
+                    listOf(
+                        other.field(Crate.DEPOT),
+                        pick(DSL.value(name()), DSL.upper(other.field(Crate.NAME)).concat("x")),
+                        DSL.value(stock()),
+                    ),
+            )
                 .from(other).where(other.field(Crate.ID)!!.between(id(), 6)),
         )
 
@@ -97,7 +108,10 @@ class RandomStatements(private val random: Random) {
     )
 
     private fun merge(): Query {
-        val source = DSL.select(Depot.ID.plus(id()).`as`("id"), Depot.CAP.minus(random.nextInt(11)).`as`("stock")).from(Depot).asTable("s")
+        val source = DSL.select(
+            Depot.ID.plus(id()).`as`("id"),
+            Depot.CAP.minus(random.nextInt(11)).`as`("stock"),
+        ).from(Depot).asTable("s")
         val (id, stock) = listOf("id", "stock").map { source.field(it, Int::class.javaObjectType)!! }
         return DSL.mergeInto(Crate).using(source).on(Crate.ID.eq(id))
             .whenMatchedAnd(Crate.STOCK.eq(stock)).thenDelete()
@@ -106,9 +120,16 @@ class RandomStatements(private val random: Random) {
     }
 
     private fun joined(): Query = if (on(MARIADB, MYSQL)) {
-        DSL.update(Crate.join(Depot).on(Depot.ID.eq(Crate.DEPOT))).set(Crate.STOCK, Depot.CAP.minus(random.nextInt(-1, 11))).where(Depot.ID.eq(depot()))
+        DSL.update(
+            Crate.join(Depot).on(Depot.ID.eq(Crate.DEPOT)),
+        ).set(Crate.STOCK, Depot.CAP.minus(random.nextInt(-1, 11))).where(Depot.ID.eq(depot()))
     } else {
-        DSL.update(Crate).set(Crate.STOCK, Depot.CAP.minus(random.nextInt(-1, 11))).from(Depot).where(Depot.ID.eq(Crate.DEPOT), Depot.ID.eq(depot()))
+        DSL.update(
+            Crate,
+        ).set(
+            Crate.STOCK,
+            Depot.CAP.minus(random.nextInt(-1, 11)),
+        ).from(Depot).where(Depot.ID.eq(Crate.DEPOT), Depot.ID.eq(depot()))
     }
 
     private fun single(): Pair<String, Query> = one<Pair<String, Query>>(
@@ -118,9 +139,19 @@ class RandomStatements(private val random: Random) {
         { "join" to joined() },
         { "delete" to DSL.deleteFrom(Crate).where(condition()) },
         { "limit" to DSL.deleteFrom(Crate).where(condition()).orderBy(Crate.ID).limit(1) },
-        { "parent" to DSL.update(Depot).set(Depot.CAP, Depot.CAP.plus(random.nextInt(-5, 3))).where(Depot.ID.ge(depot())) },
+        {
+            "parent" to
+                DSL.update(Depot).set(Depot.CAP, Depot.CAP.plus(random.nextInt(-5, 3))).where(Depot.ID.ge(depot()))
+        },
         { "insert" to insert() },
-        { "insert" to DSL.insertInto(Crate, Crate.DEPOT, Crate.NAME).values(depot(), name()).values(DSL.value(depot()), DSL.lower(name())) },
+        {
+            "insert" to
+                DSL.insertInto(
+                    Crate,
+                    Crate.DEPOT,
+                    Crate.NAME,
+                ).values(depot(), name()).values(DSL.value(depot()), DSL.lower(name()))
+        },
         { "insert select" to copy() },
         { "insert select" to copy(other.field(Crate.ID)!!.plus(random.nextInt(10, 60))) },
         { "upsert" to upsert().orUpdate() },
@@ -131,14 +162,37 @@ class RandomStatements(private val random: Random) {
 
     private fun bindBatch(): Move {
         val (template, rows) = one<Pair<(List<Any?>) -> Query, () -> List<Any?>>>(
-            { Pair({ v -> DSL.insertInto(Crate, Crate.DEPOT, Crate.NAME, Crate.STOCK).values(v) }, { listOf(depot(), name(), stock()) }) },
-            { Pair({ v -> DSL.update(Crate).set(Crate.STATE, v[0] as Int?).where(Crate.ID.eq(v[1] as Int?)) }, { listOf(random.nextInt(1, 4), id()) }) },
-            { Pair({ v -> DSL.update(Crate).set(Crate.STOCK, Crate.STOCK.minus(DSL.value(v[0], Crate.STOCK))).where(Crate.DEPOT.eq(v[1] as Int?)) }, { listOf(random.nextInt(-2, 5), depot()) }) },
+            {
+                Pair({ v ->
+                    DSL.insertInto(Crate, Crate.DEPOT, Crate.NAME, Crate.STOCK).values(v)
+                }, { listOf(depot(), name(), stock()) })
+            },
+            {
+                Pair({ v ->
+                    DSL.update(Crate).set(Crate.STATE, v[0] as Int?).where(Crate.ID.eq(v[1] as Int?))
+                }, { listOf(random.nextInt(1, 4), id()) })
+            },
+            {
+                Pair({ v ->
+                    DSL.update(
+                        Crate,
+                    ).set(
+                        Crate.STOCK,
+                        Crate.STOCK.minus(DSL.value(v[0], Crate.STOCK)),
+                    ).where(Crate.DEPOT.eq(v[1] as Int?))
+                }, { listOf(random.nextInt(-2, 5), depot()) })
+            },
             { Pair({ v -> DSL.deleteFrom(Crate).where(Crate.NAME.eq(v[0] as String?)) }, { listOf("c${id()}") }) },
         )
         val values = List(random.nextInt(2, 4)) { rows() }
         return Move("bind batch", values.map(template)) { db ->
-            db.batch(template(values[0].map { null })).bind(*values.map { it.toTypedArray() }.toTypedArray()).execute().size
+            db.batch(
+                template(
+                    values[0].map {
+                        null
+                    },
+                ),
+            ).bind(*values.map { it.toTypedArray() }.toTypedArray()).execute().size
         }
     }
 
@@ -161,20 +215,36 @@ class RandomStatements(private val random: Random) {
         *Array(7) { { single().let { (kind, query) -> Move(kind, listOf(query)) { it.execute(query) } } } },
         { bindBatch() },
         { loader() },
-        { List(2) { single().second }.let { queries -> Move("batch", queries) { it.batch(queries).execute().toList() } } },
-        { single().second.let { query -> Move("batched", listOf(query)) { db -> db.batched { it.dsl().execute(query) } } } },
+        {
+            List(2) {
+                single().second
+            }.let { queries -> Move("batch", queries) { it.batch(queries).execute().toList() } }
+        },
+        {
+            single().second.let { query ->
+                Move("batched", listOf(query)) { db -> db.batched { it.dsl().execute(query) } }
+            }
+        },
         {
             val row = row()
-            returning(DSL.insertInto(Crate).set(row)) { it.insertInto(Crate).set(row).returningResult(Crate.NAME, Crate.STATE).fetch() }
+            returning(DSL.insertInto(Crate).set(row)) {
+                it.insertInto(Crate).set(row).returningResult(Crate.NAME, Crate.STATE).fetch()
+            }
         },
         {
             val (values, where) = values() to condition()
-            returning(DSL.update(Crate).set(values).where(where)) { it.update(Crate).set(values).where(where).returningResult(Crate.STOCK).fetch() }
+            returning(DSL.update(Crate).set(values).where(where)) {
+                it.update(Crate).set(values).where(where).returningResult(Crate.STOCK).fetch()
+            }
         }.takeIf { on(H2, POSTGRES, SQLITE) },
         {
             val (values, where) = values() to condition()
-            val changed = DSL.name("changed").`as`(DSL.update(Crate).set(values).where(where).returningResult(Crate.STOCK))
-            Move("with", listOf(DSL.update(Crate).set(values).where(where))) { it.with(changed).selectFrom(changed).fetch().size }
+            val changed = DSL.name(
+                "changed",
+            ).`as`(DSL.update(Crate).set(values).where(where).returningResult(Crate.STOCK))
+            Move("with", listOf(DSL.update(Crate).set(values).where(where))) {
+                it.with(changed).selectFrom(changed).fetch().size
+            }
         }.takeIf { on(POSTGRES) },
     )
 }

@@ -10,9 +10,13 @@ import dev.rowguard.fixtures.Tables.TAG
 import dev.rowguard.fixtures.tables.daos.RoomDao
 import dev.rowguard.fixtures.tables.records.RoomRecord
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.dialect.by
 import dev.rowguard.jooq.dialect.hasChecks
+import dev.rowguard.jooq.dialect.on
 import dev.rowguard.jooq.listener.openConnections
 import dev.rowguard.jooq.listener.rooms
+import dev.rowguard.jooq.schema.archive
+import dev.rowguard.jooq.spring.add
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
@@ -24,15 +28,12 @@ import dev.rowguard.jooq.support.workbench
 import dev.rowguard.jooq.work.employee
 import dev.rowguard.kotlin.rules
 import io.kotest.assertions.throwables.shouldThrow
-import io.kotest.assertions.throwables.shouldThrowExactly
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
-import io.kotest.matchers.string.shouldContain
 import io.kotest.matchers.types.shouldBeInstanceOf
 import org.jooq.DSLContext
 import org.jooq.LoaderOptionsStep
-import org.jooq.exception.DataAccessException
 import org.jooq.impl.DSL
 
 /** Statements whose bound values can be seen. */
@@ -106,7 +107,7 @@ class StatementTest :
             move("US") shouldBe 1
         }
 
-        test("an update by another condition is checked by value rules only").config(enabled = hasChecks) {
+        test("an update by another condition is checked by all rules").config(enabled = hasChecks) {
             fun rename(to: String?) = db.update(ROOM).set(ROOM.NAME, to).where(ROOM.ID.gt(1)).execute()
             bench.plain.customer { country = "US" }.store()
 
@@ -114,9 +115,12 @@ class StatementTest :
             refusal { rename(null) }.summary shouldBe listOf("room.name NULL_NOT_ALLOWED")
             refusal { db.update(CUSTOMER).set(CUSTOMER.AGE, 17).execute() }.summary shouldBe
                 listOf("customer.age CHECK_VIOLATED")
+            listOf("root", "Room 1").flatMap { refusal { rename(it) }.summary } shouldBe
+                listOf("room.name RESERVED", "room.name NOT_UNIQUE")
+            refusal { db.update(CUSTOMER).set(CUSTOMER.COUNTRY, "DE").execute() }.summary shouldBe
+                listOf("customer.country IMMUTABLE")
             bench.writes.shouldBeEmpty()
-            listOf(rename("root"), rename("Room 1")) shouldBe listOf(1, 1)
-            db.update(CUSTOMER).set(CUSTOMER.COUNTRY, "DE").execute() shouldBe 1
+            rename("Hall") shouldBe 1
         }
 
         test("an update that sets a unique column to the value it has is no duplicate") {
@@ -153,22 +157,23 @@ class StatementTest :
             db.deleteFrom(SEAT).where(SEAT.HALL.eq("a"), SEAT.NUMBER.eq(1), SEAT.CODE.eq("x")).execute() shouldBe 0
         }
 
-        test("a delete by another condition is left to the database") {
+        test("a delete by another condition is checked for references and by delete rules") {
             bench.plain.booking().store()
 
             refusal { db.deleteFrom(ROOM).execute() }.summary shouldBe listOf("room.id STILL_REFERENCED")
-            db.deleteFrom(BOOKING).where(BOOKING.ROOM_ID.eq(1)).execute() shouldBe 1
+            refusal { db.deleteFrom(BOOKING).where(BOOKING.ROOM_ID.eq(1)).execute() }.summary shouldBe
+                listOf("booking. KEPT")
         }
 
-        test("an upsert is no duplicate, and the values of both its branches are checked") {
+        test("an upsert is no duplicate, and is judged as the write that it turns out to be") {
             fun upsert(name: String, updated: String) =
                 db.rows().values(1, name).onConflict(ROOM.ID).doUpdate().set(ROOM.NAME, updated).execute()
 
-            listOf(" " to "a", "a" to " ", " " to " ").forEach { (name, updated) ->
+            listOf("a" to " ", " " to " ").forEach { (name, updated) ->
                 refusal { upsert(name, updated) }.summary shouldBe listOf("room.name BLANK")
             }
             refusal { upsert("root", "root") }.summary shouldBe listOf("room.name RESERVED")
-            upsert("Room 1", "a")
+            upsert(" ", "a")
             db.rows().values(2, "b").onConflict(ROOM.ID).doUpdate().set(ROOM.NAME, DSL.excluded(ROOM.NAME)).execute()
             bench.rooms() shouldBe mapOf(1 to "a", 2 to "b")
         }
@@ -214,16 +219,17 @@ class StatementTest :
             bench.count(BOOKING) shouldBe 1
         }
 
-        test("after a statement on unknown rows, a batch is judged on its values, or refused if strict") {
+        test("after a statement on unknown rows, a batch is still judged, even if strict") {
             val sweep = db.deleteFrom(TAG)
 
             refusal {
                 db.batch(db.rows().values(1, "a"), sweep, db.rows().values(3, " "), db.rows().values(4, "root"))
                     .execute()
             }.summary shouldBe listOf("room.id NOT_UNIQUE", "room.name BLANK", "room.name RESERVED")
-            shouldThrowExactly<DataAccessException> {
-                bench.guarded(guard.withStrict(true)).batch(sweep, db.rows().values(3, "c")).execute()
-            }.message shouldContain "the rows that a batch leaves midway"
+            refusal {
+                bench.guarded(guard.withStrict(true)).batch(sweep, db.rows().values(3, "Room 1")).execute()
+            }.summary shouldBe
+                listOf("room.name NOT_UNIQUE")
             bench.rooms().keys shouldBe setOf(1, 2)
         }
 

@@ -17,7 +17,7 @@ public final class Benchmarks {
 
   private Benchmarks() {}
 
-  /** Takes {@code all}, or some of records, flush, store, fetch, scale and memory. */
+  /** Takes {@code all}, or some of records, flush, store, fetch, scale, memory and update. */
   public static void main(String[] arguments) throws IOException, InterruptedException {
     Predicate<String> wanted = name -> arguments[0].equals("all") || arguments[0].contains(name);
     if (wanted.test("records")) {
@@ -35,6 +35,9 @@ public final class Benchmarks {
       }
       if (engine == Engine.POSTGRES && wanted.test("memory")) {
         fork("128m", MemoryBenchmarks.class);
+      }
+      if (engine == Engine.POSTGRES && wanted.test("update")) {
+        fork("128m", UpdateBenchmark.class);
       }
     }
   }

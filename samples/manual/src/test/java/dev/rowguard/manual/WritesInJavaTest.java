@@ -2,6 +2,7 @@ package dev.rowguard.manual;
 
 import static dev.rowguard.ValueRules.email;
 import static dev.rowguard.ValueRules.notBlank;
+import static dev.rowguard.ValueRules.positiveOrZero;
 import static dev.rowguard.fixtures.Tables.BOOKING;
 import static dev.rowguard.fixtures.Tables.CUSTOMER;
 import static dev.rowguard.fixtures.Tables.INVOICE;
@@ -12,10 +13,9 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.rowguard.Codes;
+import dev.rowguard.RuleContext;
 import dev.rowguard.RuleDescription;
 import dev.rowguard.Rules;
-import dev.rowguard.RuleContext;
-import static dev.rowguard.ValueRules.positiveOrZero;
 import dev.rowguard.TableRules;
 import dev.rowguard.ValidationException;
 import dev.rowguard.ValidationFailure;
@@ -255,7 +255,9 @@ class WritesInJavaTest {
     customer("Ada").with(CUSTOMER.COUNTRY, "GB").with(CUSTOMER.BALANCE, BigDecimal.ONE).store();
     Rules rules = Rules.of(Rules.on(CUSTOMER).field(CUSTOMER.BALANCE, positiveOrZero()).build());
 
-    assertEquals(List.of(Codes.BELOW_ZERO), refused(() -> charge(RowGuard.of(rules).install(configuration).dsl())));
+    assertEquals(
+        List.of(Codes.BELOW_ZERO),
+        refused(() -> charge(RowGuard.of(rules).install(configuration).dsl())));
   }
 
   private static void charge(DSLContext db) {
@@ -275,7 +277,8 @@ class WritesInJavaTest {
     Rules rules =
         Rules.of(
             Rules.on(CUSTOMER)
-                .onlyIf(c -> !ROLE.get().equals("admin"), others -> others.immutable(CUSTOMER.STATUS))
+                .onlyIf(
+                    c -> !ROLE.get().equals("admin"), others -> others.immutable(CUSTOMER.STATUS))
                 .build());
     DSLContext guarded = RowGuard.of(rules).install(configuration).dsl();
 
@@ -283,8 +286,12 @@ class WritesInJavaTest {
     Rules inUnitTest = rules.withContext(ROLE, () -> "admin");
     // end
 
-    assertEquals(List.of(Codes.IMMUTABLE), refused(asClerk.update(CUSTOMER).set(CUSTOMER.STATUS, "paid")::execute));
-    assertEquals(List.of(), codes(inUnitTest.validateUpdate(new CustomerRecord().with(CUSTOMER.STATUS, "paid"), ada)));
+    assertEquals(
+        List.of(Codes.IMMUTABLE),
+        refused(asClerk.update(CUSTOMER).set(CUSTOMER.STATUS, "paid")::execute));
+    assertEquals(
+        List.of(),
+        codes(inUnitTest.validateUpdate(new CustomerRecord().with(CUSTOMER.STATUS, "paid"), ada)));
   }
 
   @Test
@@ -296,7 +303,8 @@ class WritesInJavaTest {
                 booking -> "bookings of " + booking.getCustomerId(), // the lock
                 (written, tx, failures) -> {
                   for (BookingRecord booking : written) {
-                    if (tx.fetchCount(BOOKING, BOOKING.CUSTOMER_ID.eq(booking.getCustomerId())) > 1) {
+                    if (tx.fetchCount(BOOKING, BOOKING.CUSTOMER_ID.eq(booking.getCustomerId()))
+                        > 1) {
                       failures.of(booking).add("QUOTA", "is one booking too many");
                     }
                   }
@@ -307,7 +315,11 @@ class WritesInJavaTest {
     CustomerRecord ada = customer("Ada");
     ada.store();
     db.executeInsert(new RoomRecord(1, "Library"));
-    Runnable book = guarded.insertInto(BOOKING, BOOKING.ROOM_ID, BOOKING.CUSTOMER_ID, BOOKING.STARTS).values(1, ada.getId(), NOON)::execute;
+    Runnable book =
+        guarded
+                .insertInto(BOOKING, BOOKING.ROOM_ID, BOOKING.CUSTOMER_ID, BOOKING.STARTS)
+                .values(1, ada.getId(), NOON)
+            ::execute;
 
     book.run();
     assertEquals(List.of("QUOTA"), refused(book));

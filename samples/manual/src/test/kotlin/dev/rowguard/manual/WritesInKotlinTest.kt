@@ -1,8 +1,8 @@
 package dev.rowguard.manual
 
 import dev.rowguard.Codes
-import dev.rowguard.RuleDescription
 import dev.rowguard.RuleContext
+import dev.rowguard.RuleDescription
 import dev.rowguard.Rules
 import dev.rowguard.ValidationException
 import dev.rowguard.fixtures.Keys

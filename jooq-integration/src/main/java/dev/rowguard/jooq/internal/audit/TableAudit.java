@@ -62,7 +62,11 @@ public final class TableAudit {
       // Of two rows in conflict the later is blamed, when its page comes.
       Condition rivals = DSL.condition("case when {0} then 1 else 0 end = 0", filter.and(unread));
       List<Failure> found =
-          database.inContext(() -> Check.verdictOn(database.planner(), database.rowsToRead(rivals), mode, page)).failures();
+          database
+              .inContext(
+                  () ->
+                      Check.verdictOn(database.planner(), database.rowsToRead(rivals), mode, page))
+              .failures();
       failures.add(found);
       onFailures.accept(found);
       onProgress.accept(count);

@@ -1,8 +1,4 @@
 package dev.rowguard.jooq.internal.backend;
-import java.util.Set;
-import org.jooq.Configuration;
-import java.util.stream.Collectors;
-import java.util.Collections;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -22,11 +18,15 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.jooq.Configuration;
 import org.jooq.DSLContext;
 import org.jooq.DataType;
 import org.jooq.Field;
@@ -227,7 +227,10 @@ public interface Backend {
     return false;
   }
 
-  /** A write that returns rows, with these columns after the others. Only if it {@link #returnsKeys}. */
+  /**
+   * A write that returns rows, with these columns after the others. Only if it {@link
+   * #returnsKeys}.
+   */
   default String alsoReturning(String sql, List<String> columns) {
     throw new UnsupportedOperationException();
   }
@@ -242,7 +245,10 @@ public interface Backend {
     return 1;
   }
 
-  /** Whether a transaction that writes has the database to itself. Its results then cannot be read twice. */
+  /**
+   * Whether a transaction that writes has the database to itself. Its results then cannot be read
+   * twice.
+   */
   default boolean hasOneWriter() {
     return false;
   }
@@ -266,13 +272,17 @@ public interface Backend {
 
   /** Names as an SQL list, each in the standard's quotes. */
   static String quoted(List<String> names) {
-    return names.stream().map(name -> '"' + name.replace("\"", "\"\"") + '"').collect(Collectors.joining(", "));
+    return names.stream()
+        .map(name -> '"' + name.replace("\"", "\"\"") + '"')
+        .collect(Collectors.joining(", "));
   }
 
   /** Those of the names that a query finds, which ends in what is to be among them. */
   static Set<String> listed(Jdbc db, String query, Set<String> names) {
     String marks = String.join(", ", Collections.nCopies(names.size(), "?"));
-    return db.execute(query + " in (" + marks + ")", names.toArray()).stream().map(row -> row.text(0)).collect(Collectors.toSet());
+    return db.execute(query + " in (" + marks + ")", names.toArray()).stream()
+        .map(row -> row.text(0))
+        .collect(Collectors.toSet());
   }
 
   /** A cast to a type that the catalogue named. */

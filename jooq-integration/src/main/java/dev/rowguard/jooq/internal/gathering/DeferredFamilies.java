@@ -34,7 +34,9 @@ final class DeferredFamilies {
     Map<Tuple, @Nullable Parent> parents =
         waiting.computeIfAbsent(family, unused -> new LinkedHashMap<>());
     judges.put(family, judge);
-    if (!family.blamesChildren() && trigger.model == family.parentKey().model && key.equals(family.parentKey().of(trigger.record()))) {
+    if (!family.blamesChildren()
+        && trigger.model == family.parentKey().model
+        && key.equals(family.parentKey().of(trigger.record()))) {
       parents.put(key, new Parent(new WeakReference<>(trigger.record()), trigger.index()));
     } else {
       parents.putIfAbsent(key, null);
@@ -53,8 +55,11 @@ final class DeferredFamilies {
   void prune() {
     if (!waiting.isEmpty() && size() >= pruneAt) {
       waiting.forEach(
-          (family, parents) -> { if (!family.canBeSettledEarly()) { return; }
-Set<Tuple> failing = new HashSet<>();
+          (family, parents) -> {
+            if (!family.canBeSettledEarly()) {
+              return;
+            }
+            Set<Tuple> failing = new HashSet<>();
             judge(
                 family,
                 (key, failures) -> failing.addAll(failures.isEmpty() ? Set.of() : Set.of(key)));
@@ -78,7 +83,9 @@ Set<Tuple> failing = new HashSet<>();
 
   private void judge(Family family, BiConsumer<Tuple, List<Failure>> answer) {
     Map<Tuple, @Nullable Parent> parents = requireNonNull(waiting.get(family));
-    for (List<Tuple> keys : Chunks.of(parents.keySet(), family.canBeSettledEarly() ? CHUNK : Math.max(1, parents.size()))) {
+    for (List<Tuple> keys :
+        Chunks.of(
+            parents.keySet(), family.canBeSettledEarly() ? CHUNK : Math.max(1, parents.size()))) {
       requireNonNull(judges.get(family))
           .judge(family, keys)
           .forEach((key, judged) -> answer.accept(key, attributed(judged, parents.get(key))));

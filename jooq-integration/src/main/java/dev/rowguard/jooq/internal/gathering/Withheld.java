@@ -1,27 +1,26 @@
 package dev.rowguard.jooq.internal.gathering;
-import dev.rowguard.internal.change.Outlook;
-import java.util.Collections;
-import java.util.Set;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Outlook;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.ReferenceRule;
-import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.Unknown;
 import dev.rowguard.internal.value.Texts;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 import org.jooq.Table;
 import org.jooq.TableRecord;
@@ -62,7 +61,7 @@ public final class Withheld {
   private final Map<Table<?>, OfTable> tables = new HashMap<>();
   private final IdentityHashMap<TableRecord<?>, Write> byRecord = new IdentityHashMap<>();
   final Set<@Nullable TableRecord<?>> rows = Collections.newSetFromMap(new IdentityHashMap<>());
-private int size;
+  private int size;
 
   public boolean isEmpty() {
     return size == 0;
@@ -79,7 +78,8 @@ private int size;
     }
     size++;
     Write write = new Write(change, undone);
-    byRecord.put(change.record(), write); rows.add(write.row);
+    byRecord.put(change.record(), write);
+    rows.add(write.row);
     OfTable table = tables.computeIfAbsent(change.model.table, key -> new OfTable());
     table.writes.add(write);
     table.indexes.forEach((columns, index) -> file(write, columns, index));
@@ -119,8 +119,11 @@ private int size;
    * no rule blames it.
    */
   public Change awaitingKeys(Change given, Planner planner) {
-    if (given.isLanded()) { return given; }
-Change change = given; for (ReferenceRule reference : planner.of(change.model.table).references) {
+    if (given.isLanded()) {
+      return given;
+    }
+    Change change = given;
+    for (ReferenceRule reference : planner.of(change.model.table).references) {
       OfTable parents = tables.get(reference.parent());
       boolean keyless =
           isFull() || (parents != null && parents.keyless.stream().anyMatch(Write::counts));

@@ -152,7 +152,6 @@ public final class WithheldRows implements StoredRows {
     return stored.dsl();
   }
 
-
   @Override
   public DSLContext currentDsl() {
     return stored.currentDsl();

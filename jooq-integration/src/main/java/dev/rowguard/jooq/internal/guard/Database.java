@@ -1,9 +1,4 @@
 package dev.rowguard.jooq.internal.guard;
-import dev.rowguard.internal.rule.Ambient;
-import dev.rowguard.internal.rows.RowLocks;
-import dev.rowguard.internal.plan.TablePlan;
-import java.util.Set;
-import java.util.Map;
 
 import static java.util.Objects.requireNonNull;
 
@@ -12,7 +7,10 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rows.Claim;
+import dev.rowguard.internal.rows.RowLocks;
+import dev.rowguard.internal.rule.Ambient;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.backend.Catalogue;
@@ -29,6 +27,8 @@ import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.sql.Connection;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jooq.Condition;
@@ -238,7 +238,10 @@ public final class Database {
 
   /** Must come before a transaction's first read, even that of the catalogue. */
   public void beforeWriting(Table<?> table) {
-    Locks locks = (gathering() != null || lease.isHeldTogether()) && target.real ? lease.locks(backend) : null;
+    Locks locks =
+        (gathering() != null || lease.isHeldTogether()) && target.real
+            ? lease.locks(backend)
+            : null;
     if (locks != null) {
       locks.beforeReading(() -> jdbc(lease.connection()), () -> queries().render(table));
     }
@@ -266,7 +269,9 @@ public final class Database {
 
   /** Runs code that calls the user's rules, which may ask for their context. */
   public <T extends @Nullable Object> T inContext(Supplier<T> code) {
-    return guard.hasDeclaredRules() ? new Ambient(guard.book(), configuration).around(code) : code.get();
+    return guard.hasDeclaredRules()
+        ? new Ambient(guard.book(), configuration).around(code)
+        : code.get();
   }
 
   public void inContext(Runnable code) {
@@ -290,7 +295,10 @@ public final class Database {
     }
   }
 
-  /** Runs a later check of the same transaction. Where that gathers, this one's lease has long ended. */
+  /**
+   * Runs a later check of the same transaction. Where that gathers, this one's lease has long
+   * ended.
+   */
   public <T extends @Nullable Object> T later(Function<Database, T> check) {
     if (!lease.hasEnded()) {
       return inContext(() -> check.apply(this));

@@ -1,5 +1,4 @@
 package dev.rowguard.jooq.internal.guard;
-import dev.rowguard.internal.rule.Ambient;
 
 import dev.rowguard.Rules;
 import dev.rowguard.Severity;
@@ -10,6 +9,7 @@ import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rows.Preparer;
+import dev.rowguard.internal.rule.Ambient;
 import dev.rowguard.internal.rule.RuleBook;
 import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.backend.known.Backends;
@@ -86,12 +86,17 @@ public final class Guard implements Reporter {
   }
 
   /** Runs the steps that alter a record before its write, as far as they need no database. */
-  public Preparer prepare(TableRecord<?> record, @Nullable Operation operation, Configuration configuration) {
+  public Preparer prepare(
+      TableRecord<?> record, @Nullable Operation operation, Configuration configuration) {
     Preparer preparer = new Preparer();
     if (book().declarations().containsKey(record.getTable())) {
       TablePlan plan = offline.of(record);
       Operation chosen = operation != null ? operation : Operation.ofStore(plan.model, record);
-      new Ambient(book(), configuration).around(() -> preparer.prepare(plan, record, chosen, operation == null || operation == Operation.UPDATE));
+      new Ambient(book(), configuration)
+          .around(
+              () ->
+                  preparer.prepare(
+                      plan, record, chosen, operation == null || operation == Operation.UPDATE));
     }
     return preparer;
   }

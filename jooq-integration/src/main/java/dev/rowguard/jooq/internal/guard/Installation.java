@@ -73,7 +73,11 @@ public final class Installation {
     return providers == null
         ? array.apply(0)
         : Stream.of(providers)
-            .filter(provider -> !(provider instanceof Own) && !isCollector(provider) && !isOf("LoaderImpl", provider))
+            .filter(
+                provider ->
+                    !(provider instanceof Own)
+                        && !isCollector(provider)
+                        && !isOf("LoaderImpl", provider))
             .toArray(array);
   }
 
@@ -82,7 +86,9 @@ public final class Installation {
     return isOf("BatchCRUD", provider);
   }
 
-  /** The loader's listener keeps each statement that it sees, and closes them when the load ends. */
+  /**
+   * The loader's listener keeps each statement that it sees, and closes them when the load ends.
+   */
   private static boolean isOf(String jooqClass, Object provider) {
     return provider instanceof DefaultExecuteListenerProvider plain
         && plain.provide().getClass().getName().startsWith("org.jooq.impl." + jooqClass);

@@ -37,13 +37,17 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
       check = run(last, changes, tracked);
     }
     // What was to be judged after the write can now only be judged by the look of it.
-    boolean unfinished = check.isStopped() && !mode.conclusive() && changes.stream().noneMatch(Change::isLanded)
-        && (check.verdict.isOpen() || changes.stream().anyMatch(Change::isLimited));
+    boolean unfinished =
+        check.isStopped()
+            && !mode.conclusive()
+            && changes.stream().noneMatch(Change::isLanded)
+            && (check.verdict.isOpen() || changes.stream().anyMatch(Change::isLimited));
     return unfinished ? run(last.conclusively(), changes, tracked) : check;
   }
 
   private TransactionCheck run(Check.Mode mode, List<Change> changes, int tracked) {
-    return database.inContext(() -> TransactionCheck.run(database, runner, rows, mode, changes, tracked));
+    return database.inContext(
+        () -> TransactionCheck.run(database, runner, rows, mode, changes, tracked));
   }
 
   /**
@@ -53,8 +57,7 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
   public TransactionCheck hopefully(Check.Mode mode, Change change) {
     Target target = database.target;
     if (target.isOnStreak(change.model.table)) {
-      TransactionCheck check =
-          run(mode.withLookAhead(false), List.of(change), 1);
+      TransactionCheck check = run(mode.withLookAhead(false), List.of(change), 1);
       if (!check.isStopped() && !restsOnFacts(check, mode)) {
         return check;
       }

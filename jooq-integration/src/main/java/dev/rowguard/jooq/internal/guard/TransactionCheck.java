@@ -1,5 +1,4 @@
 package dev.rowguard.jooq.internal.guard;
-import dev.rowguard.internal.rows.LateCheck;
 
 import static java.util.Objects.requireNonNull;
 
@@ -9,6 +8,7 @@ import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rows.Check;
+import dev.rowguard.internal.rows.LateCheck;
 import dev.rowguard.internal.rows.Likeness;
 import dev.rowguard.internal.rows.Pending;
 import dev.rowguard.internal.rows.StoredRows;
@@ -108,7 +108,8 @@ public final class TransactionCheck {
     given.forEach(change -> withheld.forget(change.record()));
     List<Change> changes = given.stream().map(c -> withheld.awaitingKeys(c, planner)).toList();
     if (withheld.isFull()) {
-      changes.forEach(change -> planner.of(change.record()).judge(change, verdict.of(change), false));
+      changes.forEach(
+          change -> planner.of(change.record()).judge(change, verdict.of(change), false));
       return new TransactionCheck(database, verdict, new Pending(changes), List.of(), true);
     }
     boolean refers =
@@ -147,16 +148,26 @@ public final class TransactionCheck {
    */
   public void openWhatCannotWait(boolean keysComeBack) {
     for (LateCheck check : deferred) {
-      check.touched().forEach((key, change) -> {
-        boolean lost = !key.isKnown() && !keysComeBack && isOwn(check, change) && Likeness.standIn(change) == null;
-        if (lost || database.gathering() == null) {
-          verdict.of(change).leaveOpen(check.family().declaration());
-        }
-      });
+      check
+          .touched()
+          .forEach(
+              (key, change) -> {
+                boolean lost =
+                    !key.isKnown()
+                        && !keysComeBack
+                        && isOwn(check, change)
+                        && Likeness.standIn(change) == null;
+                if (lost || database.gathering() == null) {
+                  verdict.of(change).leaveOpen(check.family().declaration());
+                }
+              });
     }
   }
 
-  /** Hands the transaction the rules that wait for its commit. A generated key is known only after the write. */
+  /**
+   * Hands the transaction the rules that wait for its commit. A generated key is known only after
+   * the write.
+   */
   public void defer() {
     Gathering gathering = database.gathering();
     if (gathering != null && !deferred.isEmpty()) {
@@ -168,12 +179,26 @@ public final class TransactionCheck {
     defer(database, gathering, deferred);
   }
 
-  public static void defer(Database database, Gathering gathering, List<? extends LateCheck> checks) {
-    Gathering.FamilyJudge judge = (family, keys) -> database.later(now ->
-                    LateCheck.judgeStored(now.planner(), family, keys, new WithheldRows(now.rowsToWrite(), gathering.withheld())));
+  public static void defer(
+      Database database, Gathering gathering, List<? extends LateCheck> checks) {
+    Gathering.FamilyJudge judge =
+        (family, keys) ->
+            database.later(
+                now ->
+                    LateCheck.judgeStored(
+                        now.planner(),
+                        family,
+                        keys,
+                        new WithheldRows(now.rowsToWrite(), gathering.withheld())));
     for (LateCheck check : checks) {
-      check.touched().forEach((key, trigger) -> {
-                Tuple known = key.isKnown() || !isOwn(check, trigger) ? key : check.family().parentKey().of(trigger.record());
+      check
+          .touched()
+          .forEach(
+              (key, trigger) -> {
+                Tuple known =
+                    key.isKnown() || !isOwn(check, trigger)
+                        ? key
+                        : check.family().parentKey().of(trigger.record());
                 if (known == null) {
                   known = Likeness.standIn(trigger);
                 }

@@ -113,6 +113,14 @@ public final class Connections {
     return connection;
   }
 
+  /** A run's connection without the wrapper that makes statements static, which take no values. */
+  public static Connection withoutSettings(Connection connection) {
+    return connection instanceof DefaultConnection own
+            && own.getClass().getName().equals("org.jooq.impl.SettingsEnabledConnection")
+        ? Jdbc.call(own::getDelegate)
+        : connection;
+  }
+
   /** A pool's handle if there is one, since pools wrap the metadata and frameworks do not. */
   private static Connection namedByMetaData(Connection connection) throws SQLException {
     DatabaseMetaData about = metaData(connection);

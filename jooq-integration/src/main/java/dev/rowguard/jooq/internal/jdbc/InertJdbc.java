@@ -18,13 +18,18 @@ public final class InertJdbc implements InvocationHandler {
 
   private final boolean query;
 
-  private InertJdbc(boolean query) { this.query = query; }
+  private InertJdbc(boolean query) {
+    this.query = query;
+  }
 
   public static Connection connection() {
     return new InertJdbc(false).proxy(Connection.class);
   }
 
-  /** Takes whether it stands for a query, which gives no rows, or else for a write, which counts none. */
+  /**
+   * Takes whether it stands for a query, which gives no rows, or else for a write, which counts
+   * none.
+   */
   public static PreparedStatement statement(boolean query) {
     return new InertJdbc(query).proxy(PreparedStatement.class);
   }
@@ -49,7 +54,7 @@ public final class InertJdbc implements InvocationHandler {
     return switch (method.getName()) {
       case "equals" -> proxy == first;
       case "toString" -> "withheld";
-case "execute" -> query;
+      case "execute" -> query;
       case "addBatch" -> ++batched;
       case "executeBatch", "executeLargeBatch" -> {
         Object counts = java.lang.reflect.Array.newInstance(type.getComponentType(), batched);

@@ -1,11 +1,11 @@
 package dev.rowguard.jooq.internal.jdbc;
-import java.util.stream.Stream;
 
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Tells what SQL text does, in one pass that skips comments and what is quoted. */

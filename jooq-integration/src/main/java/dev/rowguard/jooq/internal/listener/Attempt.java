@@ -1,5 +1,4 @@
 package dev.rowguard.jooq.internal.listener;
-import dev.rowguard.jooq.internal.watch.Observation;
 
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.jooq.internal.backend.known.Backends;
@@ -8,6 +7,7 @@ import dev.rowguard.jooq.internal.jdbc.InertJdbc;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
 import dev.rowguard.jooq.internal.transaction.Lease;
+import dev.rowguard.jooq.internal.watch.Observation;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -26,10 +26,10 @@ final class Attempt extends DefaultPreparedStatement {
   private Fate fate;
   private final Lease lease;
   private final boolean batch;
-private final boolean careful;
+  private final boolean careful;
 
-/** Whether jOOQ expects rows of it, however it runs it. */
-private final boolean returnsRows;
+  /** Whether jOOQ expects rows of it, however it runs it. */
+  private final boolean returnsRows;
 
   /** Hears that the database has refused the write, and whether it counts as withheld. */
   private final Consumer<Boolean> onRefusal;
@@ -44,12 +44,15 @@ private final boolean returnsRows;
       Fate fate,
       Lease lease,
       boolean batch,
-      boolean careful, boolean returnsRows, Consumer<Boolean> onRefusal) {
+      boolean careful,
+      boolean returnsRows,
+      Consumer<Boolean> onRefusal) {
     super(real);
     this.fate = fate;
     this.lease = lease;
     this.batch = batch;
-    this.careful = careful; this.returnsRows = returnsRows;
+    this.careful = careful;
+    this.returnsRows = returnsRows;
     this.onRefusal = onRefusal;
   }
 

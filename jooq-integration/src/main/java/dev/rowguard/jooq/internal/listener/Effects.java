@@ -1,9 +1,9 @@
 package dev.rowguard.jooq.internal.listener;
-import dev.rowguard.jooq.internal.statement.Dmls;
 
 import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.jdbc.PlainSql;
+import dev.rowguard.jooq.internal.statement.Dmls;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.util.ArrayList;
@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.Objects;
 import org.jooq.DDLQuery;
 import org.jooq.ExecuteContext;
-import org.jooq.Merge;
 import org.jooq.Query;
 import org.jooq.Select;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +21,9 @@ record Effects(List<PlainSql.Effect> all) {
 
   /** Null if they only read. */
   static @Nullable Effects of(ExecuteContext context) {
-    if (context.query() instanceof Select<?>) { return Execution.of(context) == null ? null : new Effects(List.of(WRITE)); }
+    if (context.query() instanceof Select<?>) {
+      return Execution.of(context) == null ? null : new Effects(List.of(WRITE));
+    }
     Query[] queries = context.batchQueries();
     List<PlainSql.Effect> all = new ArrayList<>(1);
     for (int i = 0; i < queries.length; i++) {
@@ -54,6 +55,12 @@ record Effects(List<PlainSql.Effect> all) {
         gathering.throwIfDoomed();
       }
     }
+  }
+
+  static boolean mayCommit(String sql, Backend backend) {
+    return PlainSql.effects(sql).stream()
+        .anyMatch(
+            effect -> effect.kind() == PlainSql.Kind.UNCERTAIN || commits(effect.kind(), backend));
   }
 
   private static boolean commits(PlainSql.Kind kind, Backend backend) {

@@ -1,8 +1,4 @@
 package dev.rowguard.jooq.internal.listener;
-import org.jooq.ResultQuery;
-import java.util.Map;
-import java.util.function.Function;
-import java.util.Objects;
 
 import static java.util.Objects.requireNonNull;
 
@@ -19,9 +15,13 @@ import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
 import org.jooq.CloseableQuery;
 import org.jooq.ConnectionProvider;
 import org.jooq.ExecuteContext;
+import org.jooq.ResultQuery;
 import org.jooq.tools.jdbc.DefaultConnection;
 import org.jooq.tools.jdbc.DefaultPreparedStatement;
 import org.jspecify.annotations.Nullable;
@@ -75,7 +75,9 @@ final class Execution implements ConnectionProvider {
   static Execution join(ExecuteContext context) {
     Execution execution = of(context);
     if (execution == null) {
-      execution = new Execution(context, Lease.of(requireNonNull(context.connection())));
+      execution =
+          new Execution(
+              context, Lease.of(Connections.withoutSettings(requireNonNull(context.connection()))));
       execution.settleOnClose();
     }
     return execution;
@@ -112,7 +114,7 @@ final class Execution implements ConnectionProvider {
     }
     if (!asked) {
       lease.close();
-      lease = Lease.of(requireNonNull(connection));
+      lease = Lease.of(Connections.withoutSettings(requireNonNull(connection)));
       settleOnClose();
     }
     checked = true;
@@ -247,9 +249,9 @@ final class Execution implements ConnectionProvider {
     }
   }
 
-  /** Whether it may have left rows to read that a commit would take away. */
-  boolean isObserved() {
-    return rehearsal != null;
+  /** Whether its own transaction cannot end before its rows have been read. */
+  boolean isUnfinished() {
+    return rehearsal != null && requireNonNull(fate).database().backend.hasOneWriter();
   }
 
   /** Notes that the statement has run. jOOQ tells of no exception if an {@link Error} stops it. */
@@ -300,8 +302,12 @@ final class Execution implements ConnectionProvider {
   void settle() {
     RuntimeException error = context.exception();
     boolean well = finished && error == null && !refused;
-    if (attempt != null) { attempt.end(); }
-if (rehearsal != null) { rehearsal.follow(null); }
+    if (attempt != null) {
+      attempt.end();
+    }
+    if (rehearsal != null) {
+      rehearsal.follow(null);
+    }
     if (settled || (keepsLease && well)) {
       return;
     }

@@ -1,14 +1,11 @@
 package dev.rowguard.jooq.internal.listener;
-import dev.rowguard.jooq.internal.watch.Script;
-import dev.rowguard.jooq.internal.watch.Observation;
-import java.util.stream.Stream;
-import dev.rowguard.internal.failure.FailureList;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rule.BrokenRule;
 import dev.rowguard.internal.schema.TableFacts;
@@ -20,10 +17,13 @@ import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.guard.Judge;
 import dev.rowguard.jooq.internal.guard.TransactionCheck;
 import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.watch.Observation;
+import dev.rowguard.jooq.internal.watch.Script;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
+import java.util.stream.Stream;
 import org.jooq.Query;
 import org.jooq.Table;
 import org.jooq.exception.DataAccessException;
@@ -51,7 +51,7 @@ final class Fate {
   private boolean once;
 
   private boolean withheld;
-private @Nullable Observation observation;
+  private @Nullable Observation observation;
 
   /** Takes all rows that an error can be about, of which the first are those to judge. */
   Fate(Database database, List<Change> changes) {
@@ -84,7 +84,10 @@ private @Nullable Observation observation;
     database.expectErrors(changes);
   }
 
-  /** Takes the records' statements in the order of sending, each with its change unless it is unchecked. */
+  /**
+   * Takes the records' statements in the order of sending, each with its change unless it is
+   * unchecked.
+   */
   void watchRecords(Supplier<List<Query>> queries, Supplier<List<@Nullable Change>> judged) {
     if (!withheld && check != null && database.guard.hasDeclaredRules()) {
       observation = Script.ofRecords(database, check, queries, judged.get());
@@ -97,10 +100,22 @@ private @Nullable Observation observation;
    * @param places gives each row its place among those of its table
    * @param statement null for a batch of several, which cannot be withheld
    */
-  static Fate ofStatements(Database database, Script script, ToIntFunction<Change> places, @Nullable Query statement, boolean batch) {
-    List<Change> changes = script.changes().stream().map(change -> change.index() < 0 ? change : change.at(places.applyAsInt(change))).toList();
-    Fate fate = new Fate(database, Stream.concat(changes.stream(), script.standIns().stream()).toList());
-    fate.target = statement == null ? null : batch ? Object::new : () -> targetOf(statement, fate.changes.get(0));
+  static Fate ofStatements(
+      Database database,
+      Script script,
+      ToIntFunction<Change> places,
+      @Nullable Query statement,
+      boolean batch) {
+    List<Change> changes =
+        script.changes().stream()
+            .map(change -> change.index() < 0 ? change : change.at(places.applyAsInt(change)))
+            .toList();
+    Fate fate =
+        new Fate(database, Stream.concat(changes.stream(), script.standIns().stream()).toList());
+    fate.target =
+        statement == null
+            ? null
+            : batch ? Object::new : () -> targetOf(statement, fate.changes.get(0));
     fate.once = true;
     if (!changes.isEmpty()) {
       fate.judge(changes, script.tracked(), batch);
@@ -149,7 +164,9 @@ private @Nullable Observation observation;
   private TransactionCheck check(List<Change> judged, boolean batch) {
     Gathering gathering = database.gathering();
     boolean hopeful = !batch && judged.size() == 1 && database.looksAhead() && isRefusalHarmless();
-    if (database.guard.hasDeclaredRules()) { database.lease.rest(); }
+    if (database.guard.hasDeclaredRules()) {
+      database.lease.rest();
+    }
     try {
       if (gathering != null) {
         gathering.pruneDeferred();
@@ -263,7 +280,9 @@ private @Nullable Observation observation;
     return true;
   }
 
-  /** Whether the rows that the write leaves must be judged, so that it must be possible to undo it. */
+  /**
+   * Whether the rows that the write leaves must be judged, so that it must be possible to undo it.
+   */
   boolean isObserved() {
     return observation != null;
   }

@@ -1,9 +1,9 @@
 package dev.rowguard.jooq.internal.listener;
-import dev.rowguard.jooq.internal.statement.Dmls;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.statement.Dmls;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import org.jooq.Configuration;
 import org.jooq.ExecuteContext;

@@ -39,7 +39,12 @@ final class LoneListener extends WriteEvents implements Installation.Own {
     Write write = new Write(installation, record, configuration, operation);
     try {
       StoredRows rows = database.rowsToRead(DSL.noCondition());
-      database.inContext(() -> database.guard.prepare(record, operation, configuration).settle(database.planner(), rows));
+      database.inContext(
+          () ->
+              database
+                  .guard
+                  .prepare(record, operation, configuration)
+                  .settle(database.planner(), rows));
       Change change = write.change(database, operation);
       Check.Mode mode = new Check.Mode(database.looksAhead(), false, true).conclusively();
       Judge judge =

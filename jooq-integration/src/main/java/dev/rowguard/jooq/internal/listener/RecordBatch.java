@@ -1,6 +1,4 @@
 package dev.rowguard.jooq.internal.listener;
-import java.util.function.Supplier;
-import dev.rowguard.jooq.internal.statement.Dmls;
 
 import static java.util.Objects.requireNonNull;
 
@@ -12,6 +10,7 @@ import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.statement.Dmls;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.sql.SQLException;
@@ -25,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jooq.Configuration;
 import org.jooq.ExecuteContext;
 import org.jooq.Query;
@@ -156,10 +156,16 @@ final class RecordBatch {
     if (judged == null) {
       Fate all = judge(database, changes(entry -> true));
       judged = all;
-      Supplier<List<Entry>> sent = () -> context.batchMode() == ExecuteContext.BatchMode.SINGLE ? inGroups() : entries;
+      Supplier<List<Entry>> sent =
+          () -> context.batchMode() == ExecuteContext.BatchMode.SINGLE ? inGroups() : entries;
       all.watchRecords(
           () -> sent.get().stream().map(entry -> entry.query).toList(),
-          () -> sent.get().stream().<@Nullable Change>map(entry -> entry.change == null ? null : all.asJudged(List.of(entry.change)).get(0)).toList());
+          () ->
+              sent.get().stream()
+                  .<@Nullable Change>map(
+                      entry ->
+                          entry.change == null ? null : all.asJudged(List.of(entry.change)).get(0))
+                  .toList());
     }
     if (!judged.isWithheld()) {
       judged.resume(

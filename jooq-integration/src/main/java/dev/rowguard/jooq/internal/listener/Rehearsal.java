@@ -1,28 +1,32 @@
 package dev.rowguard.jooq.internal.listener;
-import java.util.Arrays;
-import java.sql.Connection;
-import java.sql.SQLException;
-import dev.rowguard.jooq.internal.backend.Backend;
-import dev.rowguard.internal.schema.TableModel;
-import java.util.TreeMap;
-import java.util.List;
-import dev.rowguard.jooq.internal.jdbc.Jdbc;
-import java.util.Map;
-import dev.rowguard.jooq.internal.watch.Observation;
-import java.util.ArrayList;
-import java.sql.PreparedStatement;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.jooq.internal.watch.Outcome;
+
 import static java.util.Objects.requireNonNull;
 
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.watch.Observation;
+import dev.rowguard.jooq.internal.watch.Outcome;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.sql.Blob;
 import java.sql.Clob;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.function.IntPredicate;
 import org.jooq.tools.jdbc.BatchedPreparedStatement;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Stands before a statement and keeps what is bound to it, so that the values can be read, and each
@@ -30,6 +34,7 @@ import org.jooq.tools.jdbc.BatchedPreparedStatement;
  */
 final class Rehearsal implements InvocationHandler {
   /** A call that binds one value. */
+  @SuppressWarnings("ArrayRecordComponent")
   private record Bind(Method method, @Nullable Object[] arguments) {}
 
   /** What one execution is given: its values, or in a batch of statements its SQL. */
@@ -57,7 +62,12 @@ final class Rehearsal implements InvocationHandler {
     this.real = real;
     this.sql = sql;
     current = real;
-    statement = (PreparedStatement) Proxy.newProxyInstance(PreparedStatement.class.getClassLoader(), new Class<?>[] {PreparedStatement.class}, this);
+    statement =
+        (PreparedStatement)
+            Proxy.newProxyInstance(
+                PreparedStatement.class.getClassLoader(),
+                new Class<?>[] {PreparedStatement.class},
+                this);
   }
 
   /** Without a fate it only passes calls on: the loader keeps a statement for its later rows. */
@@ -65,28 +75,36 @@ final class Rehearsal implements InvocationHandler {
     fate = next;
   }
 
-  /** The values of the rows that have been added since the last time, which the next batch will send. */
+  /**
+   * The values of the rows that have been added since the last time, which the next batch will
+   * send.
+   */
   List<Map<Integer, @Nullable Object>> takeRows() {
     taken = batch;
     batch = new ArrayList<>();
     List<Map<Integer, @Nullable Object>> rows = new ArrayList<>();
     for (Take take : taken) {
       Map<Integer, @Nullable Object> values = new TreeMap<>();
-      take.binds.forEach((place, bind) -> values.put(place, bind.method.getName().equals("setNull") ? null : bind.arguments[1]));
+      take.binds.forEach(
+          (place, bind) ->
+              values.put(
+                  place, bind.method.getName().equals("setNull") ? null : bind.arguments[1]));
       rows.add(values);
     }
     return rows;
   }
 
   @Override
-  public @Nullable Object invoke(Object proxy, Method method, @Nullable Object @Nullable [] arguments) throws SQLException {
+  public @Nullable Object invoke(
+      Object proxy, Method method, @Nullable Object @Nullable [] arguments) throws SQLException {
     String name = method.getName();
     if (name.startsWith("set") && method.getDeclaringClass() == PreparedStatement.class) {
       binds.put((Integer) requireNonNull(requireNonNull(arguments)[0]), lasting(method, arguments));
       return null;
     }
     switch (name) {
-      case "addBatch" -> batch.add(new Take(Map.copyOf(binds), arguments == null ? null : (String) arguments[0]));
+      case "addBatch" ->
+          batch.add(new Take(Map.copyOf(binds), arguments == null ? null : (String) arguments[0]));
       case "clearBatch" -> batch.clear();
       case "clearParameters" -> binds.clear();
       case "close" -> {
@@ -101,10 +119,12 @@ final class Rehearsal implements InvocationHandler {
     return null;
   }
 
-  private @Nullable Object answer(Method method, @Nullable Object @Nullable [] arguments) throws SQLException {
+  private @Nullable Object answer(Method method, @Nullable Object @Nullable [] arguments)
+      throws SQLException {
     return switch (method.getName()) {
       case "executeBatch", "executeLargeBatch" -> executeBatch(method);
-      case "execute", "executeUpdate", "executeLargeUpdate", "executeQuery" -> arguments == null ? execute(method) : call(real, method, arguments);
+      case "execute", "executeUpdate", "executeLargeUpdate", "executeQuery" ->
+          arguments == null ? execute(method) : call(real, method, arguments);
       case "getUpdateCount" -> unbuffered ? 0 : current.getUpdateCount();
       default -> call(current, method, arguments);
     };
@@ -114,10 +134,14 @@ final class Rehearsal implements InvocationHandler {
   private static Bind lasting(Method method, @Nullable Object[] arguments) throws SQLException {
     try {
       if (arguments[1] instanceof Blob blob) {
-        return new Bind(PreparedStatement.class.getMethod("setBytes", int.class, byte[].class), new Object[] {arguments[0], blob.getBytes(1, (int) blob.length())});
+        return new Bind(
+            PreparedStatement.class.getMethod("setBytes", int.class, byte[].class),
+            new Object[] {arguments[0], blob.getBytes(1, (int) blob.length())});
       }
       return arguments[1] instanceof Clob clob
-          ? new Bind(PreparedStatement.class.getMethod("setString", int.class, String.class), new Object[] {arguments[0], clob.getSubString(1, (int) clob.length())})
+          ? new Bind(
+              PreparedStatement.class.getMethod("setString", int.class, String.class),
+              new Object[] {arguments[0], clob.getSubString(1, (int) clob.length())})
           : new Bind(method, arguments);
     } catch (NoSuchMethodException impossible) {
       throw new LinkageError("JDBC has changed", impossible);
@@ -130,7 +154,12 @@ final class Rehearsal implements InvocationHandler {
     if (fate == null || !fate.isObserved()) {
       return call(bound(real, take), method, null);
     }
-    observe(1, (place, keysOf) -> method.getName().equals("executeQuery") ? query(take, keysOf) : update(method, take, keysOf));
+    observe(
+        1,
+        (place, keysOf) ->
+            method.getName().equals("executeQuery")
+                ? query(take, keysOf)
+                : update(method, take, keysOf));
     return result;
   }
 
@@ -149,12 +178,29 @@ final class Rehearsal implements InvocationHandler {
       return call(real, method, null);
     }
     long[] counts = new long[takes.size()];
-    observe(takes.size(), (place, keysOf) -> {
-      Outcome outcome = count(takes.get(place), keysOf);
-      counts[place] = outcome.count();
-      return outcome;
-    });
-    return method.getReturnType() == long[].class ? counts : Arrays.stream(counts).mapToInt(Math::toIntExact).toArray();
+    Database database = fate.database();
+    IntPredicate commits =
+        place -> Effects.mayCommit(Objects.toString(takes.get(place).sql, ""), database.backend);
+    // What a statement would commit must have been judged, and can then not be sent again.
+    for (int from = 0, to = 1; to <= takes.size(); to++) {
+      if (to == takes.size() || commits.test(to) || commits.test(from)) {
+        int first = from;
+        observe(
+            to - from,
+            (place, keysOf) -> {
+              Outcome outcome = count(takes.get(first + place), keysOf);
+              counts[first + place] = outcome.count();
+              return outcome;
+            });
+        if (commits.test(from)) {
+          database.lease.beginUndoableAnew();
+        }
+        from = to;
+      }
+    }
+    return method.getReturnType() == long[].class
+        ? counts
+        : Arrays.stream(counts).mapToInt(Math::toIntExact).toArray();
   }
 
   private void observe(int count, Observation.Sender sender) throws SQLException {
@@ -162,28 +208,42 @@ final class Rehearsal implements InvocationHandler {
   }
 
   private void discard() {
-    Jdbc.run(() -> {
-      ResultSet rows = result instanceof ResultSet own ? own : Boolean.TRUE.equals(result) ? current.getResultSet() : null;
-      result = null;
-      if (rows != null) {
-        rows.close();
-      }
-    });
+    Jdbc.run(
+        () -> {
+          ResultSet rows =
+              result instanceof ResultSet own
+                  ? own
+                  : Boolean.TRUE.equals(result) ? current.getResultSet() : null;
+          result = null;
+          if (rows != null) {
+            rows.close();
+          }
+        });
   }
 
-  private Outcome update(Method method, Take take, @Nullable TableModel keysOf) throws SQLException {
-    boolean buffered = real.isWrapperFor(BatchedPreparedStatement.class) && !real.unwrap(BatchedPreparedStatement.class).getExecuteImmediate();
+  private Outcome update(Method method, Take take, @Nullable TableModel keysOf)
+      throws SQLException {
+    boolean buffered =
+        real.isWrapperFor(BatchedPreparedStatement.class)
+            && !real.unwrap(BatchedPreparedStatement.class).getExecuteImmediate();
     if (method.getName().equals("execute") && keysOf == null && !buffered) {
       // A cursor would not outlast the commit that may follow.
       bound(real, take).setFetchSize(0);
       boolean rows = real.execute();
       result = rows;
-      return new Outcome(rows || real.isWrapperFor(BatchedPreparedStatement.class) ? -1 : real.getUpdateCount(), null);
+      return new Outcome(
+          rows || real.isWrapperFor(BatchedPreparedStatement.class) ? -1 : real.getUpdateCount(),
+          null);
     }
     Outcome outcome = count(take, keysOf);
     unbuffered = buffered;
     long count = buffered ? 0 : outcome.count();
-    result = method.getReturnType() == boolean.class ? (Object) false : method.getReturnType() == int.class ? (Object) Math.toIntExact(count) : (Object) count;
+    result =
+        method.getReturnType() == boolean.class
+            ? (Object) false
+            : method.getReturnType() == int.class
+                ? (Object) Math.toIntExact(count)
+                : (Object) count;
     return outcome;
   }
 
@@ -195,8 +255,17 @@ final class Rehearsal implements InvocationHandler {
       count = names == null ? real.executeUpdate(take.sql) : real.executeUpdate(take.sql, names);
     } else if (names != null) {
       count = bound(twin(() -> connection().prepareStatement(sql, names)), take).executeUpdate();
-    } else if (real.isWrapperFor(BatchedPreparedStatement.class) && !real.unwrap(BatchedPreparedStatement.class).getExecuteImmediate()) {
-      count = bound(twin(() -> connection().prepareStatement(sql, ResultSet.TYPE_FORWARD_ONLY, ResultSet.CONCUR_READ_ONLY)), take).executeUpdate();
+    } else if (real.isWrapperFor(BatchedPreparedStatement.class)
+        && !real.unwrap(BatchedPreparedStatement.class).getExecuteImmediate()) {
+      count =
+          bound(
+                  twin(
+                      () ->
+                          connection()
+                              .prepareStatement(
+                                  sql, ResultSet.TYPE_FORWARD_ONLY, ResultSet.CONCUR_READ_ONLY)),
+                  take)
+              .executeUpdate();
     } else {
       count = bound(real, take).executeUpdate();
     }
@@ -215,8 +284,19 @@ final class Rehearsal implements InvocationHandler {
       result = bound(real, take).executeQuery();
       return new Outcome(-1, null);
     }
-    String telling = keysOf == null ? sql : backend.alsoReturning(sql, ReturnedKeys.namesOf(keysOf));
-    ResultSet rows = bound(twin(() -> connection().prepareStatement(telling, ResultSet.TYPE_SCROLL_INSENSITIVE, ResultSet.CONCUR_READ_ONLY)), take).executeQuery();
+    String telling =
+        keysOf == null ? sql : backend.alsoReturning(sql, ReturnedKeys.namesOf(keysOf));
+    ResultSet rows =
+        bound(
+                twin(
+                    () ->
+                        connection()
+                            .prepareStatement(
+                                telling,
+                                ResultSet.TYPE_SCROLL_INSENSITIVE,
+                                ResultSet.CONCUR_READ_ONLY)),
+                take)
+            .executeQuery();
     result = rows;
     Outcome outcome = ReturnedKeys.read(rows, keysOf);
     rows.beforeFirst();
@@ -254,7 +334,9 @@ final class Rehearsal implements InvocationHandler {
     return target;
   }
 
-  private static @Nullable Object call(PreparedStatement target, Method method, @Nullable Object @Nullable [] arguments) throws SQLException {
+  private static @Nullable Object call(
+      PreparedStatement target, Method method, @Nullable Object @Nullable [] arguments)
+      throws SQLException {
     try {
       return method.invoke(target, arguments);
     } catch (InvocationTargetException e) {

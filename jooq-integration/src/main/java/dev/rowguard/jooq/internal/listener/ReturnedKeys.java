@@ -1,26 +1,30 @@
 package dev.rowguard.jooq.internal.listener;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElseGet;
+
 import dev.rowguard.internal.change.ColumnSet;
-import java.util.LinkedHashSet;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.schema.Unknown;
+import dev.rowguard.jooq.internal.watch.Outcome;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import dev.rowguard.internal.schema.TableModel;
+import java.util.LinkedHashSet;
 import java.util.List;
-import dev.rowguard.internal.schema.Kind;
 import java.util.Set;
-import dev.rowguard.internal.schema.Column;
-import dev.rowguard.internal.change.Tuple;
-import dev.rowguard.internal.schema.Unknown;
 import org.jspecify.annotations.Nullable;
-import dev.rowguard.jooq.internal.watch.Outcome;
-import static java.util.Objects.requireNonNull;
 
-import static java.util.Objects.requireNonNullElseGet;
 /** Reads the primary keys that a write returns, in the last columns of its result. */
 final class ReturnedKeys {
   private ReturnedKeys() {}
 
   static List<String> namesOf(TableModel model) {
-    return model.fieldsAt(model.primaryKey).stream().map(field -> requireNonNull(model.facts).spelling(field.getName())).toList();
+    return model.fieldsAt(model.primaryKey).stream()
+        .map(field -> requireNonNull(model.facts).spelling(field.getName()))
+        .toList();
   }
 
   /** Without a table it only counts the rows. */
@@ -40,7 +44,10 @@ final class ReturnedKeys {
     int first = row.getMetaData().getColumnCount() - values.length + 1;
     for (int i = 0; i < values.length; i++) {
       Column column = key.column(i);
-      Object read = column.kind == Kind.TEXT || column.kind == Kind.ENUM ? row.getString(first + i) : row.getObject(first + i);
+      Object read =
+          column.kind == Kind.TEXT || column.kind == Kind.ENUM
+              ? row.getString(first + i)
+              : row.getObject(first + i);
       values[i] = requireNonNullElseGet(column.stored(column.read(read)), Unknown::new);
     }
     return new Tuple(values);

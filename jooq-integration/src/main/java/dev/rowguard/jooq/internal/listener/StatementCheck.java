@@ -1,35 +1,40 @@
 package dev.rowguard.jooq.internal.listener;
-import dev.rowguard.jooq.internal.guard.Database;
-import org.jooq.Table;
-import dev.rowguard.jooq.internal.watch.Script;
-import org.jooq.conf.SettingsTools;
-import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.internal.plan.Planner;
-import dev.rowguard.jooq.internal.statement.Reading;
-import dev.rowguard.jooq.internal.guard.Guard;
-import dev.rowguard.jooq.internal.statement.Binds;
-import dev.rowguard.jooq.internal.gathering.Gathering;
-import java.util.function.Supplier;
-import org.jooq.Query;
-import java.util.List;
-import java.util.HashMap;
-import dev.rowguard.jooq.internal.statement.Dml;
-import java.util.Map;
-import java.util.ArrayList;
-import java.util.stream.Stream;
-import dev.rowguard.internal.change.Change;
-import org.jooq.exception.DataAccessException;
-import org.jooq.ExecuteContext;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.jooq.internal.statement.Dmls;
-import org.jooq.Configuration;
+import org.jooq.impl.DSL;
+import java.util.regex.Pattern;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import org.jooq.DDLQuery;
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.jooq.internal.gathering.Gathering;
+import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.guard.Guard;
+import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.statement.Binds;
+import dev.rowguard.jooq.internal.statement.Dml;
+import dev.rowguard.jooq.internal.statement.Dmls;
+import dev.rowguard.jooq.internal.statement.Reading;
+import dev.rowguard.jooq.internal.watch.Script;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jooq.Block;
+import org.jooq.Configuration;
+import org.jooq.ExecuteContext;
+import org.jooq.Query;
+import org.jooq.Table;
+import org.jooq.conf.SettingsTools;
+import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
 
 /** Has the statements of one run judged, which are no record's. */
 final class StatementCheck {
+  private static final Pattern BLOCK = Pattern.compile("(?i)\\s*+(?:do\\s*+[$']|begin\\s++not\\s++atomic)");
+  private static final Pattern WRITE = Pattern.compile("(?i)\\b(?:insert|update|delete|merge)\\b");
   private static final StackWalker STACK = StackWalker.getInstance();
 
   private final Installation installation;
@@ -41,12 +46,26 @@ final class StatementCheck {
     this.installation = installation;
     this.context = context;
     Query alone = context.query();
-    configuration = alone != null ? requireNonNullElse(alone.configuration(), context.configuration()) : context.configuration();
+    configuration =
+        alone != null
+            ? requireNonNullElse(alone.configuration(), context.configuration())
+            : context.configuration();
   }
 
-  /** Whether a query that is no plain insert, update or delete has a write in it that is to be checked. */
+  /**
+   * Whether a query that is no plain insert, update or delete has a write in it that is to be
+   * checked.
+   */
   boolean hidesWrite(Query query) {
     return !writesOf(query, query::getBindValues, false).isEmpty();
+  }
+
+  /** Tells of a block of statements that writes, if it is built with jOOQ's DSL or the guard is strict. */
+  void noteBlock(Query query) {
+    String sql = DSL.using(configuration.dialect()).render(query);
+    if ((query instanceof Block || BLOCK.matcher(sql).lookingAt()) && WRITE.matcher(sql).find()) {
+      installation.guard.fallsShort("The guard cannot check the writes inside a block of statements. Send them one by one, or use RowGuard.unchecked.");
+    }
   }
 
   void check(Execution execution) {
@@ -55,10 +74,14 @@ final class StatementCheck {
       return;
     }
     boolean inlined = context.query() == null && isInlinedBindBatch();
-    List<List<Dml>> statements = Stream.of(context.batchQueries()).map(query -> writesOf(query, query::getBindValues, inlined)).toList();
+    List<List<Dml>> statements =
+        Stream.of(context.batchQueries())
+            .map(query -> writesOf(query, query::getBindValues, inlined))
+            .toList();
     if (!statements.stream().allMatch(List::isEmpty)) {
       Database database = Database.on(execution.lease(), installation, configuration);
-      execution.pass(judge(database, statements, inlined ? context.batchQueries()[0] : context.query()));
+      execution.pass(
+          judge(database, statements, inlined ? context.batchQueries()[0] : context.query()));
     }
   }
 
@@ -70,37 +93,72 @@ final class StatementCheck {
     Database database = Database.on(execution.lease(), installation, configuration);
     writes.forEach(dml -> database.beforeWriting(dml.table()));
     Planner planner = database.planner();
-    List<Change> standIns = writes.stream().map(dml -> requireNonNull(Reading.blind(dml, planner.of(dml.table())).standIn())).toList();
+    List<Change> standIns =
+        writes.stream()
+            .map(dml -> requireNonNull(Reading.blind(dml, planner.of(dml.table())).standIn()))
+            .toList();
     Fate unjudged = new Fate(database, standIns);
     database.expectErrors(standIns);
-    Binds binds = installation.guard.hasDeclaredRules() ? Binds.placeholdersOf(configuration, query) : Binds.NONE;
+    Binds binds =
+        installation.guard.hasDeclaredRules()
+            ? Binds.placeholdersOf(configuration, query)
+            : Binds.NONE;
     boolean parsed = writes.get(0).parsed();
-    boolean risky = installation.guard.hasDeclaredRules() && (parsed
-        || database.inContext(() -> writes.stream().anyMatch(dml -> Reading.of(dml.with(binds), planner.of(dml.table())).isRisky(planner))));
+    boolean risky =
+        installation.guard.hasDeclaredRules()
+            && (parsed
+                || database.inContext(
+                    () ->
+                        writes.stream()
+                            .anyMatch(
+                                dml ->
+                                    Reading.of(dml.with(binds), planner.of(dml.table()))
+                                        .isRisky(planner))));
     if (!risky) {
       execution.pass(unjudged);
       return;
     }
-    execution.passUntilBound(unjudged, rows -> judge(database, rows.stream().map(row -> parsed
-        ? writesOf(query, () -> new ArrayList<>(row.values()), false)
-        : writes.stream().map(dml -> dml.with(binds.with(row))).toList()).toList(), query));
+    execution.passUntilBound(
+        unjudged,
+        rows -> {
+          List<List<Dml>> statements = new ArrayList<>();
+          for (Map<Integer, @Nullable Object> row : rows) {
+            Binds bound = binds.with(row);
+            statements.add(
+                parsed
+                    ? writesOf(query, () -> new ArrayList<>(row.values()), false)
+                    : writes.stream().map(dml -> dml.with(bound)).toList());
+          }
+          return judge(database, statements, query);
+        });
   }
 
   private Fate judge(Database database, List<List<Dml>> statements, @Nullable Query withholdable) {
     Gathering gathering = database.gathering();
-    return Fate.ofStatements(database, Script.of(database, statements),
-        change -> gathering != null ? gathering.nextIndex(change.record()) : counts.merge(change.model.table, 1, Integer::sum) - 1,
-        withholdable, context.query() == null);
+    return Fate.ofStatements(
+        database,
+        Script.of(database, statements),
+        change ->
+            gathering != null
+                ? gathering.nextIndex(change.record())
+                : counts.merge(change.model.table, 1, Integer::sum) - 1,
+        withholdable,
+        context.query() == null);
   }
 
-  /** With static statements, jOOQ turns a bind batch into plain SQL before any listener hears of it. */
+  /**
+   * With static statements, jOOQ turns a bind batch into plain SQL before any listener hears of it.
+   */
   private boolean isInlinedBindBatch() {
     return installation.guard.hasDeclaredRules()
         && SettingsTools.executeStaticStatements(configuration.settings())
-        && STACK.walk(frames -> frames.anyMatch(frame -> frame.getClassName().equals("org.jooq.impl.BatchSingle")));
+        && STACK.walk(
+            frames ->
+                frames.anyMatch(frame -> frame.getClassName().equals("org.jooq.impl.BatchSingle")));
   }
 
-  private List<Dml> writesOf(Query query, Supplier<? extends List<@Nullable Object>> values, boolean inlined) {
+  private List<Dml> writesOf(
+      Query query, Supplier<? extends List<@Nullable Object>> values, boolean inlined) {
     Guard guard = installation.guard;
     if (!guard.options.strict() && !inlined) {
       return Dmls.typed(query);
@@ -108,7 +166,10 @@ final class StatementCheck {
     try {
       return Dmls.all(query, configuration.dialect(), guard.book(), values);
     } catch (DataAccessException unreadable) {
-      guard.fallsShort("The guard cannot check SQL that jOOQ's parser does not read: " + unreadable.getMessage() + ". Write it with jOOQ's DSL on generated tables, or use RowGuard.unchecked.");
+      guard.fallsShort(
+          "The guard cannot check SQL that jOOQ's parser does not read: "
+              + unreadable.getMessage()
+              + ". Write it with jOOQ's DSL on generated tables, or use RowGuard.unchecked.");
       return List.of();
     }
   }

@@ -1,24 +1,17 @@
 package dev.rowguard.jooq.internal.listener;
-import org.jooq.DDLQuery;
-import dev.rowguard.jooq.internal.statement.Dmls;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.rowguard.internal.change.Change;
-import dev.rowguard.internal.rows.Check;
 import dev.rowguard.jooq.internal.backend.known.Backends;
-import dev.rowguard.jooq.internal.gathering.Gathering;
-import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.statement.Dmls;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.sql.SQLException;
-import java.util.List;
 import java.util.Objects;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
-import org.jooq.Configuration;
+import org.jooq.Block;
+import org.jooq.DDLQuery;
 import org.jooq.ExecuteContext;
 import org.jooq.ExecuteListener;
 import org.jooq.Query;
@@ -51,8 +44,14 @@ final class StatementEvents implements ExecuteListener {
     boolean reads = query instanceof Select<?>;
     if (!reads && Installation.collectsBatch(requireNonNull(query.configuration()))) {
       RecordBatch.collect(installation, query, Writes.claim(query));
-    } else if ((reads ? guard.hasDeclaredRules() : guard.options.strict()) && !Guard.isOff() && new StatementCheck(installation, context).hidesWrite(query)) {
-      context.data(StatementCheck.class, true);
+    } else if (!Guard.isOff() && (reads ? guard.hasDeclaredRules() : guard.options.strict() || query instanceof Block)) {
+      StatementCheck check = new StatementCheck(installation, context);
+      if (!reads && guard.hasDeclaredRules()) {
+        check.noteBlock(query);
+      }
+      if (!(query instanceof Block) && check.hidesWrite(query)) {
+        context.data(StatementCheck.class, true);
+      }
     }
   }
 
@@ -86,8 +85,10 @@ final class StatementEvents implements ExecuteListener {
 
   private void checkIfDue(ExecuteContext context) {
     Execution execution = Execution.of(context);
-    if (execution == null && context.statement() != null
-        && (context.batchMode() != ExecuteContext.BatchMode.NONE || context.data(StatementCheck.class) != null)) {
+    if (execution == null
+        && context.statement() != null
+        && (context.batchMode() != ExecuteContext.BatchMode.NONE
+            || context.data(StatementCheck.class) != null)) {
       execution = Execution.join(context);
     }
     if (execution != null && execution.takeCheck()) {
@@ -127,7 +128,9 @@ final class StatementEvents implements ExecuteListener {
     Execution execution = Execution.join(context);
     execution.finished();
     effects.after(execution, Backends.of(context.dialect()));
-    if (context.query() instanceof ResultQuery<?> query && Dmls.targetOf(query) == null && !execution.isObserved()) {
+    if (context.query() instanceof ResultQuery<?> query
+        && Dmls.targetOf(query) == null
+        && !execution.isUnfinished()) {
       // Its cursor may stay open, and be closed by another thread.
       execution.settle();
     }

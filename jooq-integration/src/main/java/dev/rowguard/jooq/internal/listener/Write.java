@@ -1,19 +1,19 @@
 package dev.rowguard.jooq.internal.listener;
-import java.util.ArrayList;
-import dev.rowguard.internal.plan.Planner;
-import dev.rowguard.jooq.internal.statement.Reading;
-import dev.rowguard.jooq.internal.statement.Dmls;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Views;
+import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.statement.Dmls;
+import dev.rowguard.jooq.internal.statement.Reading;
 import dev.rowguard.jooq.internal.transaction.Transaction;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.List;
@@ -105,7 +105,11 @@ final class Write {
   /** Whether the statement binds this record's values, and not those of a like statement. */
   boolean isBoundIn(Query query) {
     Planner planner = Database.reading(installation, configuration).planner();
-    Change bound = Dmls.typed(query).stream().flatMap(dml -> Reading.of(dml, planner.of(dml.table())).changes().stream()).findFirst().orElse(null);
+    Change bound =
+        Dmls.typed(query).stream()
+            .flatMap(dml -> Reading.of(dml, planner.of(dml.table())).changes().stream())
+            .findFirst()
+            .orElse(null);
     return bound != null
         && Stream.of(bound.model.columns)
             .filter(column -> !column.versioned && bound.after(column.index) != null)
@@ -137,8 +141,8 @@ final class Write {
     List<Change> changes = List.of(change(database, query));
     fate = new Fate(database, changes);
     fate.judgeRecords(false);
-Fate judged = fate;
-fate.watchRecords(() -> List.of(query), () -> new ArrayList<>(judged.asJudged(changes)));
+    Fate judged = fate;
+    fate.watchRecords(() -> List.of(query), () -> new ArrayList<>(judged.asJudged(changes)));
     execution.onWithheld(this::withhold);
     execution.pass(fate);
   }

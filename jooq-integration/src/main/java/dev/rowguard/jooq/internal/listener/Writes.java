@@ -1,7 +1,7 @@
 package dev.rowguard.jooq.internal.listener;
-import dev.rowguard.jooq.internal.statement.Dmls;
 
 import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.statement.Dmls;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.Deque;

@@ -1,5 +1,4 @@
 package dev.rowguard.jooq.internal.query;
-import org.jooq.Configuration;
 
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.jooq.internal.backend.Backend;
@@ -11,6 +10,7 @@ import java.sql.SQLTimeoutException;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
+import org.jooq.Configuration;
 import org.jooq.ConnectionProvider;
 import org.jooq.tools.jdbc.DefaultConnection;
 
@@ -54,7 +54,9 @@ public final class Lookups implements ConnectionProvider {
 
   /** The configuration on these connections, with queries that read past a snapshot. */
   Configuration readingCurrent(Configuration configuration) {
-    return backend.readsSnapshot() ? backend.readingCurrent(Connections.onlyOn(configuration, this)) : configuration;
+    return backend.readsSnapshot()
+        ? backend.readingCurrent(Connections.onlyOn(configuration, this))
+        : configuration;
   }
 
   /** Runs queries whose errors leave the transaction usable. */

@@ -1,21 +1,21 @@
 package dev.rowguard.jooq.internal.statement;
-import org.jooq.Field;
-import dev.rowguard.internal.record.Dirty;
-import java.util.BitSet;
-import dev.rowguard.internal.record.Tables;
-import org.jooq.TableRecord;
-import dev.rowguard.internal.plan.TablePlan;
+
+import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.plan.TablePlan;
+import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.value.Numbers;
-import dev.rowguard.internal.schema.Column;
-import org.jooq.impl.QOM;
-import dev.rowguard.internal.change.Change;
-import org.jspecify.annotations.Nullable;
+import java.util.BitSet;
 import java.util.stream.IntStream;
-
+import org.jooq.Field;
 import org.jooq.Param;
 import org.jooq.QueryPart;
+import org.jooq.TableRecord;
+import org.jooq.impl.QOM;
+import org.jspecify.annotations.Nullable;
 
 /** Lays a statement's values on a new record, to make a change of it. */
 public final class Assignments {
@@ -50,21 +50,28 @@ public final class Assignments {
       hideRest();
     } else if (value instanceof Param<?> param && param.getValue() == null) {
       put(column, null);
-    } else if (value instanceof Param<?> param && exactly(plan.model.columns[column], param.getValue()) != null) {
+    } else if (value instanceof Param<?> param
+        && exactly(plan.model.columns[column], param.getValue()) != null) {
       put(column, exactly(plan.model.columns[column], param.getValue()));
     } else if (!(value instanceof QOM.Default<?> && operation == Operation.INSERT)) {
       expressions.set(column);
     }
   }
 
-  /** The value in the column's own type; null unless the database is sure to make the same of it. */
+  /**
+   * The value in the column's own type; null unless the database is sure to make the same of it.
+   */
   public static @Nullable Object exactly(Column column, @Nullable Object value) {
     if (column.field.getType().isInstance(value)) {
       return value;
     }
-    boolean numeric = (column.kind == Kind.INTEGER || column.kind == Kind.DECIMAL) && !column.isConverted();
-    return numeric && value instanceof Number number && Numbers.isFinite(number)
-            && column.read(number) instanceof Number own && Numbers.decimal(own).compareTo(Numbers.decimal(number)) == 0
+    boolean numeric =
+        (column.kind == Kind.INTEGER || column.kind == Kind.DECIMAL) && !column.isConverted();
+    return numeric
+            && value instanceof Number number
+            && Numbers.isFinite(number)
+            && column.read(number) instanceof Number own
+            && Numbers.decimal(own).compareTo(Numbers.decimal(number)) == 0
         ? own
         : null;
   }

@@ -1,18 +1,17 @@
 package dev.rowguard.jooq.internal.statement;
-import java.util.IdentityHashMap;
-import dev.rowguard.internal.schema.Kind;
-import java.util.Map;
+
 import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Kind;
+import java.util.IdentityHashMap;
+import java.util.Map;
+import org.jooq.Configuration;
+import org.jooq.Field;
+import org.jooq.Param;
+import org.jooq.Query;
+import org.jooq.QueryPart;
+import org.jooq.VisitListener;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
-import org.jooq.Configuration;
-
-import org.jooq.Param;
-import org.jooq.QueryPart;
-import org.jooq.Query;
-import org.jooq.VisitListener;
-import org.jooq.DSLContext;
-import org.jooq.Field;
 
 /** The values that one row of a bind batch gives to a statement's placeholders. */
 public final class Binds {
@@ -25,7 +24,8 @@ public final class Binds {
   private final @Nullable IdentityHashMap<QueryPart, Integer> places;
   private final Map<Integer, @Nullable Object> values;
 
-  private Binds(@Nullable IdentityHashMap<QueryPart, Integer> places, Map<Integer, @Nullable Object> values) {
+  private Binds(
+      @Nullable IdentityHashMap<QueryPart, Integer> places, Map<Integer, @Nullable Object> values) {
     this.places = places;
     this.values = values;
   }
@@ -33,11 +33,13 @@ public final class Binds {
   /** The statement's placeholders, with no value that can be read. */
   public static Binds placeholdersOf(Configuration configuration, Query query) {
     IdentityHashMap<QueryPart, Integer> places = new IdentityHashMap<>();
-    VisitListener noting = VisitListener.onVisitStart(visit -> {
-      if (visit.queryPart() instanceof Param<?> param && !param.isInline()) {
-        places.putIfAbsent(param, visit.context().peekIndex());
-      }
-    });
+    VisitListener noting =
+        VisitListener.onVisitStart(
+            visit -> {
+              if (visit.queryPart() instanceof Param<?> param && !param.isInline()) {
+                places.putIfAbsent(param, visit.context().peekIndex());
+              }
+            });
     configuration.deriveAppending(noting).dsl().render(query);
     return new Binds(places, Map.of());
   }
@@ -57,16 +59,25 @@ public final class Binds {
       return UNREADABLE;
     }
     Object bound = values.get(place);
-    Object value = bound == null || !(Kind.of(param).canBeKey() || bound instanceof String) || Kind.hasOwnBinding(param) ? null : Column.read(param, bound);
+    Object value =
+        bound == null
+                || !(Kind.of(param).canBeKey() || bound instanceof String)
+                || Kind.hasOwnBinding(param)
+            ? null
+            : Column.read(param, bound);
     return bound != null && value == null ? UNREADABLE : DSL.val(value, param.getDataType());
   }
 
   /** The configuration, on which a part of the statement is rendered with these values. */
   Configuration in(Configuration configuration) {
-    return places == null ? configuration : configuration.deriveAppending(VisitListener.onVisitStart(visit -> {
-      if (places.containsKey(visit.queryPart())) {
-        visit.queryPart(resolve(visit.queryPart()));
-      }
-    }));
+    return places == null
+        ? configuration
+        : configuration.deriveAppending(
+            VisitListener.onVisitStart(
+                visit -> {
+                  if (places.containsKey(visit.queryPart())) {
+                    visit.queryPart(resolve(visit.queryPart()));
+                  }
+                }));
   }
 }

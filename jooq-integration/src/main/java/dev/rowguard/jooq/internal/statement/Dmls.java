@@ -1,31 +1,31 @@
 package dev.rowguard.jooq.internal.statement;
-import org.jooq.Table;
-import org.jooq.impl.DSL;
-import dev.rowguard.internal.record.Tables;
-import java.util.function.Supplier;
-import org.jooq.Select;
-import org.jooq.Merge;
-import org.jooq.Query;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.jooq.internal.jdbc.PlainSql;
-import org.jooq.SQLDialect;
-import dev.rowguard.internal.rule.RuleBook;
-import java.util.ArrayList;
-import org.jooq.impl.QOM;
-import java.util.function.Function;
-import java.util.stream.Stream;
-import org.jooq.exception.DataAccessException;
-import org.jooq.conf.Settings;
+
 import static java.util.Objects.requireNonNull;
 
-import org.jooq.impl.QOM.With;
-import org.jooq.QueryPart;
+import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.rule.RuleBook;
+import dev.rowguard.jooq.internal.jdbc.PlainSql;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jooq.CommonTableExpression;
-import org.jooq.Parser;
 import org.jooq.DDLQuery;
+import org.jooq.Merge;
+import org.jooq.Query;
+import org.jooq.QueryPart;
+import org.jooq.SQLDialect;
+import org.jooq.Select;
+import org.jooq.Table;
 import org.jooq.conf.ParseUnknownFunctions;
+import org.jooq.conf.Settings;
+import org.jooq.exception.DataAccessException;
+import org.jooq.impl.DSL;
 import org.jooq.impl.ParserException;
+import org.jooq.impl.QOM;
+import org.jooq.impl.QOM.With;
+import org.jspecify.annotations.Nullable;
 
 /** Finds what a statement writes to generated tables. */
 public final class Dmls {
@@ -68,9 +68,14 @@ public final class Dmls {
    * @param values those of its placeholders
    * @throws DataAccessException if that cannot be done
    */
-  public static List<Dml> all(Query query, SQLDialect dialect, RuleBook book, Supplier<? extends List<@Nullable Object>> values) {
+  public static List<Dml> all(
+      Query query,
+      SQLDialect dialect,
+      RuleBook book,
+      Supplier<? extends List<@Nullable Object>> values) {
     Dmls typed = new Dmls(null).read(query, true);
-    boolean plain = !isTyped(query) && !(query instanceof DDLQuery) && !(query instanceof Select<?>);
+    boolean plain =
+        !isTyped(query) && !(query instanceof DDLQuery) && !(query instanceof Select<?>);
     String sql = typed.foreign || plain ? DSL.using(dialect).render(query) : "";
     if (!PlainSql.writes(sql)) {
       return typed.found;
@@ -85,7 +90,10 @@ public final class Dmls {
   }
 
   private static Query[] parse(String sql, SQLDialect dialect, List<@Nullable Object> values) {
-    Settings settings = new Settings().withParseDialect(dialect).withParseUnknownFunctions(ParseUnknownFunctions.IGNORE);
+    Settings settings =
+        new Settings()
+            .withParseDialect(dialect)
+            .withParseUnknownFunctions(ParseUnknownFunctions.IGNORE);
     try {
       return DSL.using(dialect, settings).parser().parse(sql, values.toArray()).queries();
     } catch (ParserException e) {
@@ -105,11 +113,19 @@ public final class Dmls {
     } else if (part instanceof Merge<?> merge) {
       MergeParts parts = MergeParts.of(merge);
       with = parts.with;
-      add(parts.target, merge, with, counted);
+      add(parts.target, merge, parts, with, counted);
     } else if (part instanceof Query query && isTyped(query)) {
-      with = query instanceof QOM.Insert<?> insert ? insert.$with() : query instanceof QOM.Update<?> update ? update.$with() : ((QOM.Delete<?>) query).$with();
+      if (query instanceof QOM.Insert<?> insert && insert.$select() != null) {
+        read(requireNonNull(insert.$select()), false);
+      }
+      with =
+          query instanceof QOM.Insert<?> insert
+              ? insert.$with()
+              : query instanceof QOM.Update<?> update
+                  ? update.$with()
+                  : ((QOM.Delete<?>) query).$with();
       for (Table<?> target : targetsOf(query)) {
-        add(target, query, with, counted);
+        add(target, query, null, with, counted);
       }
     }
     if (with != null) {
@@ -122,7 +138,9 @@ public final class Dmls {
     for (CommonTableExpression<?> expression : with.$commonTableExpressions()) {
       QueryPart query = unwrapped(expression.$query());
       if (isTyped(query)) {
-        targetsOf((Query) query).forEach(target -> add(target, (Query) query, with, false));
+        targetsOf((Query) query).forEach(target -> add(target, (Query) query, null, with, false));
+      } else {
+        read(query, false);
       }
     }
   }
@@ -132,6 +150,10 @@ public final class Dmls {
     Table<?> table = from instanceof QOM.TableAlias<?> alias ? alias.$table() : from;
     if (table instanceof QOM.DataChangeDeltaTable<?> delta) {
       read(delta.$query(), false);
+    } else if (table instanceof QOM.DerivedTable<?> derived) {
+      read(derived.$arg1(), false);
+    } else if (table instanceof QOM.JoinTable<?, ?>) {
+      leavesOf(table).forEach(this::readDelta);
     }
   }
 
@@ -153,11 +175,17 @@ public final class Dmls {
 
   static List<Table<?>> leavesOf(Table<?> table) {
     return table instanceof QOM.JoinTable<?, ?> join
-        ? Stream.concat(leavesOf(join.$table1()).stream(), leavesOf(join.$table2()).stream()).toList()
+        ? Stream.concat(leavesOf(join.$table1()).stream(), leavesOf(join.$table2()).stream())
+            .toList()
         : List.of(table);
   }
 
-  private void add(@Nullable Table<?> named, Query query, @Nullable With with, boolean counted) {
+  private void add(
+      @Nullable Table<?> named,
+      Query query,
+      @Nullable MergeParts merge,
+      @Nullable With with,
+      boolean counted) {
     Table<?> table = null;
     if (named != null && byName != null) {
       table = byName.apply(named instanceof QOM.TableAlias<?> alias ? alias.$table() : named);
@@ -166,7 +194,16 @@ public final class Dmls {
     }
     foreign |= table == null;
     if (table != null) {
-      Dml dml = new Dml(table, requireNonNull(named), query, with, Binds.NONE, counted, byName != null);
+      Dml dml =
+          new Dml(
+              table,
+              requireNonNull(named),
+              query,
+              merge,
+              with,
+              Binds.NONE,
+              counted,
+              byName != null);
       if (!(query instanceof QOM.Update<?>) || !dml.assignments().isEmpty()) {
         found.add(dml);
       }

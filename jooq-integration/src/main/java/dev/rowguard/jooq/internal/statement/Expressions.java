@@ -1,17 +1,17 @@
 package dev.rowguard.jooq.internal.statement;
-import dev.rowguard.jooq.internal.guard.Database;
-import java.util.Locale;
-import org.jooq.DSLContext;
-import org.jooq.impl.DSL;
-import java.util.List;
-import java.util.Set;
-import java.util.HashSet;
-import dev.rowguard.internal.schema.Column;
-import dev.rowguard.jooq.internal.jdbc.PlainSql;
 
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.jdbc.PlainSql;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import org.jooq.DSLContext;
 import org.jooq.QueryPart;
-import org.jooq.VisitListener;
 import org.jooq.TableField;
+import org.jooq.VisitListener;
+import org.jooq.impl.DSL;
 
 /** Tells whether a part of a statement can be evaluated ahead of it, by the words of its SQL. */
 public final class Expressions {
@@ -25,18 +25,81 @@ public final class Expressions {
     UNREPEATABLE
   }
 
-  private static final Set<String> LOCAL_WORDS = Set.of(
-      "abs", "all", "and", "any", "between", "case", "cast", "ceil", "ceiling", "char", "char_length", "coalesce", "concat", "decimal",
-      "else", "escape", "floor", "from", "greatest", "ifnull", "ilike", "in", "least", "length", "like", "lower", "mod", "not", "nullif", "numeric", "nvl",
-      "or", "replace", "round", "substr", "substring", "then", "timestamp", "trim", "upper", "varchar", "when");
+  private static final Set<String> LOCAL_WORDS =
+      Set.of(
+          "abs",
+          "all",
+          "and",
+          "any",
+          "between",
+          "case",
+          "cast",
+          "ceil",
+          "ceiling",
+          "char",
+          "char_length",
+          "coalesce",
+          "concat",
+          "decimal",
+          "else",
+          "escape",
+          "floor",
+          "from",
+          "greatest",
+          "ifnull",
+          "ilike",
+          "in",
+          "least",
+          "length",
+          "like",
+          "lower",
+          "mod",
+          "not",
+          "nullif",
+          "numeric",
+          "nvl",
+          "or",
+          "replace",
+          "round",
+          "substr",
+          "substring",
+          "then",
+          "timestamp",
+          "trim",
+          "upper",
+          "varchar",
+          "when");
 
-  private static final Set<String> READING_WORDS = Set.of(
-      "select", "current_date", "current_time", "current_timestamp", "localtime", "localtimestamp", "@");
+  private static final Set<String> READING_WORDS =
+      Set.of(
+          "select",
+          "current_date",
+          "current_time",
+          "current_timestamp",
+          "localtime",
+          "localtimestamp",
+          "@");
 
   /** Built-in functions that no catalogue lists, and the words of a write. */
-  private static final Set<String> UNREPEATABLE_WORDS = Set.of(
-      "nextval", "setval", "rand", "random", "randomblob", "random_uuid", "secure_rand", "uuid_short", "sleep", "get_lock",
-      "last_insert_id", "rownum", "insert", "delete", "merge", "returning", "rowguard_unreadable");
+  private static final Set<String> UNREPEATABLE_WORDS =
+      Set.of(
+          "nextval",
+          "setval",
+          "rand",
+          "random",
+          "randomblob",
+          "random_uuid",
+          "secure_rand",
+          "uuid_short",
+          "sleep",
+          "get_lock",
+          "last_insert_id",
+          "rownum",
+          "insert",
+          "delete",
+          "merge",
+          "returning",
+          "rowguard_unreadable");
 
   private final Database database;
   private final Dml dml;
@@ -46,8 +109,17 @@ public final class Expressions {
   public Expressions(Database database, Dml dml) {
     this.database = database;
     this.dml = dml;
-    db = dml.in(database.queries().configuration()).deriveAppending(VisitListener.onVisitStart(visit ->
-        reachesOut |= visit.queryPart() instanceof TableField<?, ?> field && field.getTable() != null && !dml.parsed() && !dml.named().equals(field.getTable()))).dsl();
+    db =
+        dml.in(database.queries().configuration())
+            .deriveAppending(
+                VisitListener.onVisitStart(
+                    visit ->
+                        reachesOut |=
+                            visit.queryPart() instanceof TableField<?, ?> field
+                                && field.getTable() != null
+                                && !dml.parsed()
+                                && !dml.named().equals(field.getTable())))
+            .dsl();
   }
 
   public Nature natureOf(QueryPart part) {
@@ -73,23 +145,32 @@ public final class Expressions {
     for (int i = 0; i < words.size(); i++) {
       String word = words.get(i);
       String next = i + 1 < words.size() ? words.get(i + 1) : "";
-      if (UNREPEATABLE_WORDS.contains(word) || List.of("nextvalue", ":=", "uuid(").contains(word + next)) {
+      if (UNREPEATABLE_WORDS.contains(word)
+          || List.of("nextvalue", ":=", "uuid(").contains(word + next)) {
         return Nature.UNREPEATABLE;
       }
-      if (next.equals("(") && Character.isJavaIdentifierStart(word.charAt(0)) && !LOCAL_WORDS.contains(word)) {
+      if (next.equals("(")
+          && Character.isJavaIdentifierStart(word.charAt(0))
+          && !LOCAL_WORDS.contains(word)) {
         calls.add(word);
       }
     }
     if (!calls.isEmpty() && database.isAnyVolatile(calls)) {
       return Nature.UNREPEATABLE;
     }
-    return reachesOut || !calls.isEmpty() || words.stream().anyMatch(READING_WORDS::contains) ? Nature.READING : Nature.LOCAL;
+    return reachesOut || !calls.isEmpty() || words.stream().anyMatch(READING_WORDS::contains)
+        ? Nature.READING
+        : Nature.LOCAL;
   }
 
   /** A name loses its quotes, and a text keeps them. */
   private List<String> wordsOf(QueryPart part) {
     return PlainSql.tokens(db.render(part)).stream()
-        .map(word -> word.length() > 2 && (word.startsWith("\"") || word.startsWith("`")) ? word.substring(1, word.length() - 1) : word)
+        .map(
+            word ->
+                word.length() > 2 && (word.startsWith("\"") || word.startsWith("`"))
+                    ? word.substring(1, word.length() - 1)
+                    : word)
         .toList();
   }
 }

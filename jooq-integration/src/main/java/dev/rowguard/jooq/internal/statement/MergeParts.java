@@ -1,37 +1,58 @@
 package dev.rowguard.jooq.internal.statement;
-import org.jooq.Table;
-import org.jooq.Query;
-import org.jspecify.annotations.Nullable;
-import org.jooq.SQLDialect;
-import org.jooq.impl.DSL;
-import org.jooq.Condition;
+import java.util.Locale;
+import java.util.stream.IntStream;
+import java.util.List;
 
-import org.jooq.impl.QOM.With;
+import dev.rowguard.jooq.internal.jdbc.PlainSql;
+import org.jooq.Condition;
+import org.jooq.Query;
 import org.jooq.QueryPart;
+import org.jooq.SQLDialect;
+import org.jooq.Table;
 import org.jooq.TableLike;
 import org.jooq.VisitContext;
 import org.jooq.VisitListener;
+import org.jooq.impl.DSL;
+import org.jooq.impl.QOM.With;
+import org.jspecify.annotations.Nullable;
 
 /** The parts of a MERGE. jOOQ 3.19 has no model of it, so they are picked up as it is rendered. */
 public final class MergeParts {
-  public @Nullable With with;
-  public @Nullable Table<?> target;
-  public @Nullable TableLike<?> source;
-  public @Nullable Condition on;
+  @Nullable With with;
+  @Nullable Table<?> target;
+  @Nullable TableLike<?> source;
+  @Nullable Condition on;
+  boolean deletes = true;
+private List<String> words = List.of();
 
   /** The depth of the part that was last picked, while it is being rendered. */
   private int inside = Integer.MAX_VALUE;
 
   private MergeParts() {}
 
-  public static MergeParts of(Query merge) {
+  static MergeParts of(Query merge) {
     MergeParts parts = new MergeParts();
     try {
-      DSL.using(SQLDialect.DEFAULT).configuration().derive(VisitListener.onVisitStart(parts::visit)).dsl().render(merge);
+      String sql =
+          DSL.using(SQLDialect.DEFAULT)
+              .configuration()
+              .derive(VisitListener.onVisitStart(parts::visit))
+              .dsl()
+              .render(merge);
+      parts.words = PlainSql.tokens(sql);
+parts.deletes = parts.words.contains("delete");
     } catch (RuntimeException onlyInItsOwnDialect) {
       parts.source = null;
     }
     return parts;
+  }
+
+  /** Whether an assignment seems to name the column. */
+  boolean maySet(String column) {
+    String name = column.toLowerCase(Locale.ROOT);
+    return words.isEmpty()
+        || (words.contains("set") && IntStream.range(words.indexOf("set"), words.size() - 1)
+            .anyMatch(i -> words.get(i + 1).equals("=") && words.get(i).replace("\"", "").equals(name)));
   }
 
   private void visit(VisitContext visit) {

@@ -1,23 +1,28 @@
 package dev.rowguard.jooq.internal.statement;
-import java.util.Arrays;
-import org.jooq.Field;
-import dev.rowguard.internal.plan.Planner;
-import java.util.Objects;
-import dev.rowguard.internal.plan.TablePlan;
-import dev.rowguard.internal.schema.TableModel;
-import java.util.List;
-import java.util.Map;
-import java.util.ArrayList;
-import org.jooq.impl.QOM;
-import dev.rowguard.internal.plan.Stakes;
-import dev.rowguard.internal.change.Change;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.internal.change.Operation;
+import java.util.Set;
+import dev.rowguard.internal.change.ColumnSet;
+import java.util.HashSet;
+
 import static java.util.Objects.requireNonNull;
 
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Row;
+import dev.rowguard.internal.plan.Planner;
+import dev.rowguard.internal.plan.Stakes;
+import dev.rowguard.internal.plan.TablePlan;
+import dev.rowguard.internal.schema.TableModel;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jooq.Field;
 import org.jooq.Param;
 import org.jooq.QueryPart;
-import dev.rowguard.internal.change.Row;
+import org.jooq.impl.QOM;
+import org.jspecify.annotations.Nullable;
+
 /**
  * What a write's own text tells of its rows.
  *
@@ -36,8 +41,12 @@ public record Reading(Dml dml, TablePlan plan, List<Change> changes, @Nullable C
 
   /** For a write whose values cannot be seen. */
   public static Reading blind(Dml dml, TablePlan plan) {
-    Operation operation = dml.may(Operation.INSERT) ? Operation.INSERT : dml.may(Operation.UPDATE) ? Operation.UPDATE : Operation.DELETE;
-    return new Reading(dml, plan, List.of(), new Assignments(plan, operation, dml).hideRest().toChange().at(-1));
+    Operation operation =
+        dml.may(Operation.INSERT)
+            ? Operation.INSERT
+            : dml.may(Operation.UPDATE) ? Operation.UPDATE : Operation.DELETE;
+    return new Reading(
+        dml, plan, List.of(), new Assignments(plan, operation, dml).hideRest().toChange().at(-1));
   }
 
   public Reading with(List<Change> others) {
@@ -55,9 +64,13 @@ public record Reading(Dml dml, TablePlan plan, List<Change> changes, @Nullable C
       return Stakes.exist(planner, plan) || Stakes.sweepsFamily(planner, plan);
     }
     if (dml.may(Operation.INSERT)) {
-      List<Change> inserts = standIn != null ? List.of(standIn) : changes.stream().filter(change -> change.operation == Operation.INSERT).toList();
+      List<Change> inserts =
+          standIn != null
+              ? List.of(standIn)
+              : changes.stream().filter(change -> change.operation == Operation.INSERT).toList();
       return inserts.stream().anyMatch(insert -> Stakes.isRisked(planner, insert))
-          || (dml.may(Operation.UPDATE) && Stakes.isRisked(planner, ofUpdate(dml, plan, null), assigned()));
+          || (dml.may(Operation.UPDATE)
+              && Stakes.isRisked(planner, ofUpdate(dml, plan, null), assigned()));
     }
     return Stakes.isRisked(planner, standIn != null ? existing(dml, plan) : changes.get(0));
   }
@@ -67,12 +80,41 @@ public record Reading(Dml dml, TablePlan plan, List<Change> changes, @Nullable C
     return plan.model.indexesOf(dml.assignments().stream().map(Map.Entry::getKey).toList());
   }
 
+  /** What an upsert sets in the row that it meets, but for the values that its insert has too. */
+  public Change ofUpdate() {
+    return ofUpdate(dml, plan, changes.stream().filter(change -> change.operation == Operation.INSERT).findFirst().orElse(null));
+  }
+
+  /** Whether it may give a row that is there another primary key. */
+  public boolean setsKey() {
+    ColumnSet key = ColumnSet.primaryKey(plan.model);
+    MergeParts merge = dml.merge();
+    return merge != null
+        ? key.fields().stream().anyMatch(field -> merge.maySet(field.getName()))
+        : Arrays.stream(assigned()).anyMatch(column -> key.includes(new int[] {column}));
+  }
+
+  /** How many of an upsert's rows repeat a key of an earlier one, and so write its row again. */
+  public long repeats() {
+    List<Change> rows = dml.isUpsert() ? changes.stream().filter(change -> change.operation == Operation.INSERT).toList() : List.of();
+    Set<List<Object>> seen = new HashSet<>();
+    return rows.stream()
+        .filter(row -> plan.uniques.stream().filter(rule -> rule.key().after(row) != null && !seen.add(List.of(rule.name(), requireNonNull(rule.key().after(row))))).count() > 0)
+        .count();
+  }
+
   /** The columns of an insert, in its order. Parsed SQL may leave them out. */
-  public static List<? extends Field<?>> columnsOf(Dml dml, TableModel model, QOM.Insert<?> insert) {
+  public static List<? extends Field<?>> columnsOf(
+      Dml dml, TableModel model, QOM.Insert<?> insert) {
     List<? extends Field<?>> named = insert.$columns();
-    boolean implied = dml.parsed() && named.stream().allMatch(field -> model.indexOf(field.getName()) < 0)
-        && named.size() == model.columns.length && model.facts != null
-        && Arrays.equals(model.facts.columns().keySet().stream().mapToInt(model::indexOf).toArray(), model.allColumns);
+    boolean implied =
+        dml.parsed()
+            && named.stream().allMatch(field -> model.indexOf(field.getName()) < 0)
+            && named.size() == model.columns.length
+            && model.facts != null
+            && Arrays.equals(
+                model.facts.columns().keySet().stream().mapToInt(model::indexOf).toArray(),
+                model.allColumns);
     return implied ? model.fieldsAt(model.allColumns) : named;
   }
 
@@ -98,18 +140,24 @@ public record Reading(Dml dml, TablePlan plan, List<Change> changes, @Nullable C
     if (insert.$onDuplicateKeyIgnore() && plan.model.dialect.ignoresAllErrors()) {
       return Change.OnConflict.IGNORE;
     }
-    return insert.$onDuplicateKeyIgnore() || insert.$onDuplicateKeyUpdate() ? Change.OnConflict.YIELD : Change.OnConflict.FAIL;
+    return insert.$onDuplicateKeyIgnore() || insert.$onDuplicateKeyUpdate()
+        ? Change.OnConflict.YIELD
+        : Change.OnConflict.FAIL;
   }
 
-  /** What an upsert sets in the row that it meets, but for the values that its insert has too. */
   private static Change ofUpdate(Dml dml, TablePlan plan, @Nullable Change inserted) {
     Assignments row = new Assignments(plan, Operation.UPDATE, dml);
     for (Map.Entry<Field<?>, QueryPart> assignment : dml.assignments()) {
       int column = plan.model.indexOf(assignment.getKey().getName());
       QueryPart value = dml.resolve(assignment.getValue());
-      boolean repeated = column >= 0 && (value instanceof QOM.Excluded<?> excluded
-          ? plan.model.indexOf(excluded.$field().getName()) == column
-          : inserted != null && value instanceof Param<?> param && inserted.isWritten(column) && Objects.deepEquals(inserted.get(column), param.getValue()));
+      boolean repeated =
+          column >= 0
+              && (value instanceof QOM.Excluded<?> excluded
+                  ? plan.model.indexOf(excluded.$field().getName()) == column
+                  : inserted != null
+                      && value instanceof Param<?> param
+                      && inserted.isWritten(column)
+                      && Objects.deepEquals(inserted.get(column), param.getValue()));
       if (!repeated) {
         row.set(assignment.getKey(), assignment.getValue());
       }
@@ -119,7 +167,8 @@ public record Reading(Dml dml, TablePlan plan, List<Change> changes, @Nullable C
 
   /** A change of the row with the primary key that it asks for, or else of no known row. */
   private static Change existing(Dml dml, TablePlan plan) {
-    Assignments row = new Assignments(plan, dml.may(Operation.UPDATE) ? Operation.UPDATE : Operation.DELETE, dml);
+    Assignments row =
+        new Assignments(plan, dml.may(Operation.UPDATE) ? Operation.UPDATE : Operation.DELETE, dml);
     WhereKey key = WhereKey.of(plan.model, dml);
     if (key.sole()) {
       key.values().forEach(row::load);

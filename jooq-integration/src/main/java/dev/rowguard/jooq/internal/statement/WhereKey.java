@@ -1,18 +1,18 @@
 package dev.rowguard.jooq.internal.statement;
-import org.jooq.Field;
-import dev.rowguard.internal.schema.TableModel;
-import java.util.List;
-import java.util.HashMap;
-import org.jooq.TableField;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import dev.rowguard.internal.change.ColumnSet;
-import org.jooq.impl.QOM;
-import org.jooq.Condition;
+
 import static java.util.Objects.requireNonNull;
 
+import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.schema.TableModel;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jooq.Condition;
+import org.jooq.Field;
 import org.jooq.Param;
-import org.jooq.QueryPart;
+import org.jooq.TableField;
+import org.jooq.impl.QOM;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The values that a WHERE clause asks of a table's primary key.
@@ -31,21 +31,30 @@ public record WhereKey(Map<Integer, Object> values, boolean sole) {
       }
     }
     boolean whole = !key.isEmpty() && key.size() == model.primaryKey.length;
-    return new WhereKey(whole ? key : Map.of(), whole && key.size() == conjuncts.size() && Clauses.of(dml).isSimple());
+    return new WhereKey(
+        whole ? key : Map.of(),
+        whole && key.size() == conjuncts.size() && Clauses.of(dml).isSimple());
   }
 
   /** The column and the value, if the condition is that they are equal. */
-  public static Map.@Nullable Entry<Integer, Object> equated(TableModel model, Dml dml, Condition condition) {
+  public static Map.@Nullable Entry<Integer, Object> equated(
+      TableModel model, Dml dml, Condition condition) {
     if (condition instanceof QOM.Eq<?> equal) {
       Map.Entry<Integer, Object> found = equated(model, dml, equal.$arg1(), equal.$arg2());
       return found != null ? found : equated(model, dml, equal.$arg2(), equal.$arg1());
     }
-    return condition instanceof QOM.InList<?> in && in.$arg2().size() == 1 ? equated(model, dml, in.$arg1(), in.$arg2().get(0)) : null;
+    return condition instanceof QOM.InList<?> in && in.$arg2().size() == 1
+        ? equated(model, dml, in.$arg1(), in.$arg2().get(0))
+        : null;
   }
 
   /** A path such as {@code boss()} is another table than the one that the statement names. */
-  private static Map.@Nullable Entry<Integer, Object> equated(TableModel model, Dml dml, Field<?> field, Field<?> value) {
-    int column = field instanceof TableField<?, ?> own && dml.named().equals(own.getTable()) ? model.indexOf(field.getName()) : -1;
+  private static Map.@Nullable Entry<Integer, Object> equated(
+      TableModel model, Dml dml, Field<?> field, Field<?> value) {
+    int column =
+        field instanceof TableField<?, ?> own && dml.named().equals(own.getTable())
+            ? model.indexOf(field.getName())
+            : -1;
     return column >= 0
             && dml.resolve(value) instanceof Param<?> param
             && model.columns[column].field.getType().isInstance(param.getValue())

@@ -1,11 +1,12 @@
 package dev.rowguard.jooq.internal.statement;
-import dev.rowguard.jooq.internal.guard.Database;
-import org.jooq.Condition;
-import org.jooq.impl.QOM;
-import org.jooq.impl.DSL;
-import java.util.function.BooleanSupplier;
+
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.jooq.internal.guard.Database;
+import java.util.function.BooleanSupplier;
+import org.jooq.Condition;
 import org.jooq.Select;
+import org.jooq.impl.DSL;
+import org.jooq.impl.QOM;
 
 /** Tells whether an update by a condition meets any row. It asks once, and only if it is asked. */
 public final class Witness implements BooleanSupplier {
@@ -29,7 +30,9 @@ public final class Witness implements BooleanSupplier {
       // A common table expression may write, and so supply a parent or free a key.
       return change.witnessedBy(() -> false);
     }
-    return first && change.isRowless() && dml.query() instanceof QOM.Update<?> ? change.witnessedBy(new Witness(dml, database)) : change;
+    return first && change.isRowless() && dml.query() instanceof QOM.Update<?>
+        ? change.witnessedBy(new Witness(dml, database))
+        : change;
   }
 
   @Override
@@ -38,8 +41,15 @@ public final class Witness implements BooleanSupplier {
       asked = true;
       Clauses clauses = Clauses.of(dml);
       Condition where = DSL.and(clauses.conjuncts());
-      if (clauses.others().isEmpty() && new Expressions(database, dml).natureOf(where) != Expressions.Nature.UNREPEATABLE) {
-        Select<?> any = dml.in(database.queries().configuration()).dsl().selectOne().from(clauses.from()).where(where).limit(1);
+      if (clauses.others().isEmpty()
+          && new Expressions(database, dml).natureOf(where) != Expressions.Nature.UNREPEATABLE) {
+        Select<?> any =
+            dml.in(database.queries().configuration())
+                .dsl()
+                .selectOne()
+                .from(clauses.from())
+                .where(where)
+                .limit(1);
         database.rowsToRead(DSL.noCondition()).foresee(() -> matches = any.fetch().isNotEmpty());
       }
     }

@@ -189,20 +189,29 @@ public final class Lease implements AutoCloseable {
     Connections.drain(connection());
   }
 
-  public boolean hasEnded() { return ended; }
+  public boolean hasEnded() {
+    return ended;
+  }
 
-public boolean isHeldTogether() {
+  public boolean isHeldTogether() {
     return together;
   }
 
   /**
    * Marks the start of a write that may have to be undone: one that is judged once it is stored, or
-   * a batch, half of which can break a rule that the whole keeps, as when two rows swap their names.
+   * a batch, half of which can break a rule that the whole keeps, as when two rows swap their
+   * names.
    */
   public void beginUndoable() {
     if (together && !ownTransaction && savepoint == null) {
       savepoint = new OwnSavepoint(connection());
     }
+  }
+
+  /** The same after a statement that may have committed, and ended the savepoint. */
+  public void beginUndoableAnew() {
+    savepoint = null;
+    beginUndoable();
   }
 
   /** Whether a failure undoes all that was sent. */

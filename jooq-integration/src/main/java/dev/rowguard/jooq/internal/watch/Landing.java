@@ -1,25 +1,29 @@
 package dev.rowguard.jooq.internal.watch;
-import dev.rowguard.jooq.internal.guard.Database;
-import org.jooq.Table;
-import dev.rowguard.jooq.internal.guard.TransactionCheck;
-import dev.rowguard.jooq.internal.guard.Judge;
-import dev.rowguard.jooq.internal.gathering.Gathering;
-import dev.rowguard.internal.failure.RowFailures;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.ArrayList;
-import dev.rowguard.internal.change.Landed;
-import java.util.stream.Stream;
-import dev.rowguard.internal.change.Change;
+
 import dev.rowguard.ValidationResult;
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Landed;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureList;
+import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.rows.Check;
+import dev.rowguard.jooq.internal.gathering.Gathering;
+import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.guard.Judge;
+import dev.rowguard.jooq.internal.guard.TransactionCheck;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
 
-/** Runs the user's rules on rows that have been written and can still be rolled back, some at a time. */
+/**
+ * Runs the user's rules on rows that have been written and can still be rolled back, some at a
+ * time.
+ */
 final class Landing {
   private static final Check.Mode MODE = new Check.Mode(false, true, true);
 
@@ -45,7 +49,11 @@ final class Landing {
    * @param ofRecords whether that check's records are the user's own
    * @param counts how many rows of each table have a place, where no transaction counts them
    */
-  Landing(Database database, @Nullable TransactionCheck ahead, boolean ofRecords, Map<Table<?>, Integer> counts) {
+  Landing(
+      Database database,
+      @Nullable TransactionCheck ahead,
+      boolean ofRecords,
+      Map<Table<?>, Integer> counts) {
     this.database = database;
     this.ahead = ahead;
     this.ofRecords = ofRecords;
@@ -55,11 +63,17 @@ final class Landing {
 
   /** Takes a written row, and the change that stood for it before the write, if one did. */
   void add(Change landed, @Nullable Change judged) {
-    Change change = judged == null ? numbered(landed) : ofRecords ? landed.reportedAs(judged) : landed.at(judged.index());
+    Change change =
+        judged == null
+            ? numbered(landed)
+            : ofRecords ? landed.reportedAs(judged) : landed.at(judged.index());
     if (judged == null && unforeseen.size() < Survey.PAGE) {
       unforeseen.add(change);
     }
-    if (judged != null && ahead != null && !judged.isLimited() && Landed.isAsForeseen(landed, judged)) {
+    if (judged != null
+        && ahead != null
+        && !judged.isLimited()
+        && Landed.isAsForeseen(landed, judged)) {
       Set<Object> open = ahead.verdict.of(judged).open();
       if (open.isEmpty()) {
         return;
@@ -76,7 +90,8 @@ final class Landing {
   /** Takes an insert whose row has gone elsewhere, as a trigger may send it. */
   void addUnfound(Change judged) {
     RowFailures found = database.guard.book().failuresOf(judged);
-    database.inContext(() -> database.planner().of(judged.model.table).judgeDeclared(judged, found));
+    database.inContext(
+        () -> database.planner().of(judged.model.table).judgeDeclared(judged, found));
     note(found.toList());
     if (!found.open().isEmpty()) {
       Shortfall.LOST_ROW.tell(database, judged.model);
@@ -86,16 +101,23 @@ final class Landing {
   /** Judges changes that are about to be written, and that could not be judged afterwards. */
   void judgeAhead(List<Change> changes) {
     if (!changes.isEmpty() && !isFull()) {
-      List<Change> numbered = changes.stream().map(change -> change.isLimited() ? change.limitedTo(null) : numbered(change)).toList();
+      List<Change> numbered =
+          changes.stream()
+              .map(change -> change.isLimited() ? change.limitedTo(null) : numbered(change))
+              .toList();
       if (judge(numbered).verdict.isOpen() && !changes.get(0).model.canBeReadBack()) {
         Shortfall.KEYLESS.tell(database, changes.get(0).model);
       }
     }
   }
 
-  /** Takes rows that may be about to be deleted, to judge the families that would lose their children. */
+  /**
+   * Takes rows that may be about to be deleted, to judge the families that would lose their
+   * children.
+   */
   void expectCascades(List<Change> deletes) {
-    TransactionCheck.defer(database, waiting, Check.sweptBy(database.planner(), database.rowsToWrite(), deletes));
+    TransactionCheck.defer(
+        database, waiting, Check.sweptBy(database.planner(), database.rowsToWrite(), deletes));
   }
 
   boolean hasFailed() {
@@ -114,7 +136,10 @@ final class Landing {
       waiting.passOn();
     } else {
       ValidationResult late = waiting.soFar();
-      note(Stream.concat(late.getFailures().stream(), late.getWarnings().stream()).map(Failure.class::cast).toList());
+      note(
+          Stream.concat(late.getFailures().stream(), late.getWarnings().stream())
+              .map(Failure.class::cast)
+              .toList());
     }
     failures.removeAll(ahead == null ? Set.of() : new HashSet<>(ahead.verdict.failures()));
     return failures;
@@ -122,7 +147,10 @@ final class Landing {
 
   private Change numbered(Change change) {
     Gathering gathering = database.gathering();
-    return change.at(gathering != null ? gathering.nextIndex(change.record()) : counts.merge(change.model.table, 1, Integer::sum) - 1);
+    return change.at(
+        gathering != null
+            ? gathering.nextIndex(change.record())
+            : counts.merge(change.model.table, 1, Integer::sum) - 1);
   }
 
   private void flush() {

@@ -1,23 +1,28 @@
 package dev.rowguard.jooq.internal.watch;
-import dev.rowguard.jooq.internal.guard.Database;
-import org.jooq.Table;
-import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
-import dev.rowguard.jooq.internal.guard.TransactionCheck;
-import java.sql.SQLException;
-import dev.rowguard.internal.schema.TableModel;
-import java.util.List;
-import java.util.HashMap;
-import java.util.Map;
-import dev.rowguard.internal.failure.Failure;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.internal.change.Change;
+
 import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.guard.TransactionCheck;
+import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
+import java.sql.SQLException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
 
 /** Sends statements one by one between their watches, and has the rows that they leave judged. */
 public final class Observation {
   /** Sends the statements, each as often as it is asked. */
   public interface Sender {
-    /** Takes the statement's place in this call, and the table whose primary keys are wanted, if any. */
+    /**
+     * Takes the statement's place in this call, and the table whose primary keys are wanted, if
+     * any.
+     */
     Outcome send(int place, @Nullable TableModel keysOf) throws SQLException;
   }
 
@@ -43,7 +48,11 @@ public final class Observation {
   private final Map<Table<?>, Integer> counts;
   private int next;
 
-  Observation(List<List<Watch>> steps, @Nullable TransactionCheck check, boolean ofRecords, Map<Table<?>, Integer> counts) {
+  Observation(
+      List<List<Watch>> steps,
+      @Nullable TransactionCheck check,
+      boolean ofRecords,
+      Map<Table<?>, Integer> counts) {
     this.steps = steps;
     this.check = check;
     this.ofRecords = ofRecords;
@@ -56,16 +65,21 @@ public final class Observation {
    * @param discard drops the rows that a statement has returned, before it is undone
    * @throws Rejected if their rows fail
    */
-  public void run(Database database, int count, Sender sender, Runnable discard) throws SQLException {
+  public void run(Database database, int count, Sender sender, Runnable discard)
+      throws SQLException {
     List<List<Watch>> due = steps.subList(next, next + count);
     // The lease would also undo the earlier parts of a batch.
-    OwnSavepoint savepoint = next > 0 ? new OwnSavepoint(database.lease.connection()) : null;
+    OwnSavepoint savepoint =
+        next > 0 && !due.stream().allMatch(List::isEmpty)
+            ? new OwnSavepoint(database.lease.connection())
+            : null;
     next += count;
     Landing landing;
     Map<Table<?>, Integer> tried;
-    while (true) {
+    // A rollback may free the locks under which the check before the write holds.
+    for (TransactionCheck ahead = check; ; ahead = null) {
       tried = new HashMap<>(counts);
-      landing = new Landing(database, check, ofRecords, tried);
+      landing = new Landing(database, ahead, ofRecords, tried);
       if (attempt(database, due, landing, sender)) {
         break;
       }
@@ -90,7 +104,9 @@ public final class Observation {
     }
   }
 
-  private static boolean attempt(Database database, List<List<Watch>> due, Landing landing, Sender sender) throws SQLException {
+  private static boolean attempt(
+      Database database, List<List<Watch>> due, Landing landing, Sender sender)
+      throws SQLException {
     for (int place = 0; place < due.size(); place++) {
       List<Watch> watches = due.get(place);
       try {
@@ -98,10 +114,15 @@ public final class Observation {
         if (landing.hasFailed() && due.size() == 1) {
           return true;
         }
-        Watch told = watches.stream().filter(watch -> watch.keysWanted(database) != null).findFirst().orElse(null);
+        Watch told =
+            watches.stream()
+                .filter(watch -> watch.keysWanted(database) != null)
+                .findFirst()
+                .orElse(null);
         Outcome outcome = sender.send(place, told == null ? null : told.keysWanted(database));
         for (Watch watch : watches) {
-          if (!watch.after(database, watch == told ? outcome : new Outcome(outcome.count(), null), landing)) {
+          if (!watch.after(
+              database, watch == told ? outcome : new Outcome(outcome.count(), null), landing)) {
             return false;
           }
         }

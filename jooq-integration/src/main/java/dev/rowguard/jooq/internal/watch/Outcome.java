@@ -1,7 +1,8 @@
 package dev.rowguard.jooq.internal.watch;
-import org.jspecify.annotations.Nullable;
+
 import dev.rowguard.internal.change.Tuple;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the driver tells of a write that the database has taken.

@@ -1,15 +1,15 @@
 package dev.rowguard.jooq.internal.watch;
-import java.util.LinkedHashMap;
-import org.jooq.Field;
-import org.jooq.Table;
+
 import dev.rowguard.internal.change.ColumnSet;
-import org.jooq.Condition;
 import dev.rowguard.internal.schema.TableModel;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-
+import org.jooq.Condition;
+import org.jooq.Field;
 import org.jooq.SortField;
+import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The stored rows that a write may meet, and among which its new rows will be.
@@ -18,7 +18,15 @@ import org.jooq.SortField;
  * @param top how many rows it takes, in which order; null for all
  * @param beside the expressions to read beside each row, by the column that is set to them
  */
-record Scope(Table<?> from, Table<?> named, List<Field<?>> fields, Condition condition, @Nullable Top top, Map<Integer, Field<?>> beside, Fit fit, Hold hold) {
+record Scope(
+    Table<?> from,
+    Table<?> named,
+    List<Field<?>> fields,
+    Condition condition,
+    @Nullable Top top,
+    Map<Integer, Field<?>> beside,
+    Fit fit,
+    Hold hold) {
   /** An ORDER BY and a LIMIT. */
   record Top(List<? extends SortField<?>> order, int limit, boolean total) {}
 
@@ -46,7 +54,15 @@ record Scope(Table<?> from, Table<?> named, List<Field<?>> fields, Condition con
 
   /** By a condition on the generated table itself. */
   static Scope of(TableModel model, Condition condition, Fit fit, Hold hold) {
-    return new Scope(model.table, model.table, model.fieldsAt(model.allColumns), condition, null, Map.of(), fit, hold);
+    return new Scope(
+        model.table,
+        model.table,
+        model.fieldsAt(model.allColumns),
+        condition,
+        null,
+        Map.of(),
+        fit,
+        hold);
   }
 
   boolean isExact() {

@@ -1,23 +1,27 @@
 package dev.rowguard.jooq.internal.watch;
-import dev.rowguard.jooq.internal.guard.Database;
-import org.jooq.impl.DSL;
-import dev.rowguard.jooq.internal.statement.Reading;
-import dev.rowguard.jooq.internal.backend.Tally;
-import dev.rowguard.internal.schema.TableFacts;
-import dev.rowguard.internal.change.Change;
-import dev.rowguard.internal.schema.TableModel;
-import java.util.List;
-import dev.rowguard.jooq.internal.statement.Dml;
-import java.util.Set;
-import org.jooq.impl.QOM;
-import dev.rowguard.internal.change.Tuple;
-import dev.rowguard.internal.plan.Stakes;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.schema.Kind;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Row;
+import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.plan.Stakes;
+import dev.rowguard.internal.plan.UniqueRule;
+import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.backend.Tally;
+import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.statement.Dml;
+import dev.rowguard.jooq.internal.statement.Reading;
+import java.util.List;
+import java.util.Set;
+import org.jooq.impl.DSL;
+import org.jooq.impl.QOM;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Finds the rows that one write changes, by reading its scope before and after. Where those do not
  * add up to what the database has counted, a row has come to match meanwhile or the scope was too
@@ -30,8 +34,10 @@ final class Watch implements AutoCloseable {
   private final Reading reading;
   private final Dml dml;
   private final TableModel model;
+  private final boolean alone;
   private @Nullable Survey survey;
   private @Nullable Tally counted;
+private @Nullable Scope newcomers;
   private Set<Tuple> met = Set.of();
   private int attempt;
 
@@ -44,7 +50,9 @@ final class Watch implements AutoCloseable {
   /** Whether the stored values are wanted even if the count is as expected. */
   private boolean curious;
 
-  Watch(Reading reading) {
+  /** Takes whether it is the only statement that would be sent again. */
+  Watch(Reading reading, boolean alone) {
+    this.alone = alone;
     this.reading = reading;
     dml = reading.dml();
     model = reading.plan().model;
@@ -61,24 +69,52 @@ final class Watch implements AutoCloseable {
 
   private Scope scope(Database database) {
     boolean alters = dml.may(Operation.UPDATE) || dml.may(Operation.DELETE);
-    Scope.Hold hold = !alters || (!dml.may(Operation.UPDATE) && model.has(TableFacts.Trait.UNLOCKABLE)) ? Scope.Hold.NONE : Scope.Hold.AT_ONCE;
+    Scope.Hold hold =
+        !alters || (!dml.may(Operation.UPDATE) && model.has(TableFacts.Trait.UNLOCKABLE))
+            ? Scope.Hold.NONE
+            : Scope.Hold.AT_ONCE;
     // Two upserts that had locked the same gap would wait for each other.
     boolean gentle = alters && dml.isUpsert() && attempt == 0 && database.backend.readsSnapshot();
-    Scope scope = attempt == LAST ? null
-        : dml.query() instanceof QOM.Insert<?>
-            ? InsertedScope.of(database, reading, keysWanted(database) != null, met, gentle ? Scope.Hold.BY_KEY : hold)
-            : PickedScope.of(database, reading, attempt == 0, hold);
-    if (scope != null && (dml.counted() || database.backend.hasOneWriter() || tally(database) != null || !model.canBeReadBack())) {
+    // A row that is given a new key may leave any narrower scope.
+    boolean strays = dml.may(Operation.INSERT) && keysWanted(database) == null && reading.setsKey() && !keepsKey();
+    Scope scope = attempt == LAST || strays ? null
+            : dml.query() instanceof QOM.Insert<?>
+                ? InsertedScope.of(
+                    database,
+                    reading,
+                    keysWanted(database) != null,
+                    met,
+                    gentle ? Scope.Hold.BY_KEY : hold)
+                : PickedScope.of(database, reading, attempt == 0, alone, hold);
+    if (scope != null
+        && (dml.counted()
+            || database.backend.hasOneWriter()
+            || tally(database) != null
+            || !model.canBeReadBack())) {
       return scope;
     }
     attempt = LAST;
-    database.guard.warnOnce("The guard reads all of " + model.table.getName() + " to find the rows that a statement writes. That is slow on a large table.");
+    database.guard.warnOnce(
+        "The guard reads all of "
+            + model.table.getName()
+            + " to find the rows that a statement writes. That is slow on a large table.");
     return Scope.of(model, DSL.noCondition(), Scope.Fit.WHOLE, hold);
+  }
+
+  /** Whether an upsert sets the key only to that of the row to insert, which its scope has. */
+  private boolean keepsKey() {
+    return !dml.isMerge() && !reading.ofUpdate().writesAny(model.primaryKey);
   }
 
   /** The table whose primary keys the driver is to return, if it can. */
   @Nullable TableModel keysWanted(Database database) {
-    return dml.may(Operation.INSERT) && dml.counted() && !dml.parsed() && model.canBeReadBack() && database.backend.returnsKeys(dml.isMerge()) ? model : null;
+    return dml.may(Operation.INSERT)
+            && dml.counted()
+            && !dml.parsed()
+            && model.canBeReadBack()
+            && database.backend.returnsKeys(dml.isMerge())
+        ? model
+        : null;
   }
 
   void markForeseen() {
@@ -96,34 +132,55 @@ final class Watch implements AutoCloseable {
       return;
     }
     Survey rows = survey(database);
-    boolean sweeps = dml.may(Operation.DELETE) && !isJudgedAhead() && Stakes.sweepsFamily(database.planner(), reading.plan());
-    if (sweeps && database.planner().families(reading.plan()).stream().anyMatch(family -> family.declaration().when().covers(Operation.DELETE))) {
+    boolean sweeps =
+        dml.may(Operation.DELETE)
+            && !isJudgedAhead()
+            && Stakes.sweepsFamily(database.planner(), reading.plan());
+    if (sweeps
+        && database.planner().families(reading.plan()).stream()
+            .anyMatch(family -> family.declaration().when().covers(Operation.DELETE))) {
       Shortfall.LOST_CHILDREN.tell(database, model);
     }
     if (!model.canBeReadBack() && !isJudgedAhead()) {
       Shortfall.KEYLESS.tell(database, model);
     }
-    rows.keep(hits -> {
-      if (isJudgedAhead() && !foreseen) {
-        landing.judgeAhead(hits.stream().map(hit -> rows.foresee(hit, hit.row())).toList());
-      } else if (sweeps) {
-        landing.expectCascades(hits.stream().map(hit -> reading.plan().change(hit.row(), Operation.DELETE).on(Row.Basis.STORED)).toList());
-      }
-    });
-    boolean unclear = dml.isMerge() || !dml.counted() || dml.parsed() || (dml.isUpsert() && dml.may(Operation.UPDATE));
+    rows.keep(
+        hits -> {
+          if (isJudgedAhead() && !foreseen) {
+            landing.judgeAhead(hits.stream().map(hit -> rows.foresee(hit, hit.row())).toList());
+          } else if (sweeps) {
+            landing.expectCascades(
+                hits.stream()
+                    .map(
+                        hit ->
+                            reading.plan().change(hit.row(), Operation.DELETE).on(Row.Basis.STORED))
+                    .toList());
+          }
+        });
+    boolean unclear =
+        dml.isMerge()
+            || !dml.counted()
+            || dml.parsed()
+            || (dml.isUpsert() && dml.may(Operation.UPDATE));
     counted = unclear ? tally(database) : null;
+    // What a merge inserts need not meet its condition.
+    boolean draws = dml.isMerge() && keysWanted(database) == null && attempt < LAST && model.primaryKey.length == 1 && model.columns[model.primaryKey[0]].kind == Kind.INTEGER;
+    newcomers = draws ? Scope.of(model, InsertedScope.beyondHighest(database, model), Scope.Fit.VACANT, Scope.Hold.NONE) : null;
   }
 
   /** A rule on a delete must see the children, and a row without a key will not be found again. */
   private boolean isJudgedAhead() {
-    return requireNonNull(survey).scope().isExact() && (dml.may(Operation.DELETE) || !model.canBeReadBack());
+    return requireNonNull(survey).scope().isExact()
+        && (dml.may(Operation.DELETE) || !model.canBeReadBack());
   }
 
   /** A trigger's writes would be counted too. */
   private @Nullable Tally tally(Database database) {
-    return requireNonNull(model.facts).triggers().stream().anyMatch(trigger -> trigger.mayWrite(model))
+    return requireNonNull(model.facts).triggers().stream()
+            .anyMatch(trigger -> trigger.mayWrite(model))
         ? null
-        : database.<@Nullable Tally>withJdbc(jdbc -> database.backend.tally(jdbc, database.queries().render(model.table)));
+        : database.<@Nullable Tally>withJdbc(
+            jdbc -> database.backend.tally(jdbc, database.queries().render(model.table)));
   }
 
   /** Hands the written rows to the landing, and answers whether they are all. */
@@ -143,33 +200,63 @@ final class Watch implements AutoCloseable {
     if (dml.may(Operation.UPDATE) || dml.may(Operation.DELETE)) {
       found.findAltered();
     }
-    if (dml.may(Operation.INSERT) || (attempt == LAST && dml.may(Operation.UPDATE) && (found.deleted > 0 || count > found.updated + found.idle))) {
+    if (dml.may(Operation.INSERT)
+        || (attempt == LAST
+            && dml.may(Operation.UPDATE)
+            && (found.deleted > 0 || count > found.updated + found.idle))) {
       found.findNew();
     }
-    if (!landing.isFull() && !addsUp(database, count, since, outcome, found) && !isLast(outcome, count < 0 && since == null)) {
+    if (newcomers != null) {
+      found.findIn(newcomers);
+    }
+    boolean clear = found.finish();
+    boolean all = landing.isFull() || addsUp(database, count, since, outcome, found);
+    if (!all && !isLast(outcome, count < 0 && since == null)) {
       return false;
     }
-    if (found.deleted > 0 && found.inserted > 0 && !dml.may(Operation.DELETE)) {
+    if (!clear) {
       Shortfall.NEW_KEYS.tell(database, model);
+    } else if (!all
+        && count
+            > found.inserted
+                + found.deleted * (dml.may(Operation.DELETE) ? 1 : 0)
+                + (found.updated + found.idle) * database.backend.countOfUpserted()) {
+      Shortfall.LOST_ROW.tell(database, model);
     }
     origins.finish();
     return true;
   }
 
-  private boolean addsUp(Database database, long count, @Nullable Tally since, Outcome outcome, Difference found) {
+  private boolean addsUp(
+      Database database, long count, @Nullable Tally since, Outcome outcome, Difference found) {
     Scope.Top top = requireNonNull(survey).scope().top();
-    // Under a LIMIT the database may have passed over an unchanged row for another.
-    long idle = top != null && !top.total() ? 0 : found.idle;
+    // An unchanged row proves nothing where a LIMIT, or an index that no scope can follow, may have
+    // led to another.
+    boolean astray =
+        top != null
+            ? !top.total()
+            : dml.isUpsert()
+                && outcome.keys() == null
+                && !reading.plan().uniques.stream().allMatch(UniqueRule::total);
+    long idle = astray ? 0 : found.idle;
     long deleted = dml.may(Operation.DELETE) ? found.deleted : 0;
     if (since != null) {
-      return since.updated() <= found.updated + idle && since.deleted() <= deleted && (outcome.keys() != null || since.inserted() <= found.inserted);
+      return since.updated() <= found.updated + idle
+          && since.deleted() <= deleted
+          && (outcome.keys() != null || since.inserted() <= found.inserted);
     }
     if (count >= 0) {
-      return count <= found.inserted + deleted + idle + found.updated * (dml.isUpsert() ? database.backend.countOfUpserted() : 1);
+      return count
+          <= found.inserted
+              + deleted
+              + idle
+              + (found.updated + reading.repeats()) * (dml.isUpsert() ? database.backend.countOfUpserted() : 1);
     }
-    long rows = reading.changes().stream().filter(change -> change.operation == Operation.INSERT).count();
-    return database.backend.hasOneWriter()
-        && (top != null ? survey.size() <= found.updated + deleted + idle : rows <= found.inserted + (dml.isUpsert() ? survey.size() : 0));
+    long rows =
+        reading.changes().stream().filter(change -> change.operation == Operation.INSERT).count();
+    return (database.backend.hasOneWriter() || (rows > 0 && !dml.isUpsert())) && (top != null
+            ? survey.size() <= found.updated + deleted + idle
+            : rows <= found.inserted + (dml.isUpsert() ? survey.size() + reading.repeats() : 0));
   }
 
   /** Gets ready for another attempt, unless this was the last. */
@@ -178,7 +265,10 @@ final class Watch implements AutoCloseable {
       return true;
     }
     boolean alters = dml.may(Operation.UPDATE) || dml.may(Operation.DELETE);
-    attempt = alters && (!blind || (attempt == 0 && requireNonNull(survey).scope().top() != null)) ? attempt + 1 : LAST;
+    attempt =
+        alters && (!blind || (attempt == 0 && requireNonNull(survey).scope().top() != null))
+            ? attempt + 1
+            : LAST;
     met = requireNonNullElse(outcome.keys(), Set.of());
     return false;
   }

@@ -1,5 +1,4 @@
 package dev.rowguard.jooq.internal.work;
-import dev.rowguard.jooq.internal.watch.ReadBack;
 
 import static java.util.Objects.requireNonNull;
 
@@ -27,6 +26,7 @@ import dev.rowguard.jooq.internal.guard.Judge;
 import dev.rowguard.jooq.internal.guard.TransactionCheck;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
+import dev.rowguard.jooq.internal.watch.ReadBack;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
@@ -169,7 +169,8 @@ public final class Flush {
     }
     List<Failure> late = stored.judge();
     database.guard.warn(late);
-    ValidationResult all = late.isEmpty() ? result : new FailureList().add(result).add(late).toResult();
+    ValidationResult all =
+        late.isEmpty() ? result : new FailureList().add(result).add(late).toResult();
     if (all.hasFailures()) {
       throw database.exception(all, null);
     }

@@ -1,6 +1,4 @@
 package dev.rowguard.jooq.internal.backend.h2;
-import java.util.Set;
-import org.jooq.SelectQuery;
 
 import dev.rowguard.internal.dialect.Dialects;
 import dev.rowguard.internal.schema.Column;
@@ -13,11 +11,13 @@ import dev.rowguard.jooq.internal.backend.Locks;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.regex.Matcher;
+import java.util.Set;
 import java.util.function.Supplier;
+import java.util.regex.Matcher;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.SQL;
+import org.jooq.SelectQuery;
 import org.jooq.Table;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
@@ -91,7 +91,6 @@ public final class H2Backend implements Backend {
     return column.padded && column.facts != null ? Backend.cast(value, column.facts.type()) : value;
   }
 
-
   @Override
   public void lockRows(SelectQuery<?> query, Table<?> table) {
     query.setForUpdate(true);
@@ -99,7 +98,10 @@ public final class H2Backend implements Backend {
 
   @Override
   public Set<String> volatileAmong(Jdbc db, Set<String> functions) {
-    return Backend.listed(db, "SELECT LOWER(ROUTINE_NAME) FROM INFORMATION_SCHEMA.ROUTINES WHERE IS_DETERMINISTIC = 'NO' AND LOWER(ROUTINE_NAME)", functions);
+    return Backend.listed(
+        db,
+        "SELECT LOWER(ROUTINE_NAME) FROM INFORMATION_SCHEMA.ROUTINES WHERE IS_DETERMINISTIC = 'NO' AND LOWER(ROUTINE_NAME)",
+        functions);
   }
 
   @Override
@@ -109,6 +111,8 @@ public final class H2Backend implements Backend {
 
   @Override
   public String alsoReturning(String sql, List<String> columns) {
-    return sql.replaceFirst("(?i)\\sfrom\\s+final\\s+table\\b", Matcher.quoteReplacement(", " + Backend.quoted(columns)) + "$0");
+    return sql.replaceFirst(
+        "(?i)\\sfrom\\s+final\\s+table\\b",
+        Matcher.quoteReplacement(", " + Backend.quoted(columns)) + "$0");
   }
 }

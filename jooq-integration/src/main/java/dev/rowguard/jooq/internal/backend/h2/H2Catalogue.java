@@ -1,5 +1,4 @@
 package dev.rowguard.jooq.internal.backend.h2;
-import java.util.LinkedHashMap;
 
 import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.ReferenceFacts;
@@ -11,7 +10,7 @@ import dev.rowguard.jooq.internal.backend.TriggerText;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.sql.Connection;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;

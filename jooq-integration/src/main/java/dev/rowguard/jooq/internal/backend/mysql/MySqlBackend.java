@@ -1,7 +1,4 @@
 package dev.rowguard.jooq.internal.backend.mysql;
-import java.util.regex.Pattern;
-import java.util.Set;
-import org.jooq.Configuration;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.dialect.Dialects;
@@ -23,16 +20,18 @@ import java.time.LocalDate;
 import java.time.LocalTime;
 import java.time.temporal.Temporal;
 import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.jooq.Configuration;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.RenderContext;
-import org.jooq.VisitListener;
-
 import org.jooq.SQL;
 import org.jooq.SelectQuery;
 import org.jooq.Table;
+import org.jooq.VisitListener;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
@@ -41,8 +40,10 @@ public class MySqlBackend implements Backend {
   static final String TO_WRITE = "for update";
   static final String TO_READ = "lock in share mode";
 
-  private static final Pattern LOCKING = Pattern.compile("(?i)(?:for (?:update|share)(?: of [^()]*)?|share mode|nowait|skip locked)\\s*$");
- private static final int DIVISION_BY_ZERO = 1365;
+  private static final Pattern LOCKING =
+      Pattern.compile(
+          "(?i)(?:for (?:update|share)(?: of [^()]*)?|share mode|nowait|skip locked)\\s*$");
+  private static final int DIVISION_BY_ZERO = 1365;
   private static final DriverProperty IN_TRANSACTION =
       new DriverProperty(
           "com.mysql.cj.MysqlConnection",
@@ -150,7 +151,6 @@ public class MySqlBackend implements Backend {
     return true;
   }
 
-
   @Override
   public void lockRows(SelectQuery<?> query, Table<?> table) {
     query.addOption(TO_WRITE);
@@ -159,17 +159,24 @@ public class MySqlBackend implements Backend {
   /** A query's locking clause does not reach its subqueries, so each gets its own. */
   @Override
   public Configuration readingCurrent(Configuration configuration) {
-    return configuration.deriveAppending(VisitListener.onVisitEnd(visit -> {
-      RenderContext sql = visit.renderContext();
-      if (sql != null && visit.queryPart() instanceof SelectQuery<?> && !LOCKING.matcher(sql.render()).find()) {
-        sql.sql(" " + TO_READ);
-      }
-    }));
+    return configuration.deriveAppending(
+        VisitListener.onVisitEnd(
+            visit -> {
+              RenderContext sql = visit.renderContext();
+              if (sql != null
+                  && visit.queryPart() instanceof SelectQuery<?>
+                  && !LOCKING.matcher(sql.render()).find()) {
+                sql.sql(" " + TO_READ);
+              }
+            }));
   }
 
   @Override
   public Set<String> volatileAmong(Jdbc db, Set<String> functions) {
-    return Backend.listed(db, "select lower(routine_name) from information_schema.routines where is_deterministic = 'NO' and lower(routine_name)", functions);
+    return Backend.listed(
+        db,
+        "select lower(routine_name) from information_schema.routines where is_deterministic = 'NO' and lower(routine_name)",
+        functions);
   }
 
   @Override

@@ -1,5 +1,4 @@
 package dev.rowguard.jooq.internal.backend.mysql;
-import java.util.LinkedHashMap;
 
 import static java.util.Objects.requireNonNull;
 
@@ -16,7 +15,7 @@ import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.time.LocalDateTime;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;

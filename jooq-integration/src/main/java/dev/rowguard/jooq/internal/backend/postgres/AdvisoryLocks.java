@@ -55,8 +55,10 @@ final class AdvisoryLocks implements Locks {
           .limit(MAX_KEYS + 1)
           .forEach(key -> keys.add(Locks.hash(rule + spell(claim, key))));
     }
-    if (keysByRule.isEmpty()) { return null; }
-List<Long> locks = new ArrayList<>();
+    if (keysByRule.isEmpty()) {
+      return null;
+    }
+    List<Long> locks = new ArrayList<>();
     List<Boolean> shared = new ArrayList<>();
     keysByRule.forEach(
         (rule, keys) -> {

@@ -1,13 +1,9 @@
 package dev.rowguard.jooq.internal.backend.postgres;
-import dev.rowguard.jooq.internal.backend.Tally;
-import dev.rowguard.internal.schema.TableFacts;
-import java.util.Set;
-import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
-import org.jooq.SelectQuery;
 
 import dev.rowguard.internal.dialect.Dialects;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Dialect;
+import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.backend.Catalogue;
@@ -15,15 +11,19 @@ import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.backend.DriverProperty;
 import dev.rowguard.jooq.internal.backend.DriverStatus;
 import dev.rowguard.jooq.internal.backend.Locks;
+import dev.rowguard.jooq.internal.backend.Tally;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Set;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.SQL;
+import org.jooq.SelectQuery;
 import org.jooq.Table;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
@@ -124,7 +124,6 @@ public final class PostgresBackend implements Backend {
     return ReservedKeys.draw(db, model, column, count);
   }
 
-
   /** A record's row may be one that a statement has locked, and no advisory lock covers those. */
   @Override
   public void readCurrent(SelectQuery<?> query, TableModel model, boolean toWrite) {
@@ -136,19 +135,25 @@ public final class PostgresBackend implements Backend {
   @Override
   public void lockRows(SelectQuery<?> query, Table<?> table) {
     query.setForNoKeyUpdate(true);
-    query.setForUpdateOf(table);
+    query.setForLockModeOf(table);
   }
 
   @Override
   public Set<String> volatileAmong(Jdbc db, Set<String> functions) {
-    return Backend.listed(db, "select lower(proname) from pg_proc where provolatile = 'v' and lower(proname)", functions);
+    return Backend.listed(
+        db,
+        "select lower(proname) from pg_proc where provolatile = 'v' and lower(proname)",
+        functions);
   }
 
   @Override
   public @Nullable Tally tally(Jdbc db, String name) {
     Row counts = db.execute(TALLY, name).get(0);
     return counts.flag(3)
-        ? new Tally(Long.parseLong(counts.text(0)), Long.parseLong(counts.text(1)), Long.parseLong(counts.text(2)))
+        ? new Tally(
+            Long.parseLong(counts.text(0)),
+            Long.parseLong(counts.text(1)),
+            Long.parseLong(counts.text(2)))
         : null;
   }
 

@@ -1,5 +1,4 @@
 package dev.rowguard.jooq.internal.backend.postgres;
-import java.util.LinkedHashMap;
 
 import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.ReferenceFacts;
@@ -10,8 +9,8 @@ import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.Jdbc.Row;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -211,7 +210,8 @@ final class PostgresCatalogue extends Catalogue {
             List.of(
                 TableFacts.Trait.INSERTS_INTERACT.onlyIf(interact),
                 TableFacts.Trait.DEFERS.onlyIf(about.flag(7)),
-                TableFacts.Trait.UNVALIDATED.onlyIf(about.flag(8)), TableFacts.Trait.UNLOCKABLE.onlyIf(about.flag(10)))),
+                TableFacts.Trait.UNVALIDATED.onlyIf(about.flag(8)),
+                TableFacts.Trait.UNLOCKABLE.onlyIf(about.flag(10)))),
         TableFacts.Modes.of(false, about.flag(6)),
         about.text(9));
   }

@@ -1,5 +1,4 @@
 package dev.rowguard.jooq.internal.backend.sqlite;
-import java.util.Set;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -24,6 +23,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jooq.Condition;
@@ -158,10 +158,10 @@ public final class SqliteBackend implements Backend {
             .toList());
   }
 
-
   @Override
   public Set<String> volatileAmong(Jdbc db, Set<String> functions) {
-    return Backend.listed(db, "select name from pragma_function_list where not builtin and name", functions);
+    return Backend.listed(
+        db, "select name from pragma_function_list where not builtin and name", functions);
   }
 
   @Override
