@@ -15,22 +15,25 @@ import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.shouldBe
 import io.kotest.matchers.string.shouldContain
-import org.jooq.SQLDialect
 import org.jooq.Converter
+import org.jooq.SQLDialect
 import org.jooq.TableField
+import org.jooq.TableRecord
 import org.jooq.impl.DSL
 import org.jooq.impl.SQLDataType
 import org.jooq.impl.TableImpl
 import org.jooq.impl.TableRecordImpl
 import java.math.BigDecimal
-import org.jooq.TableRecord
 import kotlin.random.Random
 
 class PurseRecord : TableRecordImpl<PurseRecord>(Purse)
 
 object Purse : TableImpl<PurseRecord>(DSL.name("purse")) {
-    private val cents = Converter.ofNullable(Long::class.javaObjectType, BigDecimal::class.java, { BigDecimal.valueOf(it, 2) }, { it.movePointRight(2).toLong() })
-    val EUROS: TableField<PurseRecord, BigDecimal?> = createField(DSL.name("cents"), SQLDataType.BIGINT.asConvertedDataType(cents), this)
+    private val cents = Converter.ofNullable(Long::class.javaObjectType, BigDecimal::class.java, {
+        BigDecimal.valueOf(it, 2)
+    }, { it.movePointRight(2).toLong() })
+    val EUROS: TableField<PurseRecord, BigDecimal?> =
+        createField(DSL.name("cents"), SQLDataType.BIGINT.asConvertedDataType(cents), this)
 
     override fun getRecordType() = PurseRecord::class.java
 }
@@ -61,7 +64,8 @@ class InvariantsTest :
         test("rules see a number as a converter leaves it") {
             val rules = rules { on(Purse) { Purse.EUROS { positive() } } }
 
-            listOf("0.004", "0.014").map { rules.validate(PurseRecord().with(Purse.EUROS, it.dec())).codes } shouldBe listOf(listOf(Codes.NOT_POSITIVE), listOf())
+            listOf("0.004", "0.014").map { rules.validate(PurseRecord().with(Purse.EUROS, it.dec())).codes } shouldBe
+                listOf(listOf(Codes.NOT_POSITIVE), listOf())
         }
 
         test("rules see a time as the named dialect keeps it") {

@@ -83,7 +83,9 @@ final class RowRules {
             .mapToObj(i -> model.columns[i])
             .filter(
                 column ->
-                    column.expected != null || column.isConverted() || column.kind == Kind.DECIMAL
+                    column.expected != null
+                        || column.isConverted()
+                        || column.kind == Kind.DECIMAL
                         || column.kind == Kind.TEMPORAL)
             .toArray(Column[]::new);
     screen = new Screen(model.columns.length);

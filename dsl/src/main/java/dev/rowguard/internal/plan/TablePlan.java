@@ -1,7 +1,4 @@
 package dev.rowguard.internal.plan;
-import dev.rowguard.internal.rule.FieldRule;
-import java.util.stream.Collectors;
-import java.util.Set;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -16,6 +13,7 @@ import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.internal.rule.FieldRule;
 import dev.rowguard.internal.rule.LambdaRule;
 import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.RuleBook;
@@ -26,7 +24,9 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jooq.TableRecord;
 

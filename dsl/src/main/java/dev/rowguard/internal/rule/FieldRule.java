@@ -51,7 +51,8 @@ public record FieldRule(
 
   /** Whether its purpose is to refuse what the database would round. */
   public static boolean seesGiven(Declaration declaration) {
-    return declaration.rule() instanceof FieldRule && declaration.spec().answersTo(Codes.TOO_MANY_DIGITS);
+    return declaration.rule() instanceof FieldRule
+        && declaration.spec().answersTo(Codes.TOO_MANY_DIGITS);
   }
 
   private void judge(

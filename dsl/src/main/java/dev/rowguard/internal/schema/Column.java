@@ -212,7 +212,9 @@ public final class Column {
   /** Whether a number or a time may come back with fewer digits. It allocates nothing. */
   public boolean mayRound(@Nullable Object value) {
     return converter != null
-        ? value instanceof Number || value instanceof Temporal || (value != null && (kind == Kind.DECIMAL || kind == Kind.TEMPORAL))
+        ? value instanceof Number
+            || value instanceof Temporal
+            || (value != null && (kind == Kind.DECIMAL || kind == Kind.TEMPORAL))
         : value != null && (kind == Kind.DECIMAL || kind == Kind.TEMPORAL) && form.mayRound(value);
   }
 

@@ -34,7 +34,7 @@ final class StoredForm {
   private final Dialect dialect;
   private final TableFacts.Modes modes;
   private final boolean real;
-private final boolean padded;
+  private final boolean padded;
   private final boolean zeroPadded;
   private final boolean doublePrecision;
   private final int length;
@@ -54,7 +54,8 @@ private final boolean padded;
     this.kind = kind;
     this.dialect = dialect;
     this.modes = modes;
-    this.padded = padded; real = facts != null;
+    this.padded = padded;
+    real = facts != null;
     zeroPadded =
         dialect.hasTypes()
             && (facts == null
@@ -112,7 +113,7 @@ private final boolean padded;
   boolean mayRound(Object bound) {
     if (bound instanceof BigDecimal number) {
       // With no database to ask, it is not known whether one would take so many digits.
- return number.scale() > scale && (real || number.scale() <= MAX_COMPARED_DIGITS);
+      return number.scale() > scale && (real || number.scale() <= MAX_COMPARED_DIGITS);
     }
     int nanos =
         bound instanceof Timestamp old

@@ -106,12 +106,19 @@ class StoredRowTest :
                 listOf("invoice_line.amount NOT_POSITIVE")
         }
 
-        test("decimalDigits sees what a statement binds, and what its expression leaves").config(enabled = !on(SQLITE)) {
+        test(
+            "decimalDigits sees what a statement binds, and what its expression leaves",
+        ).config(enabled = !on(SQLITE)) {
             val db = bench.guarded(rules { on(CUSTOMER) { CUSTOMER.BALANCE { decimalDigits(3, 2) } } })
             val id = db.customer { balance = "1.05".toBigDecimal() }.stored().id
-            val upsert = db.insertInto(CUSTOMER, CUSTOMER.ID, CUSTOMER.NAME).values(id, "Ada").onConflict(CUSTOMER.ID).doUpdate()
+            val upsert = db.insertInto(
+                CUSTOMER,
+                CUSTOMER.ID,
+                CUSTOMER.NAME,
+            ).values(id, "Ada").onConflict(CUSTOMER.ID).doUpdate()
 
-            refusal { upsert.set(CUSTOMER.BALANCE, "0.004".toBigDecimal()).execute() }.summary shouldBe listOf("customer.balance TOO_MANY_DIGITS")
+            refusal { upsert.set(CUSTOMER.BALANCE, "0.004".toBigDecimal()).execute() }.summary shouldBe
+                listOf("customer.balance TOO_MANY_DIGITS")
             db.update(CUSTOMER).set(CUSTOMER.BALANCE, CUSTOMER.BALANCE.times("1.1".toBigDecimal())).execute() shouldBe 1
         }
 

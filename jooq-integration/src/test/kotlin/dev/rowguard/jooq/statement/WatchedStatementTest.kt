@@ -90,6 +90,14 @@ class WatchedStatementTest :
             bench.selects.size shouldBe 1
         }
 
+        test("a column that is set to its default is judged before the write") {
+            bench.ddl("update crate set state = 2")
+
+            refusal { db.update(Crate).set(Crate.STATE, DSL.defaultValue(Crate.STATE)).where(Crate.ID.eq(1)).execute() }
+                .byId shouldBe listOf("1 state INVALID_TRANSITION")
+            bench.writes.shouldBeEmpty()
+        }
+
         test("an invalid value for no row breaks no rule") {
             db.update(Crate).set(Crate.STOCK, -1).where(Crate.DEPOT.eq(9)).execute() shouldBe 0
         }
@@ -248,16 +256,27 @@ class WatchedStatementTest :
                 DSL.name("done").`as`(update.returningResult(Crate.ID)).let { with(it).selectFrom(it).fetch() }
             }
 
-            warningsOf { refusal { db.inTransaction { read().size shouldBe 0 } }.byId shouldBe listOf("1 state INVALID_TRANSITION") }
+            warningsOf {
+                refusal { db.inTransaction { read().size shouldBe 0 } }.byId shouldBe
+                    listOf("1 state INVALID_TRANSITION")
+            }
         }
 
         test("a row that an upsert or a merge gives a new key is judged as an update") {
-            fun upsert(state: Int) = DSL.insertInto(Crate, Crate.ID).values(1).onConflict(Crate.ID).doUpdate().set(Crate.ID, 50).set(Crate.STATE, state)
-            val merge = DSL.mergeInto(Crate).using(DSL.selectOne()).on(Crate.ID.eq(1)).whenMatchedThenUpdate().set(Crate.ID, 50).set(Crate.STATE, 3)
+            fun upsert(state: Int) = DSL.insertInto(
+                Crate,
+                Crate.ID,
+            ).values(1).onConflict(Crate.ID).doUpdate().set(Crate.ID, 50).set(Crate.STATE, state)
+            val merge = DSL.mergeInto(
+                Crate,
+            ).using(DSL.selectOne()).on(Crate.ID.eq(1)).whenMatchedThenUpdate().set(Crate.ID, 50).set(Crate.STATE, 3)
             val strict = bench.guarded(guard.withStrict(true))
 
             warningsOf {
-                listOfNotNull(upsert(3), merge.takeIf { on(H2, POSTGRES) }).forEach { refusal { strict.execute(it) }.byId shouldBe listOf("50 state INVALID_TRANSITION") }
+                listOfNotNull(upsert(3), merge.takeIf { on(H2, POSTGRES) }).forEach {
+                    refusal { strict.execute(it) }.byId shouldBe
+                        listOf("50 state INVALID_TRANSITION")
+                }
                 strict.execute(upsert(2))
             }
             bench.plain.crates().last().id shouldBe 50
@@ -265,8 +284,13 @@ class WatchedStatementTest :
 
         test("a statement whose new rows are hard to find is still sent once") {
             bench.ddl("create unique index crate_name on crate (name)")
-            val twice = DSL.insertInto(Crate, Crate.NAME).values("n").values("n").onDuplicateKeyUpdate().set(Crate.STATE, 2)
-            val merge = DSL.mergeInto(Crate).using(DSL.selectOne()).on(Crate.NAME.eq("other")).whenNotMatchedThenInsert(Crate.NAME).values("n")
+            val twice = DSL.insertInto(
+                Crate,
+                Crate.NAME,
+            ).values("n").values("n").onDuplicateKeyUpdate().set(Crate.STATE, 2)
+            val merge = DSL.mergeInto(
+                Crate,
+            ).using(DSL.selectOne()).on(Crate.NAME.eq("other")).whenNotMatchedThenInsert(Crate.NAME).values("n")
 
             bench.guarded(guard.rules).execute(if (on(H2, POSTGRES)) merge else twice)
 
@@ -277,7 +301,10 @@ class WatchedStatementTest :
             fun DSLContext.block() = begin(DSL.update(Crate).set(Crate.STOCK, 1)).execute()
 
             warningsOf { db.block() }.single() shouldContain "inside a block"
-            shouldThrowExactly<DataAccessException> { bench.guarded(guard.withStrict(true)).block() }.message shouldContain "inside a block"
+            shouldThrowExactly<DataAccessException> {
+                bench.guarded(guard.withStrict(true)).block()
+            }.message shouldContain
+                "inside a block"
         }
 
         test("more rows than a page are judged by their final state") {

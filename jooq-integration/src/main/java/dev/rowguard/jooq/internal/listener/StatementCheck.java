@@ -1,6 +1,4 @@
 package dev.rowguard.jooq.internal.listener;
-import org.jooq.impl.DSL;
-import java.util.regex.Pattern;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -21,6 +19,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jooq.Block;
 import org.jooq.Configuration;
@@ -29,11 +28,13 @@ import org.jooq.Query;
 import org.jooq.Table;
 import org.jooq.conf.SettingsTools;
 import org.jooq.exception.DataAccessException;
+import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /** Has the statements of one run judged, which are no record's. */
 final class StatementCheck {
-  private static final Pattern BLOCK = Pattern.compile("(?i)\\s*+(?:do\\s*+[$']|begin\\s++not\\s++atomic)");
+  private static final Pattern BLOCK =
+      Pattern.compile("(?i)\\s*+(?:do\\s*+[$']|begin\\s++not\\s++atomic)");
   private static final Pattern WRITE = Pattern.compile("(?i)\\b(?:insert|update|delete|merge)\\b");
   private static final StackWalker STACK = StackWalker.getInstance();
 
@@ -60,11 +61,15 @@ final class StatementCheck {
     return !writesOf(query, query::getBindValues, false).isEmpty();
   }
 
-  /** Tells of a block of statements that writes, if it is built with jOOQ's DSL or the guard is strict. */
+  /**
+   * Tells of a block of statements that writes, if it is built with jOOQ's DSL or the guard is
+   * strict.
+   */
   void noteBlock(Query query) {
     String sql = DSL.using(configuration.dialect()).render(query);
     if ((query instanceof Block || BLOCK.matcher(sql).lookingAt()) && WRITE.matcher(sql).find()) {
-      installation.guard.fallsShort("The guard cannot check the writes inside a block of statements. Send them one by one, or use RowGuard.unchecked.");
+      installation.guard.fallsShort(
+          "The guard cannot check the writes inside a block of statements. Send them one by one, or use RowGuard.unchecked.");
     }
   }
 

@@ -44,7 +44,8 @@ final class StatementEvents implements ExecuteListener {
     boolean reads = query instanceof Select<?>;
     if (!reads && Installation.collectsBatch(requireNonNull(query.configuration()))) {
       RecordBatch.collect(installation, query, Writes.claim(query));
-    } else if (!Guard.isOff() && (reads ? guard.hasDeclaredRules() : guard.options.strict() || query instanceof Block)) {
+    } else if (!Guard.isOff()
+        && (reads ? guard.hasDeclaredRules() : guard.options.strict() || query instanceof Block)) {
       StatementCheck check = new StatementCheck(installation, context);
       if (!reads && guard.hasDeclaredRules()) {
         check.noteBlock(query);

@@ -53,7 +53,11 @@ public final class Assignments {
     } else if (value instanceof Param<?> param
         && exactly(plan.model.columns[column], param.getValue()) != null) {
       put(column, exactly(plan.model.columns[column], param.getValue()));
-    } else if (!(value instanceof QOM.Default<?> && operation == Operation.INSERT)) {
+    } else if (!(value instanceof QOM.Default<?>)) {
+      expressions.set(column);
+    } else if (operation != Operation.INSERT && plan.model.columns[column].expected != null) {
+      put(column, plan.model.columns[column].expected);
+    } else if (operation != Operation.INSERT) {
       expressions.set(column);
     }
   }

@@ -1,9 +1,9 @@
 package dev.rowguard.jooq.internal.statement;
-import java.util.Locale;
-import java.util.stream.IntStream;
-import java.util.List;
 
 import dev.rowguard.jooq.internal.jdbc.PlainSql;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.IntStream;
 import org.jooq.Condition;
 import org.jooq.Query;
 import org.jooq.QueryPart;
@@ -23,7 +23,7 @@ public final class MergeParts {
   @Nullable TableLike<?> source;
   @Nullable Condition on;
   boolean deletes = true;
-private List<String> words = List.of();
+  private List<String> words = List.of();
 
   /** The depth of the part that was last picked, while it is being rendered. */
   private int inside = Integer.MAX_VALUE;
@@ -40,7 +40,7 @@ private List<String> words = List.of();
               .dsl()
               .render(merge);
       parts.words = PlainSql.tokens(sql);
-parts.deletes = parts.words.contains("delete");
+      parts.deletes = parts.words.contains("delete");
     } catch (RuntimeException onlyInItsOwnDialect) {
       parts.source = null;
     }
@@ -51,8 +51,12 @@ parts.deletes = parts.words.contains("delete");
   boolean maySet(String column) {
     String name = column.toLowerCase(Locale.ROOT);
     return words.isEmpty()
-        || (words.contains("set") && IntStream.range(words.indexOf("set"), words.size() - 1)
-            .anyMatch(i -> words.get(i + 1).equals("=") && words.get(i).replace("\"", "").equals(name)));
+        || (words.contains("set")
+            && IntStream.range(words.indexOf("set"), words.size() - 1)
+                .anyMatch(
+                    i ->
+                        words.get(i + 1).equals("=")
+                            && words.get(i).replace("\"", "").equals(name)));
   }
 
   private void visit(VisitContext visit) {

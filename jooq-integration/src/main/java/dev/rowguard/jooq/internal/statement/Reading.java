@@ -1,11 +1,9 @@
 package dev.rowguard.jooq.internal.statement;
-import java.util.Set;
-import dev.rowguard.internal.change.ColumnSet;
-import java.util.HashSet;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Row;
 import dev.rowguard.internal.plan.Planner;
@@ -14,9 +12,11 @@ import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jooq.Field;
 import org.jooq.Param;
 import org.jooq.QueryPart;
@@ -82,7 +82,13 @@ public record Reading(Dml dml, TablePlan plan, List<Change> changes, @Nullable C
 
   /** What an upsert sets in the row that it meets, but for the values that its insert has too. */
   public Change ofUpdate() {
-    return ofUpdate(dml, plan, changes.stream().filter(change -> change.operation == Operation.INSERT).findFirst().orElse(null));
+    return ofUpdate(
+        dml,
+        plan,
+        changes.stream()
+            .filter(change -> change.operation == Operation.INSERT)
+            .findFirst()
+            .orElse(null));
   }
 
   /** Whether it may give a row that is there another primary key. */
@@ -96,10 +102,23 @@ public record Reading(Dml dml, TablePlan plan, List<Change> changes, @Nullable C
 
   /** How many of an upsert's rows repeat a key of an earlier one, and so write its row again. */
   public long repeats() {
-    List<Change> rows = dml.isUpsert() ? changes.stream().filter(change -> change.operation == Operation.INSERT).toList() : List.of();
+    List<Change> rows =
+        dml.isUpsert()
+            ? changes.stream().filter(change -> change.operation == Operation.INSERT).toList()
+            : List.of();
     Set<List<Object>> seen = new HashSet<>();
     return rows.stream()
-        .filter(row -> plan.uniques.stream().filter(rule -> rule.key().after(row) != null && !seen.add(List.of(rule.name(), requireNonNull(rule.key().after(row))))).count() > 0)
+        .filter(
+            row ->
+                plan.uniques.stream()
+                        .filter(
+                            rule ->
+                                rule.key().after(row) != null
+                                    && !seen.add(
+                                        List.of(
+                                            rule.name(), requireNonNull(rule.key().after(row)))))
+                        .count()
+                    > 0)
         .count();
   }
 

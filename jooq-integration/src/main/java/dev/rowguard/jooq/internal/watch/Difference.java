@@ -41,7 +41,7 @@ final class Difference {
   private final Survey survey;
   private final Sink sink;
   private final boolean setsKey;
-private final boolean movesKeys;
+  private final boolean movesKeys;
 
   /** Set if rows may get new keys that the survey cannot tell. */
   private final @Nullable Rekeying rekeying;
@@ -66,11 +66,14 @@ private final boolean movesKeys;
     model = reading.plan().model;
     told = outcome.keys() == null ? null : new LinkedHashSet<>(outcome.keys());
     setsKey = reading.setsKey();
-movesKeys = survey.scope().isExact() && setsKey;
-rekeying = setsKey && !movesKeys && !dml.may(Operation.DELETE) ? new Rekeying(model) : null;
+    movesKeys = survey.scope().isExact() && setsKey;
+    rekeying = setsKey && !movesKeys && !dml.may(Operation.DELETE) ? new Rekeying(model) : null;
   }
 
-  /** Hands on the rows that were kept to be paired, and answers whether it is clear which has become which. */
+  /**
+   * Hands on the rows that were kept to be paired, and answers whether it is clear which has become
+   * which.
+   */
   boolean finish() {
     if (rekeying != null) {
       for (Rekeying.Pair pair : rekeying.pairs()) {
@@ -80,7 +83,8 @@ rekeying = setsKey && !movesKeys && !dml.may(Operation.DELETE) ? new Rekeying(mo
         sink.accept(pair.before(), pair.after());
       }
     }
-    return (rekeying == null || !rekeying.ambiguous) && (deleted == 0 || inserted == 0 || (dml.may(Operation.DELETE) && !setsKey));
+    return (rekeying == null || !rekeying.ambiguous)
+        && (deleted == 0 || inserted == 0 || (dml.may(Operation.DELETE) && !setsKey));
   }
 
   void findAltered() {
@@ -106,7 +110,9 @@ rekeying = setsKey && !movesKeys && !dml.may(Operation.DELETE) ? new Rekeying(mo
     TableRecord<?> before = hit.row();
     if (now == null) {
       deleted++;
-if (rekeying == null || !rekeying.leave(before)) { sink.accept(before, null); }
+      if (rekeying == null || !rekeying.leave(before)) {
+        sink.accept(before, null);
+      }
     } else if (!Arrays.stream(model.allColumns)
         .allMatch(i -> Order.same(before.get(i), now.get(i)))) {
       updated++;
@@ -188,7 +194,8 @@ if (rekeying == null || !rekeying.leave(before)) { sink.accept(before, null); }
 
   private void arrive(TableRecord<?> row) {
     // A merge's rows may be found both by its condition and by their keys.
-    if ((!dml.isMerge() || arrivals.add(ColumnSet.primaryKey(model).of(row))) && (rekeying == null || !rekeying.arrive(row))) {
+    if ((!dml.isMerge() || arrivals.add(ColumnSet.primaryKey(model).of(row)))
+        && (rekeying == null || !rekeying.arrive(row))) {
       inserted++;
       sink.accept(null, row);
     }
@@ -197,11 +204,14 @@ if (rekeying == null || !rekeying.leave(before)) { sink.accept(before, null); }
   /** Finds the rows of another scope, which had none before the write. */
   void findIn(Scope vacant) {
     ScopeReader reader = new ScopeReader(database, dml, model, vacant);
-    reader.scan(DSL.noCondition(), false, (List<List<@Nullable Object>> page) -> {
-      for (List<@Nullable Object> values : page) {
-        arrive(reader.toRecord(values));
-      }
-      return !sink.isFull();
-    });
+    reader.scan(
+        DSL.noCondition(),
+        false,
+        (List<List<@Nullable Object>> page) -> {
+          for (List<@Nullable Object> values : page) {
+            arrive(reader.toRecord(values));
+          }
+          return !sink.isFull();
+        });
   }
 }

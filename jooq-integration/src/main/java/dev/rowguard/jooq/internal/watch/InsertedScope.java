@@ -255,7 +255,9 @@ final class InsertedScope {
   /** That a primary key of one whole number is greater than any is now. */
   static Condition beyondHighest(Database database, TableModel model) {
     ColumnSet key = ColumnSet.primaryKey(model);
-    return DSL.condition("{0} > {1}", key.column(0).field, DSL.val(database.rowsToRead(DSL.noCondition()).highest(key)));
+    return DSL.condition(
+        "{0} > {1}",
+        key.column(0).field, DSL.val(database.rowsToRead(DSL.noCondition()).highest(key)));
   }
 
   private static List<Condition> conditionsOf(ColumnSet key, Set<Tuple> values) {

@@ -1,14 +1,18 @@
 package dev.rowguard.jooq.internal.watch;
-import java.util.Arrays;
+
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.value.Order;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.jooq.TableRecord;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Pairs the rows that have vanished with those that have appeared, where a write gives rows new keys. */
+/**
+ * Pairs the rows that have vanished with those that have appeared, where a write gives rows new
+ * keys.
+ */
 final class Rekeying {
   /** A row before and after the write; null before if it is new. */
   record Pair(@Nullable TableRecord<?> before, TableRecord<?> after) {}
@@ -35,12 +39,19 @@ final class Rekeying {
     return kept;
   }
 
-  /** Gives each vanished row the new one that has most of its values.  */
+  /** Gives each vanished row the new one that has most of its values. */
   List<Pair> pairs() {
     List<Pair> pairs = new ArrayList<>();
     while (!gone.isEmpty() && !arrived.isEmpty()) {
       TableRecord<?> before = gone.remove(0);
-      long[] shared = arrived.stream().mapToLong(after -> Arrays.stream(model.allColumns).filter(i -> Order.same(before.get(i), after.get(i))).count()).toArray();
+      long[] shared =
+          arrived.stream()
+              .mapToLong(
+                  after ->
+                      Arrays.stream(model.allColumns)
+                          .filter(i -> Order.same(before.get(i), after.get(i)))
+                          .count())
+              .toArray();
       long most = Arrays.stream(shared).max().orElseThrow();
       int[] best = IntStream.range(0, shared.length).filter(i -> shared[i] == most).toArray();
       ambiguous |= best.length > 1;

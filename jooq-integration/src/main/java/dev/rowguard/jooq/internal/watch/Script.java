@@ -281,7 +281,10 @@ public final class Script {
     }
     part.mustWatch = true;
     if (!alone || !(dml.may(Operation.INSERT) ? foreseeUpsert(part) : foresee(part))) {
-      part.refine(change -> (change.isRowless() ? change.at(-1) : change).limitedTo(part.reading.plan().onGivenValues()));
+      part.refine(
+          change ->
+              (change.isRowless() ? change.at(-1) : change)
+                  .limitedTo(part.reading.plan().onGivenValues()));
     }
   }
 

@@ -1,5 +1,4 @@
 package dev.rowguard.jooq.internal.watch;
-import dev.rowguard.internal.schema.Kind;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -10,6 +9,7 @@ import dev.rowguard.internal.change.Row;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.plan.Stakes;
 import dev.rowguard.internal.plan.UniqueRule;
+import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.backend.Tally;
@@ -37,7 +37,7 @@ final class Watch implements AutoCloseable {
   private final boolean alone;
   private @Nullable Survey survey;
   private @Nullable Tally counted;
-private @Nullable Scope newcomers;
+  private @Nullable Scope newcomers;
   private Set<Tuple> met = Set.of();
   private int attempt;
 
@@ -76,8 +76,14 @@ private @Nullable Scope newcomers;
     // Two upserts that had locked the same gap would wait for each other.
     boolean gentle = alters && dml.isUpsert() && attempt == 0 && database.backend.readsSnapshot();
     // A row that is given a new key may leave any narrower scope.
-    boolean strays = dml.may(Operation.INSERT) && keysWanted(database) == null && reading.setsKey() && !keepsKey();
-    Scope scope = attempt == LAST || strays ? null
+    boolean strays =
+        dml.may(Operation.INSERT)
+            && keysWanted(database) == null
+            && reading.setsKey()
+            && !keepsKey();
+    Scope scope =
+        attempt == LAST || strays
+            ? null
             : dml.query() instanceof QOM.Insert<?>
                 ? InsertedScope.of(
                     database,
@@ -164,8 +170,20 @@ private @Nullable Scope newcomers;
             || (dml.isUpsert() && dml.may(Operation.UPDATE));
     counted = unclear ? tally(database) : null;
     // What a merge inserts need not meet its condition.
-    boolean draws = dml.isMerge() && keysWanted(database) == null && attempt < LAST && model.primaryKey.length == 1 && model.columns[model.primaryKey[0]].kind == Kind.INTEGER;
-    newcomers = draws ? Scope.of(model, InsertedScope.beyondHighest(database, model), Scope.Fit.VACANT, Scope.Hold.NONE) : null;
+    boolean draws =
+        dml.isMerge()
+            && keysWanted(database) == null
+            && attempt < LAST
+            && model.primaryKey.length == 1
+            && model.columns[model.primaryKey[0]].kind == Kind.INTEGER;
+    newcomers =
+        draws
+            ? Scope.of(
+                model,
+                InsertedScope.beyondHighest(database, model),
+                Scope.Fit.VACANT,
+                Scope.Hold.NONE)
+            : null;
   }
 
   /** A rule on a delete must see the children, and a row without a key will not be found again. */
@@ -250,11 +268,13 @@ private @Nullable Scope newcomers;
           <= found.inserted
               + deleted
               + idle
-              + (found.updated + reading.repeats()) * (dml.isUpsert() ? database.backend.countOfUpserted() : 1);
+              + (found.updated + reading.repeats())
+                  * (dml.isUpsert() ? database.backend.countOfUpserted() : 1);
     }
     long rows =
         reading.changes().stream().filter(change -> change.operation == Operation.INSERT).count();
-    return (database.backend.hasOneWriter() || (rows > 0 && !dml.isUpsert())) && (top != null
+    return (database.backend.hasOneWriter() || (rows > 0 && !dml.isUpsert()))
+        && (top != null
             ? survey.size() <= found.updated + deleted + idle
             : rows <= found.inserted + (dml.isUpsert() ? survey.size() + reading.repeats() : 0));
   }
