@@ -215,6 +215,13 @@ class LateFailuresTest :
             bench.count(Sheet) shouldBe 0
         }
 
+        test("a counter of keys that has run out fails on its field").config(enabled = on(MARIADB)) {
+            bench.archive("id tinyint not null auto_increment primary key", layout = "auto_increment = 128")
+
+            refusal { db.newRecord(Sheet).with(Sheet.NAME, "a").insert() }.summary shouldBe
+                listOf("sheet.id NUMBER_OUT_OF_RANGE")
+        }
+
         test("a batch is not sent again where nothing can be undone").config(enabled = on(MYSQL)) {
             bench.archive("name set('a')", layout = "engine = MyISAM")
 

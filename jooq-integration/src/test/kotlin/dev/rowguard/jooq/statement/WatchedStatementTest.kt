@@ -203,6 +203,18 @@ class WatchedStatementTest :
             }
         }
 
+        test("a write inside a condition runs once").config(enabled = on(H2)) {
+            val raise = DSL.update(Depot).set(Depot.CAP, Depot.CAP.plus(1)).where(Depot.ID.eq(1))
+            val raised = DSL.select(DSL.field(Depot.ID.unqualifiedName, Depot.ID.dataType)).from(DSL.finalTable(raise))
+            fun DSLContext.capAfterUpdate(): Int? {
+                bench.restock()
+                update(Crate).set(Crate.STATE, 2).where(Crate.DEPOT.`in`(raised)).execute()
+                return fetchSingle(Depot, Depot.ID.eq(1))[Depot.CAP]
+            }
+
+            db.capAfterUpdate() shouldBe bench.plain.capAfterUpdate()
+        }
+
         test("an insert of many rows with keys that are expressions is taken") {
             val insert = (200..1400).fold(db.insertInto(Crate, Crate.ID, Crate.STOCK)) { so, id ->
                 so.values(DSL.inline(id).plus(1), DSL.abs(DSL.inline(1)))

@@ -173,4 +173,21 @@ class SharedConnectionTest :
 
             bench.plain.fetchSingle(ARTICLE).body.toList() shouldBe listOf<Byte>(1, 2, 3)
         }
+
+        test(
+            "a large object outlasts the queries of a rule",
+        ).config(enabled = only(Engine.MARIADB, Engine.MYSQL, Engine.H2)) {
+            val body = DSL.field(DSL.name("body"), SQLDataType.BLOB.asConvertedDataType(BlobBinding()))
+            val db = bench.guarded(Rules.of(Rules.on(ARTICLE).unique(ARTICLE.TITLE).build()))
+            val insert = db.insertInto(
+                ARTICLE,
+                ARTICLE.TITLE,
+                ARTICLE.CREATED_AT,
+                body,
+            ).values("", at("12:00"), ByteArray(0))
+
+            db.batch(insert).bind("a", at("12:00"), byteArrayOf(1, 2, 3)).execute()
+
+            bench.plain.fetchSingle(ARTICLE).body.toList() shouldBe listOf<Byte>(1, 2, 3)
+        }
     })

@@ -9,11 +9,8 @@ import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.watch.Observation;
 import dev.rowguard.jooq.internal.watch.Outcome;
 import java.lang.reflect.InvocationHandler;
-import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
-import java.sql.Blob;
-import java.sql.Clob;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -33,18 +30,11 @@ import org.jspecify.annotations.Nullable;
  * row be sent by itself and more than once.
  */
 final class Rehearsal implements InvocationHandler {
-  /** A call that binds one value. */
-  @SuppressWarnings("ArrayRecordComponent")
-  private record Bind(Method method, @Nullable Object[] arguments) {}
-
-  /** What one execution is given: its values, or in a batch of statements its SQL. */
-  private record Take(Map<Integer, Bind> binds, @Nullable String sql) {}
-
   final PreparedStatement statement;
 
   private final PreparedStatement real;
   private final String sql;
-  private final Map<Integer, Bind> binds = new TreeMap<>();
+  private final Map<Integer, Take.Bind> binds = new TreeMap<>();
   private List<Take> batch = new ArrayList<>();
   private @Nullable List<Take> taken;
 
@@ -84,12 +74,7 @@ final class Rehearsal implements InvocationHandler {
     batch = new ArrayList<>();
     List<Map<Integer, @Nullable Object>> rows = new ArrayList<>();
     for (Take take : taken) {
-      Map<Integer, @Nullable Object> values = new TreeMap<>();
-      take.binds.forEach(
-          (place, bind) ->
-              values.put(
-                  place, bind.method.getName().equals("setNull") ? null : bind.arguments[1]));
-      rows.add(values);
+      rows.add(take.values());
     }
     return rows;
   }
@@ -99,7 +84,9 @@ final class Rehearsal implements InvocationHandler {
       Object proxy, Method method, @Nullable Object @Nullable [] arguments) throws SQLException {
     String name = method.getName();
     if (name.startsWith("set") && method.getDeclaringClass() == PreparedStatement.class) {
-      binds.put((Integer) requireNonNull(requireNonNull(arguments)[0]), lasting(method, arguments));
+      binds.put(
+          (Integer) requireNonNull(requireNonNull(arguments)[0]),
+          Take.Bind.lasting(method, arguments));
       return null;
     }
     switch (name) {
@@ -124,35 +111,17 @@ final class Rehearsal implements InvocationHandler {
     return switch (method.getName()) {
       case "executeBatch", "executeLargeBatch" -> executeBatch(method);
       case "execute", "executeUpdate", "executeLargeUpdate", "executeQuery" ->
-          arguments == null ? execute(method) : call(real, method, arguments);
+          arguments == null ? execute(method) : Take.call(real, method, arguments);
       case "getUpdateCount" -> unbuffered ? 0 : current.getUpdateCount();
-      default -> call(current, method, arguments);
+      default -> Take.call(current, method, arguments);
     };
-  }
-
-  /** jOOQ frees the thread's large objects at the end of any query, such as the guard's. */
-  private static Bind lasting(Method method, @Nullable Object[] arguments) throws SQLException {
-    try {
-      if (arguments[1] instanceof Blob blob) {
-        return new Bind(
-            PreparedStatement.class.getMethod("setBytes", int.class, byte[].class),
-            new Object[] {arguments[0], blob.getBytes(1, (int) blob.length())});
-      }
-      return arguments[1] instanceof Clob clob
-          ? new Bind(
-              PreparedStatement.class.getMethod("setString", int.class, String.class),
-              new Object[] {arguments[0], clob.getSubString(1, (int) clob.length())})
-          : new Bind(method, arguments);
-    } catch (NoSuchMethodException impossible) {
-      throw new LinkageError("JDBC has changed", impossible);
-    }
   }
 
   private @Nullable Object execute(Method method) throws SQLException {
     Take take = new Take(binds, null);
     unbuffered = false;
     if (fate == null || !fate.isObserved()) {
-      return call(bound(real, take), method, null);
+      return Take.call(bound(real, take), method, null);
     }
     observe(
         1,
@@ -169,18 +138,18 @@ final class Rehearsal implements InvocationHandler {
     taken = null;
     if (fate == null || !fate.isObserved()) {
       for (Take take : takes) {
-        if (take.sql != null) {
-          real.addBatch(take.sql);
+        if (take.sql() != null) {
+          real.addBatch(take.sql());
         } else {
           bound(real, take).addBatch();
         }
       }
-      return call(real, method, null);
+      return Take.call(real, method, null);
     }
     long[] counts = new long[takes.size()];
     Database database = fate.database();
     IntPredicate commits =
-        place -> Effects.mayCommit(Objects.toString(takes.get(place).sql, ""), database.backend);
+        place -> Effects.mayCommit(Objects.toString(takes.get(place).sql(), ""), database.backend);
     // What a statement would commit must have been judged, and can then not be sent again.
     for (int from = 0, to = 1; to <= takes.size(); to++) {
       if (to == takes.size() || commits.test(to) || commits.test(from)) {
@@ -250,9 +219,10 @@ final class Rehearsal implements InvocationHandler {
   private Outcome count(Take take, @Nullable TableModel keysOf) throws SQLException {
     String[] names = keysOf == null ? null : ReturnedKeys.namesOf(keysOf).toArray(String[]::new);
     long count;
-    if (take.sql != null) {
+    if (take.sql() != null) {
       current = real;
-      count = names == null ? real.executeUpdate(take.sql) : real.executeUpdate(take.sql, names);
+      count =
+          names == null ? real.executeUpdate(take.sql()) : real.executeUpdate(take.sql(), names);
     } else if (names != null) {
       count = bound(twin(() -> connection().prepareStatement(sql, names)), take).executeUpdate();
     } else if (real.isWrapperFor(BatchedPreparedStatement.class)
@@ -328,27 +298,7 @@ final class Rehearsal implements InvocationHandler {
 
   private PreparedStatement bound(PreparedStatement target, Take take) throws SQLException {
     current = target;
-    for (Bind bind : take.binds.values()) {
-      call(target, bind.method, bind.arguments);
-    }
+    take.bindTo(target);
     return target;
-  }
-
-  private static @Nullable Object call(
-      PreparedStatement target, Method method, @Nullable Object @Nullable [] arguments)
-      throws SQLException {
-    try {
-      return method.invoke(target, arguments);
-    } catch (InvocationTargetException e) {
-      if (e.getCause() instanceof SQLException error) {
-        throw error;
-      }
-      if (e.getCause() instanceof Error error) {
-        throw error;
-      }
-      throw (RuntimeException) requireNonNull(e.getCause());
-    } catch (IllegalAccessException impossible) {
-      throw new LinkageError("JDBC has changed", impossible);
-    }
   }
 }

@@ -101,6 +101,10 @@ public final class Expressions {
           "returning",
           "rowguard_unreadable");
 
+  /** The same for two words in a row, written without the space. */
+  private static final Set<String> UNREPEATABLE_PAIRS =
+      Set.of("nextvalue", ":=", "uuid(", "finaltable", "newtable", "oldtable");
+
   private final Database database;
   private final Dml dml;
   private final DSLContext db;
@@ -145,8 +149,7 @@ public final class Expressions {
     for (int i = 0; i < words.size(); i++) {
       String word = words.get(i);
       String next = i + 1 < words.size() ? words.get(i + 1) : "";
-      if (UNREPEATABLE_WORDS.contains(word)
-          || List.of("nextvalue", ":=", "uuid(").contains(word + next)) {
+      if (UNREPEATABLE_WORDS.contains(word) || UNREPEATABLE_PAIRS.contains(word + next)) {
         return Nature.UNREPEATABLE;
       }
       if (next.equals("(")

@@ -28,7 +28,8 @@ final class MySqlErrors {
     }
     return switch (error.getErrorCode()) {
       case 1048, 1263, 1364, 1423 -> DatabaseError.ofQuotedColumn(DatabaseError.Kind.NULL, message);
-      case 1264, 1406 -> DatabaseError.ofQuotedColumn(DatabaseError.Kind.TOO_LARGE, message);
+      // The first is a counter of generated keys that has run out.
+      case 167, 1264, 1406 -> DatabaseError.ofQuotedColumn(DatabaseError.Kind.TOO_LARGE, message);
       case 1265, 1292, 1299, 1300, 1366, 1367, 1416, 3140, 3157, 3643 ->
           DatabaseError.ofQuotedColumn(DatabaseError.Kind.MALFORMED, message);
       // A division, an overflow, or the JSON function that jOOQ puts around a value.
