@@ -95,7 +95,7 @@ class SessionsTest :
             bench.archive(IN_FOLDER, NEEDS_SLUG, "unique (name)", "check (pages % 2 = 0)")
             bench.create(Trigger.FILLS_SLUG)
             bench.plain.folder(1).store()
-            val user = bench.database.schema().takeLast(30)
+            val user = "user_" + bench.database.schema().takeLast(25)
             bench.ddl("create user $user", "grant insert on sheet to $user")
             try {
                 val url = bench.database.url().replace(Regex("(user|password)=[^&]*"), "") + "&user=$user"
