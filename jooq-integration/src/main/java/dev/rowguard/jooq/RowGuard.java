@@ -126,6 +126,7 @@ public final class RowGuard {
         throw new IllegalStateException(
             "This context is in no guarded transaction. Pass the transaction's own, such as tx.dsl().");
       }
+      lease.sendBuffered();
       return gathering.soFar();
     }
   }

@@ -54,16 +54,22 @@ public record Planner(Plans plans, FactsSource catalogue) {
     return new ColumnSet(child, child.indexesOf(key.getFields()));
   }
 
+  public ColumnSet childKey(Referrer rule) {
+    return new ColumnSet(of(rule.child()).model, rule.bareKey().columns);
+  }
+
+  /** Whether a table's plan can be had without a query. */
+  public boolean knows(Table<?> table) {
+    return plans.has(table);
+  }
+
   public ColumnSet parentKey(ForeignKey<?, ?> key) {
     TableModel parent = of(key.getKey().getTable()).model;
     return new ColumnSet(parent, parent.indexesOf(key.getKeyFields()));
   }
 
   public ColumnSet parentKey(ReferenceRule rule) {
-    return otherKey(rule.tie());
-  }
-
-  private ColumnSet otherKey(KeyTie tie) {
+    KeyTie tie = rule.tie();
     TableModel other = of(tie.other()).model;
     return new ColumnSet(other, tie.otherColumns().stream().mapToInt(other::indexOf).toArray());
   }
@@ -101,9 +107,9 @@ public record Planner(Plans plans, FactsSource catalogue) {
     Deque<TableModel> next = new ArrayDeque<>(List.of(start));
     while (!next.isEmpty()) {
       for (Referrer referrer : referrers(of(next.poll().table))) {
-        TableModel child = referrer.childKey().model;
-        if (referrer.facts().onDelete() == ReferenceFacts.Action.CASCADE && reached.add(child)) {
-          next.add(child);
+        if (referrer.facts().onDelete() == ReferenceFacts.Action.CASCADE
+            && reached.add(of(referrer.child()).model)) {
+          next.add(of(referrer.child()).model);
         }
       }
     }
@@ -113,6 +119,11 @@ public record Planner(Plans plans, FactsSource catalogue) {
   /** The rules that watch both sides of a foreign key, of which the table is one. */
   public List<Family> families(TablePlan member) {
     return remembered(plans.families, member, this::findFamilies);
+  }
+
+  /** Whether any table is in a family. */
+  public boolean hasFamilies() {
+    return plans.hasFamilies;
   }
 
   /** Whether a rule that takes locks judges the table's rows. */
@@ -129,7 +140,7 @@ public record Planner(Plans plans, FactsSource catalogue) {
     TableModel model = parent.model;
     return KeyTie.toChildren(model, model.facts == null ? List.of() : referringTo(model.table))
         .stream()
-        .map(tie -> Referrer.of(tie, otherKey(tie), parent.overrides))
+        .map(tie -> Referrer.of(tie, parent.overrides))
         .toList();
   }
 

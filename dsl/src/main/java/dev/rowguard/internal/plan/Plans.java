@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Plans {
   public final RuleBook book;
+  final boolean hasFamilies;
   private final Dialect dialect;
   private final Map<Table<?>, TablePlan> byTable = new ConcurrentHashMap<>();
 
@@ -32,11 +33,19 @@ public final class Plans {
   public Plans(RuleBook book, Dialect dialect) {
     this.book = book;
     this.dialect = dialect;
+    hasFamilies =
+        book.declarations().values().stream()
+            .flatMap(List::stream)
+            .anyMatch(rule -> Family.keyOf(rule) != null);
   }
 
   /** The keys to a table as they were read; null if they have not been needed. */
   public @Nullable List<ReferenceFacts> referringTo(Table<?> table) {
     return referring.get(table);
+  }
+
+  boolean has(Table<?> table) {
+    return byTable.containsKey(table);
   }
 
   Plans ofSchema() {

@@ -72,13 +72,11 @@ public final class Stakes {
 
   /** Whether a delete from the table may cascade into a rule's family. */
   public static boolean sweepsFamily(Planner planner, TablePlan plan) {
-    return planner.plans().book.needsLocks()
+    return planner.hasFamilies()
         && Stream.concat(Stream.of(plan.model), planner.sweptBy(plan.model).stream())
             .flatMap(model -> planner.referrers(planner.of(model.table)).stream())
             .filter(referrer -> referrer.facts().onDelete() != ReferenceFacts.Action.REFUSE)
-            .anyMatch(
-                referrer ->
-                    !planner.families(planner.of(referrer.childKey().model.table)).isEmpty());
+            .anyMatch(referrer -> !planner.families(planner.of(referrer.child())).isEmpty());
   }
 
   private static boolean mayFail(TablePlan plan, Change outlook) {

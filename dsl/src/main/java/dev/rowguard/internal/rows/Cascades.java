@@ -28,6 +28,9 @@ final class Cascades {
   private Cascades() {}
 
   static void follow(Planner planner, Pending pending, StoredRows rows, boolean keysMatter) {
+    if (!keysMatter && !planner.hasFamilies()) {
+      return;
+    }
     Deque<List<Change>> rounds = new ArrayDeque<>();
     for (TableModel model : pending.tables()) {
       rounds.add(pending.of(model).stream().filter(c -> c.operation == Operation.DELETE).toList());
@@ -39,11 +42,13 @@ final class Cascades {
       }
       for (Referrer referrer : planner.referrers(planner.of(deletes.get(0).model.table))) {
         ReferenceFacts.Action action = referrer.facts().onDelete();
-        TablePlan child = planner.of(referrer.childKey().model.table);
-        if ((action == ReferenceFacts.Action.CASCADE || action == ReferenceFacts.Action.SET_NULL)
-            && child.model.primaryKey.length > 0
+        if (action != ReferenceFacts.Action.CASCADE && action != ReferenceFacts.Action.SET_NULL) {
+          continue;
+        }
+        TablePlan child = planner.of(referrer.child());
+        if (child.model.primaryKey.length > 0
             && (keysMatter || matters(planner, child, referrer))) {
-          List<Change> effects = effects(child, referrer, deletes, pending, rows);
+          List<Change> effects = effects(planner, referrer, deletes, pending, rows);
           effects.forEach(pending::add);
           rounds.add(action == ReferenceFacts.Action.CASCADE ? effects : List.of());
         }
@@ -55,11 +60,12 @@ final class Cascades {
   private static boolean matters(Planner planner, TablePlan child, Referrer via) {
     return Stream.concat(Stream.of(child.model), planner.sweptBy(child.model).stream())
         .flatMap(model -> planner.families(planner.of(model.table)).stream())
-        .anyMatch(family -> !family.childKey().equals(via.childKey()));
+        .anyMatch(family -> !family.childKey().equals(planner.childKey(via)));
   }
 
   private static List<Change> effects(
-      TablePlan child, Referrer referrer, List<Change> deletes, Pending pending, StoredRows rows) {
+      Planner planner, Referrer referrer, List<Change> deletes, Pending pending, StoredRows rows) {
+    TablePlan child = planner.of(referrer.child());
     Map<Tuple, Change> causes = new LinkedHashMap<>();
     for (Change delete : deletes) {
       Tuple key = referrer.key().before(delete);
@@ -67,7 +73,7 @@ final class Cascades {
         causes.put(key, delete.root());
       }
     }
-    ColumnSet foreignKey = referrer.childKey();
+    ColumnSet foreignKey = planner.childKey(referrer);
     boolean cascades = referrer.facts().onDelete() == ReferenceFacts.Action.CASCADE;
     Set<Tuple> gone = pending.replaced(child.model, c -> !cascades || foreignKey.isMovedBy(c));
     Related children = Related.stored(rows, Lookup.Purpose.READ, foreignKey, causes.keySet(), gone);

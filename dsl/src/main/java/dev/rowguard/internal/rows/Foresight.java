@@ -105,16 +105,20 @@ final class Foresight {
   }
 
   private List<TriggerFacts> triggersBehind(Referrer referrer, Change change) {
-    TableModel child = referrer.childKey().model;
-    if (change.operation != Operation.DELETE
-        || referrer.facts().onDelete() == ReferenceFacts.Action.SET_DEFAULT
-        || child.primaryKey.length == 0) {
-      // No check follows what becomes of these children.
+    if (!isFollowed(referrer, change)) {
       return List.of(TriggerFacts.unknown(TriggerFacts.Timing.AFTER));
     }
+    TableModel child = planner.childKey(referrer).model;
     return Stream.concat(Stream.of(child), planner.sweptBy(child).stream())
         .flatMap(model -> model.facts == null ? Stream.of() : model.facts.triggers().stream())
         .toList();
+  }
+
+  /** Whether a check can follow what becomes of the children. */
+  private static boolean isFollowed(Referrer referrer, Change change) {
+    return change.operation == Operation.DELETE
+        && referrer.facts().onDelete() != ReferenceFacts.Action.SET_DEFAULT
+        && referrer.bareKey().model.primaryKey.length > 0;
   }
 
   /** The foreign keys along which the database will alter the children of the change's row. */
@@ -191,14 +195,18 @@ final class Foresight {
       return rule.facts().timing() == ReferenceFacts.Timing.UNSEEN
           || (key != null && !key.isKnown());
     }
-    TablePlan child = planner.of(rule.childKey().model.table);
-    if (!triggersBehind(rule, change).isEmpty()) {
+    if (!isFollowed(rule, change) || !planner.knows(rule.child())) {
       return true;
     }
+    TablePlan child = planner.of(rule.child());
+    if (child.model.facts != null && !child.model.facts.triggers().isEmpty()) {
+      return true;
+    }
+    int[] columns = rule.bareKey().columns;
     return rule.facts().onDelete() == ReferenceFacts.Action.CASCADE
         ? !planner.referrers(child).isEmpty()
-        : Arrays.stream(rule.childKey().columns).anyMatch(i -> child.model.columns[i].notNull)
-            || isAnyOf(checked(child), rule.childKey().columns);
+        : Arrays.stream(columns).anyMatch(i -> child.model.columns[i].notNull)
+            || isAnyOf(checked(child), columns);
   }
 
   private static boolean hasBlindConstraint(TablePlan plan, Change change) {

@@ -11,6 +11,7 @@ import dev.rowguard.internal.plan.ReferenceRule;
 import dev.rowguard.internal.plan.Referrer;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.plan.UniqueRule;
+import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
@@ -63,11 +64,8 @@ final class KeyChecks {
       plan.uniques.stream().filter(UniqueRule::ahead).forEach(rule -> unique(rule, changes));
       plan.references.stream().filter(ReferenceRule::ahead).forEach(rule -> parent(rule, changes));
       if (changes.stream().anyMatch(change -> !foresight.referrersOf(change).isEmpty())) {
-        // A row that refuses the delete may itself be swept away by it.
-        boolean deletes = changes.stream().anyMatch(c -> c.operation == Operation.DELETE);
-        Set<TableModel> swept = deletes && !cascadesFollowed ? planner.sweptBy(model) : Set.of();
         planner.referrers(plan).stream()
-            .filter(rule -> rule.ahead() && !swept.contains(rule.childKey().model))
+            .filter(Referrer::ahead)
             .forEach(rule -> children(rule, changes, cascadesFollowed));
       }
     }
@@ -174,7 +172,11 @@ final class KeyChecks {
         leaving.put(change, key);
       }
     }
-    ColumnSet childKey = rule.childKey();
+    if (leaving.isEmpty()) {
+      return;
+    }
+    ColumnSet childKey =
+        canStayBare(rule, leaving.size()) ? rule.bareKey() : planner.childKey(rule);
     boolean ownChild =
         childKey.model.dialect.rowHoldsItselfBack()
             && !together
@@ -188,11 +190,38 @@ final class KeyChecks {
         held ->
             leaving.forEach(
                 (change, key) -> {
-                  if (held.contains(key)) {
+                  if (held.contains(key) && (together || !maySweep(rule, changes))) {
                     foresight.report(
-                        change, rule.key(), rule.spec(), childKey.model, Trust.CERTAIN, null);
+                        change,
+                        rule.key(),
+                        rule.spec(),
+                        planner.childKey(rule).model,
+                        Trust.CERTAIN,
+                        null);
                   }
                 }));
+  }
+
+  /** Whether the children can be looked up without reading their table's facts. */
+  private boolean canStayBare(Referrer rule, int keys) {
+    return rule.key().model.facts != null
+        && !planner.knows(rule.child())
+        && Arrays.stream(rule.key().columns)
+            .mapToObj(i -> rule.key().model.columns[i])
+            .allMatch(
+                column ->
+                    column.kind == Kind.INTEGER
+                        || column.kind == Kind.UUID
+                        || (column.kind == Kind.TEXT
+                            && column.exact
+                            && !column.padded
+                            && keys == 1));
+  }
+
+  /** A row that refuses a delete may itself be swept away by it. */
+  private boolean maySweep(Referrer rule, List<Change> changes) {
+    return changes.stream().anyMatch(change -> change.operation == Operation.DELETE)
+        && planner.sweptBy(rule.key().model).contains(planner.childKey(rule).model);
   }
 
   /** The changes that take a key that their row did not have. */

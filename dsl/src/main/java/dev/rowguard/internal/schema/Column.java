@@ -263,4 +263,9 @@ public final class Column {
   private boolean isWithin(@Nullable Limit bounds, Object bound) {
     return bounds == null || kind == Kind.ARRAY || bounds.broken(bound) == null;
   }
+
+  /** Whether the database numbers the rows in it by a counter of its own. */
+  public boolean isCounter() {
+    return kind == Kind.INTEGER && facts != null && facts.fill() == ColumnFacts.Fill.IDENTITY;
+  }
 }

@@ -274,8 +274,8 @@ class TriggersTest :
             )
             db.sheet(1, "name" to "a").store()
 
-            listOf("b", null).map { refusal { db.sheet(2, "name" to it).store() }.failures.single().fields } shouldBe
-                List(2) { listOf() }
+            listOf(db.sheet(2, "name" to "b"), db.sheet(2, "name" to null), db.sheet(2))
+                .map { refusal { it.store() }.failures.single().fields } shouldBe List(3) { listOf() }
         }
 
         test("a trigger's error with the number of a duplicate stays as it is").config(enabled = on(MARIADB, MYSQL)) {

@@ -3,7 +3,6 @@ package dev.rowguard.jooq.work
 import dev.rowguard.Rules
 import dev.rowguard.ValidationException
 import dev.rowguard.fixtures.Code
-import dev.rowguard.fixtures.Engine
 import dev.rowguard.fixtures.State
 import dev.rowguard.fixtures.Tables.ARTICLE
 import dev.rowguard.fixtures.Tables.CUSTOMER
@@ -280,13 +279,13 @@ class FlushLikeStoreTest :
             bench.plain.fetchSingle(INVOICE).version shouldBe 2
         }
 
-        test("a long run goes as one batch, with text keys and where the driver returns generated ones") {
+        test("a long run goes as one batch, with text keys and with generated ones") {
             val db = using()
 
             guard.unitOfWork(db) { repeat(8) { store(db.seat("a", it)) } }
             guard.unitOfWork(db) { repeat(8) { store(db.customer()) } }
 
-            bench.writes.size shouldBe if (only(Engine.H2, Engine.POSTGRES)) 2 else 9
+            bench.writes.size shouldBe 2
         }
 
         test("what a listener throws on hearing of a failure is suppressed in that failure") {

@@ -17,19 +17,27 @@ public final class Benchmarks {
 
   private Benchmarks() {}
 
-  /** Takes {@code all}, or some of records, flush, store, fetch, scale, memory and update. */
+  /**
+   * Takes {@code all}, or some of records, store, flush, statements, first, fetch, scale, memory
+   * and update.
+   */
   public static void main(String[] arguments) throws IOException, InterruptedException {
     Predicate<String> wanted = name -> arguments[0].equals("all") || arguments[0].contains(name);
     if (wanted.test("records")) {
       fork("512m", RecordBenchmark.class);
     }
-    for (Engine engine : List.of(Engine.H2, Engine.POSTGRES)) {
+    for (Engine engine : Engine.values()) {
       if (!engine.isAvailable()) {
-        System.out.println("Skipping PostgreSQL: ROWGUARD_POSTGRES_URL is not set.");
+        System.out.println("Skipping " + engine + ": ROWGUARD_" + engine + "_URL is not set.");
         continue;
       }
-      for (String name : List.of("flush", "store", "fetch", "scale")) {
+      for (String name : List.of("store", "flush", "statements", "first")) {
         if (wanted.test(name)) {
+          fork("1g", DefaultBenchmarks.class, engine.name(), name);
+        }
+      }
+      for (String name : List.of("fetch", "scale")) {
+        if (wanted.test(name) && (engine == Engine.H2 || engine == Engine.POSTGRES)) {
           fork("4g", DatabaseBenchmarks.class, engine.name(), name);
         }
       }

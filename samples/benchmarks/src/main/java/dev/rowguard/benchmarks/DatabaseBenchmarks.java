@@ -25,10 +25,9 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jooq.DSLContext;
 import org.jooq.RecordListener;
-import org.jooq.SQLDialect;
 import org.jooq.TableRecord;
 
-/** Writes and reads through the guard and past it. Every write is in one transaction. */
+/** Reads and flushes of many rows. */
 public final class DatabaseBenchmarks {
   private static final int ROWS = 10_000;
   private static final int PARENTS = 100;
@@ -57,32 +56,12 @@ public final class DatabaseBenchmarks {
   public static void main(String[] arguments) {
     try (TestDatabase database = TestDatabase.create(Engine.valueOf(arguments[0]))) {
       DatabaseBenchmarks benchmarks = new DatabaseBenchmarks(database);
-      switch (arguments[1]) {
-        case "flush" -> benchmarks.flush();
-        case "store" -> benchmarks.store();
-        case "fetch" -> benchmarks.fetch();
-        default -> benchmarks.scale();
+      if (arguments[1].equals("fetch")) {
+        benchmarks.fetch();
+      } else {
+        benchmarks.scale();
       }
     }
-  }
-
-  private void flush() {
-    race("10,000 new rows with a unique key and a foreign key")
-        .add("flush(), keys returned", () -> flushing(notes(ROWS, "tag")))
-        .add("store() loop, unchecked", () -> storing(plain))
-        .add("batchInsert, unchecked, no keys", () -> batchInserting(notes(ROWS, "tag")))
-        .agreeingOn(this::storedNotes)
-        .run(10, 21);
-  }
-
-  private void store() {
-    DSLContext withoutLookAhead = guard.withLookAhead(false).install(plain.configuration()).dsl();
-    race("a store() loop of 10,000 rows")
-        .add("unguarded", () -> storing(plain))
-        .add("guarded, look-ahead off", () -> storing(withoutLookAhead))
-        .add("guarded, look-ahead on", () -> storing(guarded))
-        .agreeingOn(this::storedNotes)
-        .run(isH2() ? 15 : 2, isH2() ? 41 : 9);
   }
 
   private void fetch() {
@@ -128,18 +107,6 @@ public final class DatabaseBenchmarks {
     return new Race(database.dialect() + ": " + title);
   }
 
-  private boolean isH2() {
-    return database.dialect() == SQLDialect.H2;
-  }
-
-  private Object storedNotes() {
-    return plain
-        .select(INVOICE_NOTE.INVOICE_ID, INVOICE_NOTE.TAG)
-        .from(INVOICE_NOTE)
-        .orderBy(INVOICE_NOTE.ID)
-        .fetch();
-  }
-
   /** New records, for a table that has just been emptied. */
   private List<InvoiceNoteRecord> notes(int rows, String tag) {
     plain.truncate(INVOICE_NOTE).execute();
@@ -163,22 +130,6 @@ public final class DatabaseBenchmarks {
     }
     Collections.shuffle(bookings, new java.util.Random(1));
     return bookings;
-  }
-
-  private Runnable storing(DSLContext db) {
-    List<InvoiceNoteRecord> notes = notes(ROWS, "tag");
-    return () ->
-        db.transaction(
-            transaction -> {
-              for (InvoiceNoteRecord note : notes) {
-                note.attach(transaction);
-                note.store();
-              }
-            });
-  }
-
-  private Runnable batchInserting(List<InvoiceNoteRecord> notes) {
-    return () -> plain.transaction(transaction -> transaction.dsl().batchInsert(notes).execute());
   }
 
   private Runnable flushing(List<? extends TableRecord<?>> records) {

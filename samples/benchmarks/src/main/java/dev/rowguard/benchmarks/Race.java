@@ -2,6 +2,7 @@ package dev.rowguard.benchmarks;
 
 import static java.util.Objects.requireNonNull;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -50,6 +51,15 @@ final class Race {
       requireEqual(first, own);
     }
     return this;
+  }
+
+  /** Warms up for this long, and then runs about half as many rounds again. */
+  void runFor(Duration warmUp) {
+    int rounds = 0;
+    for (long end = System.nanoTime() + warmUp.toNanos(); System.nanoTime() < end; rounds++) {
+      contenders.values().forEach(contender -> contender.get().run());
+    }
+    run(0, Math.max(11, rounds / 2));
   }
 
   /** Prints each contender's median time, and its ratio to the first one's. */

@@ -132,10 +132,25 @@ public interface Backend {
    * Prepares a query of the guard's.
    *
    * @param shielded whether its error must leave the transaction usable
+   * @param riders none unless there is a {@link #stampQuery}
    */
-  default PreparedStatement prepareLookup(Connection connection, String sql, boolean shielded)
-      throws SQLException {
+  default PreparedStatement prepareLookup(
+      Connection connection, String sql, boolean shielded, List<Rider> riders) throws SQLException {
     return connection.prepareStatement(sql);
+  }
+
+  /** The query for a table's {@link Catalogue#stamp}; null if it cannot be a {@link Rider}. */
+  default @Nullable String stampQuery(String table) {
+    return null;
+  }
+
+  /**
+   * Prepares a write that returns rows in such a way that its refusal leaves none behind; null if
+   * there is no such way, or no need.
+   */
+  default @Nullable PreparedStatement prepareAtomic(Connection connection, String sql)
+      throws SQLException {
+    return null;
   }
 
   /** Whether a plain query reads a snapshot, though keys are enforced against newer rows. */
@@ -255,9 +270,9 @@ public interface Backend {
 
   // Bulk writes
 
-  /** Whether the driver gives the generated key of each statement of a batch, in order. */
-  default boolean batchReturnsKeys() {
-    return false;
+  /** How the keys that a bulk insert generates for this column can be read. */
+  default BulkKeys bulkKeys(Connection connection, Column column) {
+    return BulkKeys.NONE;
   }
 
   /** Whether an insert of many rows is faster than a batch of single ones. */

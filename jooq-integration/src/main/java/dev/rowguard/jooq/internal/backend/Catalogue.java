@@ -65,8 +65,12 @@ public abstract class Catalogue {
 
   /** The rows of a query, grouped by its first column. */
   protected final Collection<List<Row>> groups(String sql, @Nullable Object... values) {
+    return groups(db.execute(sql, values));
+  }
+
+  protected static Collection<List<Row>> groups(List<Row> rows) {
     Map<String, List<Row>> groups = new LinkedHashMap<>();
-    for (Row row : db.execute(sql, values)) {
+    for (Row row : rows) {
       groups.computeIfAbsent(row.text(0), key -> new ArrayList<>()).add(row);
     }
     return groups.values();
@@ -78,7 +82,12 @@ public abstract class Catalogue {
    */
   protected final List<TableFacts.CheckFacts> checks(
       UnaryOperator<String> respelling, boolean general, String sql, @Nullable Object... values) {
-    return db.execute(sql, values).stream()
+    return checks(respelling, general, db.execute(sql, values));
+  }
+
+  protected static List<TableFacts.CheckFacts> checks(
+      UnaryOperator<String> respelling, boolean general, List<Row> rows) {
+    return rows.stream()
         .map(
             row -> {
               String condition = respelling.apply(row.text(1));

@@ -13,6 +13,7 @@ import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import java.sql.BatchUpdateException;
@@ -38,10 +39,11 @@ public record Blame(DatabaseError said, Failure failure, boolean isVague, boolea
   /** Reads, while that is still possible, all that an error of this write could refer to. */
   public static void prepare(Planner planner, Change change) {
     TablePlan plan = planner.of(change.model.table);
-    if (change.operation == Operation.DELETE) {
-      planner.sweptBy(plan.model);
-    } else if (ReferenceBlame.mayBeHeldBack(plan, change)) {
-      planner.referrers(plan);
+    if (ReferenceBlame.mayBeHeldBack(plan, change)) {
+      boolean deletes = change.operation == Operation.DELETE;
+      ReferenceBlame.blockers(planner, plan, deletes)
+          .filter(rule -> rule.facts().actionOn(deletes) != ReferenceFacts.Action.REFUSE)
+          .forEach(planner::childKey);
     }
   }
 
@@ -193,7 +195,7 @@ public record Blame(DatabaseError said, Failure failure, boolean isVague, boolea
                 .noneMatch(
                     column ->
                         change.isUnseen(column.index)
-                            || (change.isOmitted(column.index) && !column.filled))
+                            || (change.isOmitted(column.index) && column.notNull && !column.filled))
             && change.triggers().stream()
                 .anyMatch(trigger -> trigger.writes() != null && !trigger.writes().isEmpty())
             && change.triggers().stream()

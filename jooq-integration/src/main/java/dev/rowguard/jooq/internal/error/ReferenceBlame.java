@@ -54,11 +54,17 @@ final class ReferenceBlame {
                 .filter(rule -> rule.key().hasSameColumns(columns))
                 .map(ReferenceRule::spec),
             blockers()
-                .filter(rule -> !said.table().isEmpty() && said.mayBeIn(rule.childKey().model))
+                .filter(rule -> !said.table().isEmpty() && isAboutChild(rule))
                 .map(this::onOwnKey))
         .flatMap(specs -> specs)
         .findFirst()
         .orElse(null);
+  }
+
+  /** It asks nothing, since the error may have aborted the transaction. */
+  private boolean isAboutChild(Referrer rule) {
+    return said.mayBeIn(
+        (planner.knows(rule.child()) ? planner.childKey(rule) : rule.bareKey()).model);
   }
 
   private boolean mayMiss(ReferenceRule rule) {
@@ -77,11 +83,11 @@ final class ReferenceBlame {
             rule ->
                 rule.facts().actionOn(operation == Operation.DELETE)
                     != ReferenceFacts.Action.REFUSE)
-        .filter(rule -> said.mayBeIn(rule.childKey().model))
+        .filter(this::isAboutChild)
         .min(
             Comparator.comparing(
                 rule ->
-                    rule.childKey().fields().stream()
+                    rule.bareKey().fields().stream()
                         .noneMatch(
                             field ->
                                 said.columns().stream()
@@ -122,7 +128,7 @@ final class ReferenceBlame {
           rule.actionOn(row) == ReferenceFacts.Action.REFUSE && rule.key().isMovedBy(row)
               ? rule.key().before(row)
               : null;
-      if (key != null && key.isKnown() && turnsOut(rows, rule.childKey(), key, true)) {
+      if (key != null && key.isKnown() && turnsOut(rows, planner.childKey(rule), key, true)) {
         return rule.spec();
       }
     }
@@ -148,7 +154,11 @@ final class ReferenceBlame {
     if (suspect.changes().stream().noneMatch(change -> mayBeHeldBack(plan, change))) {
       return Stream.of();
     }
-    Set<TableModel> swept = operation == Operation.DELETE ? planner.sweptBy(plan.model) : Set.of();
+    return blockers(planner, plan, operation == Operation.DELETE);
+  }
+
+  static Stream<Referrer> blockers(Planner planner, TablePlan plan, boolean deletes) {
+    Set<TableModel> swept = deletes ? planner.sweptBy(plan.model) : Set.of();
     return Stream.concat(Stream.of(plan.model), swept.stream())
         .flatMap(model -> planner.referrers(planner.of(model.table)).stream());
   }

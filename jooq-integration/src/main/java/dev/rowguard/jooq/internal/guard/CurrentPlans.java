@@ -13,6 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jooq.Table;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +27,7 @@ final class CurrentPlans implements FactsSource {
     final Map<Table<?>, TableFacts> tables = new HashMap<>();
     final Map<Table<?>, List<ReferenceFacts>> referring = new HashMap<>();
     final Map<Table<?>, String> stamps = new HashMap<>();
+    final Map<Object, String> probes = new HashMap<>();
   }
 
   /** Opens the catalogue for one question. */
@@ -84,13 +86,27 @@ final class CurrentPlans implements FactsSource {
     return Objects.equals(kept, of(table)) && (keys == null || keys.equals(referringTo(table)));
   }
 
-  /** Nearly the same, for one quick query in each transaction. */
-  void glanceAt(Table<?> table) {
-    String kept = requireNonNull(planner.of(table).model.facts).stamp();
-    if (!kept.equals(
-        read().stamps.computeIfAbsent(table, unused -> source.ask(table, Catalogue::stamp)))) {
-      refresh(List.of(table), false);
+  /** Gives the asker what takes the table's stamp, unless this transaction knows that. */
+  void askAlong(Table<?> table, Consumer<Consumer<String>> asker) {
+    Map<Table<?>, String> stamps = read().stamps;
+    if (!stamps.containsKey(table)) {
+      asker.accept(stamp -> stamps.putIfAbsent(table, stamp));
     }
+  }
+
+  /** Nearly the same as a refresh, for at most one quick query in each transaction. */
+  boolean glanceAt(List<Table<?>> tables) {
+    return refresh(tables.stream().filter(table -> !hasSameStamp(table)).toList(), false);
+  }
+
+  private boolean hasSameStamp(Table<?> table) {
+    String kept = requireNonNull(planner.of(table).model.facts).stamp();
+    return kept.equals(
+        read().stamps.computeIfAbsent(table, unused -> source.ask(table, Catalogue::stamp)));
+  }
+
+  Map<Object, String> probeTexts() {
+    return read().probes;
   }
 
   /**

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.Planner;
@@ -11,10 +12,12 @@ import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rows.Claim;
 import dev.rowguard.internal.rows.RowLocks;
 import dev.rowguard.internal.rule.Ambient;
+import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.Locks;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.jdbc.Connections;
@@ -22,6 +25,7 @@ import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
 import dev.rowguard.jooq.internal.query.DatabaseRows;
 import dev.rowguard.jooq.internal.query.Lookups;
+import dev.rowguard.jooq.internal.query.Probes;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.sql.Connection;
@@ -77,7 +81,7 @@ public final class Database {
     connections = lease.or(configuration.connectionProvider());
     target = installation.target(configuration, connections);
     backend = target.backend;
-    lookups = new Lookups(connections, backend);
+    lookups = new Lookups(connections, backend, this::probes);
     plans =
         new CurrentPlans(
             target, transaction == null ? null : transaction.gathering(), this::askCatalogue);
@@ -86,6 +90,11 @@ public final class Database {
   /** For a check in whatever transaction is open on the lease's connection. */
   public static Database on(Lease lease, Installation installation, Configuration configuration) {
     return new Database(installation, configuration, lease, lease.transaction());
+  }
+
+  /** The same database under another lease, for a write that is sent after its own has ended. */
+  public Database under(Lease later) {
+    return on(later, installation, configuration);
   }
 
   /** For a check that takes no locks, and borrows a connection for each query. */
@@ -104,6 +113,13 @@ public final class Database {
     return plans.planner();
   }
 
+  private Probes probes() {
+    return new Probes(
+        plans.probeTexts(),
+        this::queries,
+        SettingsTools.getQueryTimeout(0, configuration.settings()));
+  }
+
   private <T> T askCatalogue(Table<?> table, Function<Catalogue, T> question) {
     return withJdbc(
         jdbc -> question.apply(requireNonNull(backend.catalogue(jdbc, queries(), table))));
@@ -118,30 +134,66 @@ public final class Database {
     return plans.refresh(tables, referrers);
   }
 
-  /**
-   * Notices a change of schema or role before the write, where an error that nobody has foreseen
-   * would end the transaction's gathering.
-   */
-  void keepCurrent(List<Change> changes) {
-    if (!backend.errorAbortsTransaction() || gathering() == null || !looksAhead()) {
-      return;
+  /** Whether an error that nobody has foreseen would end the transaction's gathering. */
+  private boolean needsCurrentFacts() {
+    return backend.errorAbortsTransaction() && gathering() != null && looksAhead();
+  }
+
+  /** Has the next look-up also ask what {@link #hasChanged} will want to know. */
+  void askAlong(List<Change> changes) {
+    if (needsCurrentFacts()) {
+      tablesOf(changes).forEach(this::askAlong);
     }
-    tablesOf(changes).forEach(plans::glanceAt);
+  }
+
+  private void askAlong(Table<?> table) {
+    plans.askAlong(
+        table, answer -> lookups.carry(table, backend.stampQuery(queries().render(table)), answer));
+  }
+
+  /** Notices a change of schema or role before the write, and makes new plans then. */
+  boolean hasChanged(List<Change> changes) {
+    lookups.dropRiders();
+    return needsCurrentFacts() && plans.glanceAt(tablesOf(changes));
   }
 
   /**
    * Gets ready to explain an error of these writes, be it one that aborts all or waits for the
    * commit.
+   *
+   * @param undoable whether they are sent under a savepoint
    */
-  public void expectErrors(List<Change> changes) {
+  public void expectErrors(List<Change> changes, boolean undoable) {
     if (!backend.errorAbortsTransaction()) {
       return;
     }
-    changes.forEach(change -> Blame.prepare(planner(), change));
+    if (lease.peek(connection -> Backends.isInTransaction(Connections.physical(connection)))) {
+      if (!undoable) {
+        changes.forEach(change -> Blame.prepare(planner(), change));
+      } else if (changes.size() == 1) {
+        meetOneChild(changes.get(0));
+      }
+    }
     if (transaction != null
         && changes.stream().anyMatch(change -> change.model.has(TableFacts.Trait.DEFERS))) {
       transaction.checkDeferredBy(
           () -> this.<@Nullable RuntimeException>later(Explanation::ofDeferred));
+    }
+  }
+
+  /**
+   * A delete needs no savepoint if the tables that it cascades to are known to be harmless. They
+   * are read one at a time, so that no write waits for the facts of dozens.
+   */
+  private void meetOneChild(Change change) {
+    if (change.operation == Operation.DELETE) {
+      planner().referrers(planner().of(change.model.table)).stream()
+          .filter(
+              rule ->
+                  rule.actionOn(change) != ReferenceFacts.Action.REFUSE
+                      && !planner().knows(rule.child()))
+          .findFirst()
+          .ifPresent(planner()::childKey);
     }
   }
 
@@ -251,6 +303,9 @@ public final class Database {
   public void holdTable(TablePlan plan) {
     lease.holdTogether();
     beforeWriting(plan.model.table);
+    if (needsCurrentFacts()) {
+      askAlong(plan.model.table);
+    }
     List<Claim> claims = RowLocks.ofTable(planner(), plan, Set.of());
     if (!claims.isEmpty()) {
       lock(claims);

@@ -83,7 +83,21 @@ public final class Explanation {
     return failures.isEmpty() ? null : database.refused(failures, thrown);
   }
 
-  /** The same before the commit, which is left to raise any error that stays as it is. */
+  /** Throws if the error of these writes has taken the whole transaction with it. */
+  public static void requireTransaction(
+      Database database, RuntimeException error, List<Change> sent) {
+    if (database.hasLostTransaction(error)) {
+      Explanation explanation = of(database, error, sent);
+      List<Failure> failures =
+          explanation == null ? List.of() : explanation.failures(sent, 0, Aftermath.PARTIAL);
+      throw failures.isEmpty() ? error : database.refused(failures, error);
+    }
+  }
+
+  /**
+   * The same as {@link #ofCommit} before the commit, which is left to raise any error that stays as
+   * it is.
+   */
   static @Nullable RuntimeException ofDeferred(Database database) {
     Connection connection = Connections.physical(database.lease.connection());
     if (Backends.status(connection) == DriverStatus.ABORTED) {
@@ -112,9 +126,11 @@ public final class Explanation {
     boolean usable = aftermath != Aftermath.ABORTED;
     List<Table<?>> tables = Database.tablesOf(sent);
     tables.forEach(table -> database.target.noteWrite(table, false));
+
     if (usable) {
       database.refresh(
           tables, sent.stream().anyMatch(change -> change.operation != Operation.INSERT));
+      sent.forEach(change -> Blame.prepare(database.planner(), change));
     }
     List<Change> changes = sent.stream().map(database.planner()::adopt).toList();
     Blame blame = blame(changes, usable);

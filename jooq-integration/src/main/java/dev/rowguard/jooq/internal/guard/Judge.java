@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs a check, and lets a failure of a schema rule stand only on facts that are current: those of
@@ -29,9 +30,12 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
 
   /** Takes how many of the changes, from the first, can be compared with the stored rows. */
   public TransactionCheck some(Check.Mode mode, List<Change> changes, int tracked) {
-    database.keepCurrent(changes);
+    database.askAlong(changes);
     Check.Mode last = mode;
     TransactionCheck check = run(last, changes, tracked);
+    if (database.hasChanged(changes)) {
+      check = run(last, changes, tracked);
+    }
     if (database.canLookAhead() && restsOnFacts(check, mode) && isInDoubt(check, changes)) {
       last = mode.withDistrust();
       check = run(last, changes, tracked);
@@ -56,15 +60,20 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
    */
   public TransactionCheck hopefully(Check.Mode mode, Change change) {
     Target target = database.target;
-    if (target.isOnStreak(change.model.table)) {
-      TransactionCheck check = run(mode.withLookAhead(false), List.of(change), 1);
-      if (!check.isStopped() && !restsOnFacts(check, mode)) {
-        return check;
-      }
+    TransactionCheck hopeful =
+        target.isOnStreak(change.model.table) ? unasked(mode, List.of(change), 1) : null;
+    if (hopeful != null) {
+      return hopeful;
     }
     TransactionCheck check = all(mode, List.of(change));
     target.noteWrite(change.model.table, !check.isStopped());
     return check;
+  }
+
+  /** A check that leaves the schema's keys to the database; null unless the changes pass it. */
+  public @Nullable TransactionCheck unasked(Check.Mode mode, List<Change> changes, int tracked) {
+    TransactionCheck check = run(mode.withLookAhead(false), changes, tracked);
+    return check.isStopped() || restsOnFacts(check, mode) ? null : check;
   }
 
   private boolean restsOnFacts(TransactionCheck check, Check.Mode mode) {

@@ -168,13 +168,21 @@ public final class Connections {
       connection.getAutoCommit();
     } catch (SQLException e) {
       if (isBatched(connection)) {
-        e.addSuppressed(new Buffered());
+        markBuffered(e);
       }
       throw new DataAccessException(e.getMessage(), e);
     }
   }
 
-  /** Whether {@link #drain} has brought this error out. */
+  public static void markBuffered(SQLException error) {
+    if (!isOfBuffered(error)) {
+      error.addSuppressed(new Buffered());
+    }
+  }
+
+  /**
+   * Whether it is the error of a write that was buffered, and not of the call that has thrown it.
+   */
   public static boolean isOfBuffered(SQLException error) {
     return Stream.of(error.getSuppressed()).anyMatch(Buffered.class::isInstance);
   }

@@ -82,6 +82,14 @@ public record Jdbc(Connection connection, int timeout) {
 
   /** Runs a statement, and gives its rows if it has any. */
   public List<Row> execute(String sql, @Nullable Object... values) {
+    return executeAll(List.of(sql), values).get(0);
+  }
+
+  /**
+   * The same for several in one round trip, if the driver takes that. The values are those of all.
+   */
+  public List<List<Row>> executeAll(List<String> statements, @Nullable Object... values) {
+    String sql = String.join(";\n", statements);
     try (PreparedStatement statement = Connections.unparsed(connection).prepareStatement(sql)) {
       if (timeout > 0) {
         statement.setQueryTimeout(timeout);
@@ -93,7 +101,12 @@ public record Jdbc(Connection connection, int timeout) {
           statement.setObject(i + 1, values[i]);
         }
       }
-      return statement.execute() ? read(statement.getResultSet()) : List.of();
+      List<List<Row>> results = new ArrayList<>();
+      while (results.size() < statements.size()) {
+        boolean rows = results.isEmpty() ? statement.execute() : statement.getMoreResults();
+        results.add(rows ? read(statement.getResultSet()) : List.of());
+      }
+      return results;
     } catch (SQLException e) {
       throw new DataAccessException("SQL [" + sql + "]; " + e.getMessage(), e);
     }

@@ -23,13 +23,18 @@ import org.jspecify.annotations.Nullable;
  * the connection is still at hand, and where failures are gathered the statement acts as withheld.
  */
 final class Attempt extends DefaultPreparedStatement {
+  /**
+   * How a statement is sent.
+   *
+   * @param careful whether the database may well refuse it, so that its error is to be met at once
+   * @param returnsRows whether jOOQ expects rows of it, however it runs it
+   * @param atomic whether it is undone at an error, even if it is run as a query
+   */
+  record Manner(boolean batch, boolean careful, boolean returnsRows, boolean atomic) {}
+
   private Fate fate;
   private final Lease lease;
-  private final boolean batch;
-  private final boolean careful;
-
-  /** Whether jOOQ expects rows of it, however it runs it. */
-  private final boolean returnsRows;
+  private final Manner manner;
 
   /** Hears that the database has refused the write, and whether it counts as withheld. */
   private final Consumer<Boolean> onRefusal;
@@ -37,28 +42,25 @@ final class Attempt extends DefaultPreparedStatement {
   private @Nullable List<Failure> failures;
   private boolean absorbed;
   private boolean over;
+  private boolean lost;
   private int batched;
 
   Attempt(
-      PreparedStatement real,
-      Fate fate,
-      Lease lease,
-      boolean batch,
-      boolean careful,
-      boolean returnsRows,
-      Consumer<Boolean> onRefusal) {
+      PreparedStatement real, Fate fate, Lease lease, Manner manner, Consumer<Boolean> onRefusal) {
     super(real);
     this.fate = fate;
     this.lease = lease;
-    this.batch = batch;
-    this.careful = careful;
-    this.returnsRows = returnsRows;
+    this.manner = manner;
     this.onRefusal = onRefusal;
   }
 
   /** What the error that it has thrown stands for; null if it has thrown none. */
   @Nullable List<Failure> failures() {
     return failures;
+  }
+
+  boolean hasLostTransaction() {
+    return lost;
   }
 
   /** Goes on with the next rows of a bind batch. */
@@ -82,12 +84,14 @@ final class Attempt extends DefaultPreparedStatement {
     }
     Connection connection = lease.connection();
     boolean undoable =
-        !lease.isAtomic() && (fate.leavesRows(query) || (careful && wouldAbort(connection)));
+        !lease.isAtomic()
+            && (fate.leavesRows(query && !manner.atomic)
+                || (manner.careful && wouldAbort(connection)));
     boolean inTransaction = undoable && Backends.isInTransaction(connection);
     OwnSavepoint savepoint = inTransaction ? OwnSavepoint.ofStatement(connection) : null;
     try {
       T result = undoable && !inTransaction ? Jdbc.alone(connection, real) : real.call();
-      if (careful) {
+      if (manner.careful) {
         // It sends what db.batched has buffered.
         connection.getAutoCommit();
       }
@@ -96,7 +100,7 @@ final class Attempt extends DefaultPreparedStatement {
       }
       return result;
     } catch (SQLException error) {
-      if (!absorbs(error, savepoint)) {
+      if ((fate.isBuffered() && Buffer.hasThrown(error)) || !absorbs(error, savepoint)) {
         throw error;
       }
       return withheld.call();
@@ -116,7 +120,7 @@ final class Attempt extends DefaultPreparedStatement {
     List<Failure> found = List.of();
     Explanation.Aftermath aftermath = Explanation.Aftermath.ABORTED;
     try {
-      boolean lost = fate.database().hasLostTransaction(error);
+      lost = fate.database().hasLostTransaction(error);
       Explanation explanation = fate.explanationOf(error);
       if (explanation != null) {
         aftermath = lost ? Explanation.Aftermath.PARTIAL : undo(savepoint);
@@ -151,12 +155,12 @@ final class Attempt extends DefaultPreparedStatement {
     if (wouldAbort(lease.connection())) {
       return Explanation.Aftermath.ABORTED;
     }
-    return batch ? Explanation.Aftermath.PARTIAL : Explanation.Aftermath.UNDONE;
+    return manner.batch ? Explanation.Aftermath.PARTIAL : Explanation.Aftermath.UNDONE;
   }
 
   @Override
   public boolean execute() throws SQLException {
-    return send(super::execute, () -> returnsRows, false);
+    return send(super::execute, () -> manner.returnsRows, false);
   }
 
   @Override

@@ -8,6 +8,7 @@ import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.InertJdbc;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.statement.Dmls;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.sql.Connection;
@@ -22,6 +23,7 @@ import org.jooq.CloseableQuery;
 import org.jooq.ConnectionProvider;
 import org.jooq.ExecuteContext;
 import org.jooq.ResultQuery;
+import org.jooq.tools.jdbc.BatchedPreparedStatement;
 import org.jooq.tools.jdbc.DefaultConnection;
 import org.jooq.tools.jdbc.DefaultPreparedStatement;
 import org.jspecify.annotations.Nullable;
@@ -40,11 +42,16 @@ final class Execution implements ConnectionProvider {
   private @Nullable Connection inert;
   private @Nullable Attempt attempt;
   private @Nullable Rehearsal rehearsal;
+  private @Nullable Buffer buffer;
 
   /** Judges the rows of a bind batch, once they are bound. */
   private @Nullable Function<List<Map<Integer, @Nullable Object>>, Fate> lateJudge;
 
   private boolean careful;
+
+  /** Whether its statement leaves no rows if it is refused, though it returns some. */
+  private boolean atomic;
+
   private boolean refused;
   private boolean asked;
   private boolean checked;
@@ -91,7 +98,43 @@ final class Execution implements ConnectionProvider {
       public Connection getDelegate() {
         return inert != null ? inert : lease.connection();
       }
+
+      @Override
+      public PreparedStatement prepareStatement(String sql) throws SQLException {
+        PreparedStatement made =
+            isPlainWrite(sql)
+                ? requireNonNull(fate).database().backend.prepareAtomic(getDelegate(), sql)
+                : null;
+        atomic = made != null;
+        if (made != null) {
+          return made;
+        }
+        PreparedStatement usual = super.prepareStatement(sql);
+        if (usual instanceof BatchedPreparedStatement batched && isOwn(sql)) {
+          buffer = Buffer.behind(batched, sql);
+          return buffer != null ? buffer.statement() : usual;
+        }
+        return usual;
+      }
     };
+  }
+
+  private boolean isOwn(String sql) {
+    return attempt == null
+        && context.query() != null
+        && Dmls.targetOf(context.query()) != null
+        && sql.equals(context.sql());
+  }
+
+  /** Whether this is the run's own statement, and is sent just once. */
+  private boolean isPlainWrite(String sql) {
+    return inert == null && fate != null && !fate.isObserved() && isOwn(sql);
+  }
+
+  Fate.Way way() {
+    return context.query() == null
+        ? Fate.Way.BATCH
+        : buffer != null ? Fate.Way.BUFFER : Fate.Way.ALONE;
   }
 
   /** jOOQ calls this when it closes the statement, whatever the user's listeners throw. */
@@ -109,7 +152,7 @@ final class Execution implements ConnectionProvider {
       return false;
     }
     Connection connection = context.connection();
-    if (!asked && context.statement() == null) {
+    if (context.statement() == null && (!asked || mayBeBuffered())) {
       return false;
     }
     if (!asked) {
@@ -119,6 +162,11 @@ final class Execution implements ConnectionProvider {
     }
     checked = true;
     return true;
+  }
+
+  /** Only its statement will tell. */
+  private boolean mayBeBuffered() {
+    return context.query() != null && lease.peek(Connections::isBatched);
   }
 
   private void settleOnClose() {
@@ -198,11 +246,15 @@ final class Execution implements ConnectionProvider {
     } else if (inert == null && isUseless(statement)) {
       context.statement(Jdbc.call(() -> lease.connection().prepareStatement(context.sql())));
     }
-    // The error of a buffered write may be that of any other in its buffer.
+    boolean kept = buffer != null && fate != null && fate.isBuffered();
+    if (buffer != null) {
+      buffer.expect(kept ? fate : null);
+    }
+    // In a buffer that is not the guard's, an error may be that of any write.
     if (inert == null
         && attempt == null
         && fate != null
-        && (careful || !Connections.isBatched(lease.connection()))) {
+        && (careful || kept || !Connections.isBatched(lease.connection()))) {
       boolean batch = context.batchMode() != ExecuteContext.BatchMode.NONE;
       PreparedStatement acting = requireNonNull(context.statement());
       if (fate.isObserved() || lateJudge != null) {
@@ -210,7 +262,13 @@ final class Execution implements ConnectionProvider {
         rehearsal.follow(fate);
         acting = rehearsal.statement;
       }
-      attempt = new Attempt(acting, fate, lease, batch, careful, returnsRows, this::refuse);
+      attempt =
+          new Attempt(
+              acting,
+              fate,
+              lease,
+              new Attempt.Manner(batch, careful, returnsRows, atomic),
+              this::refuse);
       context.statement(attempt);
     }
   }
@@ -277,7 +335,7 @@ final class Execution implements ConnectionProvider {
 
   private RuntimeException translated(RuntimeException error) {
     List<Failure> failures = attempt != null ? attempt.failures() : null;
-    if (fate == null) {
+    if (fate == null || Buffer.hasThrown(error)) {
       return error;
     }
     Explanation explanation = failures == null ? fate.explanationOf(error) : null;
@@ -307,6 +365,9 @@ final class Execution implements ConnectionProvider {
     }
     if (rehearsal != null) {
       rehearsal.follow(null);
+    }
+    if (buffer != null) {
+      buffer.expect(null);
     }
     if (settled || (keepsLease && well)) {
       return;

@@ -17,6 +17,7 @@ import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.guard.Judge;
 import dev.rowguard.jooq.internal.guard.TransactionCheck;
 import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.watch.Observation;
 import dev.rowguard.jooq.internal.watch.Script;
 import java.sql.SQLException;
@@ -32,6 +33,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Decides what becomes of one statement or batch: it is sent, withheld or refused. */
 final class Fate {
+  /** How a write is to be sent. */
+  enum Way {
+    ALONE,
+    BATCH,
+    /** With those that follow it in {@code db.batched}, unless something must be asked first. */
+    BUFFER
+  }
+
   /** How a refusal of the database is traced to its rows. */
   interface Tracer {
     List<Failure> failures(
@@ -51,6 +60,10 @@ final class Fate {
   private boolean once;
 
   private boolean withheld;
+
+  /** Whether a {@link Buffer} will keep the write, and meet its error. */
+  private boolean buffered;
+
   private @Nullable Observation observation;
 
   /** Takes all rows that an error can be about, of which the first are those to judge. */
@@ -76,12 +89,17 @@ final class Fate {
     return withheld;
   }
 
+  boolean isBuffered() {
+    return buffered && !withheld && observation == null && !database.lease.isHeldTogether();
+  }
+
   /** Judges the changes of records, and throws unless they can be sent or withheld. */
-  void judgeRecords(boolean batch) {
+  void judgeRecords(Way way) {
+    boolean batch = way == Way.BATCH;
     target = () -> Repeats.targetOf(changes.get(0));
-    judge(changes, changes.size(), batch);
+    judge(changes, changes.size(), way);
     requireNonNull(check).openWhatCannotWait(!batch);
-    database.expectErrors(changes);
+    database.expectErrors(changes, isUndoable());
   }
 
   /**
@@ -105,7 +123,7 @@ final class Fate {
       Script script,
       ToIntFunction<Change> places,
       @Nullable Query statement,
-      boolean batch) {
+      Way way) {
     List<Change> changes =
         script.changes().stream()
             .map(change -> change.index() < 0 ? change : change.at(places.applyAsInt(change)))
@@ -115,13 +133,13 @@ final class Fate {
     fate.target =
         statement == null
             ? null
-            : batch ? Object::new : () -> targetOf(statement, fate.changes.get(0));
+            : way == Way.BATCH ? Object::new : () -> targetOf(statement, fate.changes.get(0));
     fate.once = true;
     if (!changes.isEmpty()) {
-      fate.judge(changes, script.tracked(), batch);
+      fate.judge(changes, script.tracked(), way);
       requireNonNull(fate.check).openWhatCannotWait(false);
     }
-    database.expectErrors(fate.changes);
+    database.expectErrors(fate.changes, fate.isUndoable());
     if (!fate.withheld && database.guard.hasDeclaredRules()) {
       fate.observation = script.observe(fate.check, fate.asJudged(changes));
     }
@@ -138,8 +156,14 @@ final class Fate {
         : Repeats.targetOf(first);
   }
 
-  private void judge(List<Change> judged, int comparable, boolean batch) {
+  private void judge(List<Change> judged, int comparable, Way way) {
+    boolean batch = way == Way.BATCH;
     tracked = comparable;
+    buffered =
+        way == Way.BUFFER
+            && database.looksAhead()
+            && !database.lease.isHeldTogether()
+            && judged.stream().allMatch(this::canWait);
     TransactionCheck done = check(judged, batch);
     check = done;
     List<Failure> failures = done.failures();
@@ -161,9 +185,36 @@ final class Fate {
     }
   }
 
+  /** A lock must be held until the row is there, and a refused buffer must be undone. */
+  private boolean canWait(Change change) {
+    return !change.model.has(TableFacts.Trait.IRREVERSIBLE)
+        && !database.planner().locksRowsOf(database.planner().of(change.model.table));
+  }
+
+  /**
+   * Takes up a buffered write again, to be sent by itself. It is withheld after all if it rests on
+   * one that has failed since.
+   */
+  void resend(Lease lease) {
+    database = database.under(lease);
+    buffered = false;
+    if (check != null && canWithhold() && requireNonNull(database.gathering()).isDoomed()) {
+      check = check(changes, false);
+      if (check.isStopped()) {
+        withhold(check.failures().stream().filter(failure -> !failure.spec().warning()).toList());
+      }
+    }
+  }
+
+  List<Change> changes() {
+    return changes;
+  }
+
   private TransactionCheck check(List<Change> judged, boolean batch) {
     Gathering gathering = database.gathering();
-    boolean hopeful = !batch && judged.size() == 1 && database.looksAhead() && isRefusalHarmless();
+    boolean batched = database.lease.peek(Connections::isBatched);
+    boolean hopeful =
+        !batch && !batched && judged.size() == 1 && database.looksAhead() && isRefusalHarmless();
     if (database.guard.hasDeclaredRules()) {
       database.lease.rest();
     }
@@ -173,6 +224,14 @@ final class Fate {
       }
       Judge judge = new Judge(database, database.rowsToWrite());
       Check.Mode mode = new Check.Mode(database.looksAhead(), tracked > 1, gathering != null);
+      TransactionCheck unasked = buffered ? judge.unasked(mode, judged, tracked) : null;
+      if (unasked != null) {
+        return unasked;
+      }
+      if (batched) {
+        // The failures of buffered writes come first, and bear on this one's.
+        database.lease.sendBuffered();
+      }
       return hopeful ? judge.hopefully(mode, judged.get(0)) : judge.some(mode, judged, tracked);
     } catch (BrokenRule bug) {
       if (gathering != null) {
@@ -182,13 +241,10 @@ final class Fate {
     }
   }
 
-  /** Whether the database's refusal would come at once, and leave all else as it is. */
+  /** Whether the database's refusal would leave all else as it is. */
   private boolean isRefusalHarmless() {
-    return database.lease.peek(
-        connection ->
-            !Connections.isBatched(connection)
-                && !(database.backend.errorAbortsTransaction()
-                    && Backends.isInTransaction(connection)));
+    return !database.backend.errorAbortsTransaction()
+        || !database.lease.peek(Backends::isInTransaction);
   }
 
   private boolean canWithhold() {
@@ -201,8 +257,8 @@ final class Fate {
 
   /** Whether the database may well refuse the write, so that its error is to be met at once. */
   boolean isCareful() {
-    if (observation != null) {
-      return true;
+    if (observation != null || isBuffered()) {
+      return observation != null;
     }
     if (isSuspicious() || changes.isEmpty() || !database.looksAhead()) {
       return isSuspicious();
@@ -210,6 +266,10 @@ final class Fate {
     return canWithhold()
         ? !isForeseen() || requireNonNull(database.gathering()).isDoomed()
         : !isForeseen() && database.lease.peek(Connections::isBatched);
+  }
+
+  private boolean isUndoable() {
+    return withheld || isBuffered() || isCareful();
   }
 
   private boolean isForeseen() {

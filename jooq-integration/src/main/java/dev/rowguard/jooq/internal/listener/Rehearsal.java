@@ -10,7 +10,6 @@ import dev.rowguard.jooq.internal.watch.Observation;
 import dev.rowguard.jooq.internal.watch.Outcome;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Method;
-import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -52,12 +51,7 @@ final class Rehearsal implements InvocationHandler {
     this.real = real;
     this.sql = sql;
     current = real;
-    statement =
-        (PreparedStatement)
-            Proxy.newProxyInstance(
-                PreparedStatement.class.getClassLoader(),
-                new Class<?>[] {PreparedStatement.class},
-                this);
+    statement = Take.proxy(this);
   }
 
   /** Without a fate it only passes calls on: the loader keeps a statement for its later rows. */
@@ -82,14 +76,12 @@ final class Rehearsal implements InvocationHandler {
   @Override
   public @Nullable Object invoke(
       Object proxy, Method method, @Nullable Object @Nullable [] arguments) throws SQLException {
-    String name = method.getName();
-    if (name.startsWith("set") && method.getDeclaringClass() == PreparedStatement.class) {
-      binds.put(
-          (Integer) requireNonNull(requireNonNull(arguments)[0]),
-          Take.Bind.lasting(method, arguments));
+    Take.Bind bind = Take.Bind.of(method, arguments);
+    if (bind != null) {
+      binds.put(bind.index(), bind);
       return null;
     }
-    switch (name) {
+    switch (method.getName()) {
       case "addBatch" ->
           batch.add(new Take(Map.copyOf(binds), arguments == null ? null : (String) arguments[0]));
       case "clearBatch" -> batch.clear();

@@ -103,7 +103,7 @@ final class StatementCheck {
             .map(dml -> requireNonNull(Reading.blind(dml, planner.of(dml.table())).standIn()))
             .toList();
     Fate unjudged = new Fate(database, standIns);
-    database.expectErrors(standIns);
+    database.expectErrors(standIns, false);
     Binds binds =
         installation.guard.hasDeclaredRules()
             ? Binds.placeholdersOf(configuration, query)
@@ -148,7 +148,7 @@ final class StatementCheck {
                 ? gathering.nextIndex(change.record())
                 : counts.merge(change.model.table, 1, Integer::sum) - 1,
         withholdable,
-        context.query() == null);
+        requireNonNull(Execution.of(context)).way());
   }
 
   /**

@@ -140,7 +140,7 @@ final class Write {
     database.beforeWriting(record.getTable());
     List<Change> changes = List.of(change(database, query));
     fate = new Fate(database, changes);
-    fate.judgeRecords(false);
+    fate.judgeRecords(execution.way());
     Fate judged = fate;
     fate.watchRecords(() -> List.of(query), () -> new ArrayList<>(judged.asJudged(changes)));
     execution.onWithheld(this::withhold);

@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows in a database. */
 public final class DatabaseRows implements StoredRows {
-  private static final int MAX_SUBQUERIES = 50;
+  private static final int MAX_SUBQUERIES = 100;
 
   private final Lookups lookups;
   private final Supplier<DSLContext> db;
@@ -139,13 +139,13 @@ public final class DatabaseRows implements StoredRows {
   @Override
   public List<Set<Tuple>> present(List<Lookup> all) {
     boolean single =
-        all.size() <= MAX_SUBQUERIES
-            && all.stream()
-                .allMatch(lookup -> lookup.keys().size() == 1 && lookup.except().size() <= 1);
-    List<Set<Tuple>> answers =
-        single
-            ? presentInOneQuery(all)
-            : all.stream().map(lookup -> present(lookup, false)).toList();
+        all.stream().allMatch(lookup -> lookup.keys().size() == 1 && lookup.except().size() <= 1);
+    List<Set<Tuple>> answers = new ArrayList<>();
+    if (single) {
+      Chunks.of(all, MAX_SUBQUERIES).forEach(some -> answers.addAll(presentInOneQuery(some)));
+    } else {
+      all.forEach(lookup -> answers.add(present(lookup, false)));
+    }
     return IntStream.range(0, all.size())
         .mapToObj(i -> confirmed(all.get(i), answers.get(i)))
         .toList();
@@ -172,21 +172,14 @@ public final class DatabaseRows implements StoredRows {
   }
 
   private List<Set<Tuple>> presentInOneQuery(List<Lookup> all) {
-    List<Field<Integer>> probes = new ArrayList<>();
-    for (Lookup lookup : all) {
-      TableModel model = lookup.columns().model;
-      Condition wanted =
-          KeyConditions.equal(lookup.columns(), false, lookup.keys().iterator().next());
-      for (Tuple replaced : lookup.except()) {
-        wanted = wanted.andNot(KeyConditions.equal(ColumnSet.primaryKey(model), false, replaced));
-      }
-      // A template, since the signature of DSL.exists differs between jOOQ's versions.
-      probes.add(
-          DSL.field(
-              "case when exists (select 1 from {0} where {1}) then 1 else 0 end",
-              Integer.class, model.table, wanted));
+    if (lookups.allClear(all)) {
+      return all.stream()
+          .map(
+              lookup ->
+                  lookup.purpose() == Lookup.Purpose.EXPECT_SOME ? lookup.keys() : Set.<Tuple>of())
+          .toList();
     }
-    Record answer = db.get().select(probes).fetchSingle();
+    Record answer = Probes.query(db.get(), all).fetchSingle();
     return IntStream.range(0, all.size())
         .mapToObj(i -> answer.get(i, int.class) == 1 ? all.get(i).keys() : Set.<Tuple>of())
         .toList();

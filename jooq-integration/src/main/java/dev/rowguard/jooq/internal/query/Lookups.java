@@ -1,18 +1,27 @@
 package dev.rowguard.jooq.internal.query;
 
+import dev.rowguard.internal.rows.Lookup;
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.Rider;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.SQLTimeoutException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jooq.Configuration;
 import org.jooq.ConnectionProvider;
+import org.jooq.Table;
 import org.jooq.tools.jdbc.DefaultConnection;
+import org.jspecify.annotations.Nullable;
 
 /** The connections of the guard's own queries, and what becomes of those queries' errors. */
 public final class Lookups implements ConnectionProvider {
@@ -21,9 +30,12 @@ public final class Lookups implements ConnectionProvider {
 
   private final ConnectionProvider source;
   private final Backend backend;
+  private final Supplier<Probes> probes;
+  private Map<Table<?>, Rider> riders = Map.of();
   private boolean shielded;
 
-  public Lookups(ConnectionProvider source, Backend backend) {
+  public Lookups(ConnectionProvider source, Backend backend, Supplier<Probes> probes) {
+    this.probes = probes;
     this.source = source;
     this.backend = backend;
   }
@@ -38,7 +50,9 @@ public final class Lookups implements ConnectionProvider {
 
     @Override
     public PreparedStatement prepareStatement(String sql) throws SQLException {
-      return backend.prepareLookup(Connections.unparsed(real), sql, shielded);
+      List<Rider> taken = List.copyOf(riders.values());
+      dropRiders();
+      return backend.prepareLookup(Connections.unparsed(real), sql, shielded, taken);
     }
   }
 
@@ -50,6 +64,28 @@ public final class Lookups implements ConnectionProvider {
   @Override
   public void release(Connection connection) {
     source.release(((Lent) connection).real);
+  }
+
+  /** Sends a query about a table along with the next look-up, if there will be one. */
+  public void carry(Table<?> table, @Nullable String sql, Consumer<String> answer) {
+    if (sql != null) {
+      riders = riders.isEmpty() ? new LinkedHashMap<>() : riders;
+      riders.put(table, new Rider(sql, answer));
+    }
+  }
+
+  public void dropRiders() {
+    riders = Map.of();
+  }
+
+  /** Whether a quick query shows that no look-up finds a fault. Each must be for a single key. */
+  boolean allClear(List<Lookup> all) {
+    return backend.errorAbortsTransaction()
+        && Probes.takes(all)
+        && Connections.with(
+            this,
+            connection ->
+                Backends.isInTransaction(connection) && probes.get().allClear(connection, all));
   }
 
   /** The configuration on these connections, with queries that read past a snapshot. */

@@ -189,6 +189,13 @@ public final class Lease implements AutoCloseable {
     Connections.drain(connection());
   }
 
+  /** Sends what {@code db.batched} has buffered. */
+  public void sendBuffered() {
+    if (peek(Connections::isBatched)) {
+      Connections.drain(connection());
+    }
+  }
+
   public boolean hasEnded() {
     return ended;
   }

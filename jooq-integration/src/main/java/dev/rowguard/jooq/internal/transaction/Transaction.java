@@ -8,6 +8,7 @@ import dev.rowguard.jooq.internal.backend.DriverStatus;
 import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.gathering.Reporter;
+import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.Connection;
 import java.util.List;
@@ -188,6 +189,9 @@ public final class Transaction {
   }
 
   private void verify(boolean all) {
+    if (open && Connections.isBatched(connection)) {
+      Connections.drain(connection);
+    }
     if (open && Backends.status(state.physical) == DriverStatus.ABORTED) {
       throwAborted();
     } else if (gathering != null && all) {

@@ -4,106 +4,79 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.record.Dirty;
-import dev.rowguard.internal.record.Fetched;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.backend.BulkKeys;
 import dev.rowguard.jooq.internal.backend.known.Backends;
-import java.math.BigInteger;
-import java.sql.ResultSet;
-import java.sql.SQLException;
+import java.sql.Connection;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Stream;
 import org.jooq.BatchBindStep;
 import org.jooq.Configuration;
-import org.jooq.DSLContext;
-import org.jooq.ExecuteContext;
-import org.jooq.ExecuteListener;
-import org.jooq.Field;
 import org.jooq.InsertQuery;
+import org.jooq.JSON;
+import org.jooq.JSONB;
 import org.jooq.TableRecord;
-import org.jooq.conf.ParamType;
-import org.jooq.conf.Settings;
-import org.jooq.conf.SettingsTools;
-import org.jooq.exception.DataAccessException;
-import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Inserts a run of records with the same columns as one JDBC batch, and leaves them as {@code
- * store()} would.
- *
- * <p>No database promises the order of the rows that a multi-row INSERT returns. So generated keys
- * are drawn beforehand, or else each row has its own statement and the driver returns their keys in
- * turn.
+ * Inserts. No database promises the order of the rows that a multi-row INSERT returns. So generated
+ * keys are drawn beforehand, or come from a counter and must be ascending, or else each row has its
+ * own statement.
  */
-final class BulkInsert implements ExecuteListener {
-  private static final long serialVersionUID = 1L;
-
+final class BulkInsert extends Bulk {
   /** Far below every driver's limit; longer statements are no faster. */
   private static final int MAX_BINDS = 1000;
 
-  private final transient Configuration configuration;
-  private final transient List<Change> run;
-  private final transient TableModel model;
-  private final transient List<Column> columns;
-  private final transient @Nullable Column generated;
-  private final transient List<Object> keys = new ArrayList<>();
-  private transient boolean reserved;
+  /** The same for the characters or bytes of a statement's values, which a server limits. */
+  private static final int MAX_LENGTH = 250_000;
+
+  private final @Nullable Column generated;
+  private final BulkKeys way;
+  private final List<Object> keys = new ArrayList<>();
+  private boolean reserved;
 
   private BulkInsert(
       Configuration configuration,
+      Shape shape,
       List<Change> run,
-      List<Column> columns,
-      @Nullable Column generated) {
-    this.configuration = configuration;
-    this.run = run;
-    this.columns = columns;
+      @Nullable Column generated,
+      BulkKeys way) {
+    super(configuration, shape, run);
     this.generated = generated;
-    model = run.get(0).model;
+    this.way = way;
   }
 
-  /** The bulk insert of the run, or null if only {@code insert()} is sure to give the same. */
-  static @Nullable BulkInsert of(Configuration configuration, List<Change> run) {
-    Change first = run.get(0);
-    TableModel model = first.model;
-    Settings settings = configuration.settings();
-    if (model.facts == null
-        || model.has(TableFacts.Trait.INSERTS_INTERACT)
-        || model.has(TableFacts.Trait.IRREVERSIBLE)
-        || model.table.getRecordTimestamp() != null
-        || Fetched.matters(configuration, model.table)
-        || !SettingsTools.executePreparedStatements(settings)
-        || SettingsTools.getParamType(settings) != ParamType.INDEXED
-        || Boolean.TRUE.equals(settings.isReturnAllOnUpdatableRecord())
-        || Boolean.TRUE.equals(settings.isReturnDefaultOnUpdatableRecord())
-        || Boolean.FALSE.equals(settings.isUpdateRecordVersion())) {
+  static @Nullable Bulk of(
+      Configuration configuration, Connection connection, Shape shape, List<Change> run) {
+    TableModel model = shape.model();
+    if (model.has(TableFacts.Trait.INSERTS_INTERACT) || shape.columns().isEmpty()) {
       return null;
     }
-    List<Column> columns =
-        Stream.of(model.columns).filter(c -> c.versioned || first.isWritten(c.index)).toList();
     Column generated = null;
     for (Column column : model.columns) {
       boolean returned =
           column.identity || Arrays.stream(model.primaryKey).anyMatch(i -> i == column.index);
-      if (!returned || Boolean.FALSE.equals(settings.isReturnIdentityOnUpdatableRecord())) {
+      if (!returned
+          || Boolean.FALSE.equals(configuration.settings().isReturnIdentityOnUpdatableRecord())) {
         continue;
       }
-      if (!first.isWritten(column.index)
-          && generated == null
-          && Backends.of(model).batchReturnsKeys()
-          && isPlain(column)) {
+      boolean written = shape.written().get(column.index);
+      if (!written && generated == null && isPlain(column)) {
         generated = column;
-      } else if (!run.stream().allMatch(change -> comesBackAsSent(change, column))) {
+      } else if (!written
+          || !run.stream().allMatch(change -> comesBackAsSent(change.record(), column))) {
         return null;
       }
     }
-    boolean plain =
-        !columns.isEmpty() && columns.stream().noneMatch(c -> Kind.hasOwnBinding(c.field));
-    return plain ? new BulkInsert(configuration, run, columns, generated) : null;
+    BulkKeys way =
+        generated == null ? BulkKeys.NONE : Backends.of(model).bulkKeys(connection, generated);
+    return generated != null && way == BulkKeys.NONE
+        ? null
+        : new BulkInsert(configuration, shape, run, generated, way);
   }
 
   private static boolean isPlain(Column column) {
@@ -111,54 +84,68 @@ final class BulkInsert implements ExecuteListener {
   }
 
   /** {@code insert()} reads the key back, which matters if the database pads or rounds it. */
-  private static boolean comesBackAsSent(Change change, Column column) {
-    Object sent =
-        change.isWritten(column.index)
-            ? column.toDatabase(change.record().get(column.index))
-            : null;
+  private static boolean comesBackAsSent(TableRecord<?> record, Column column) {
+    Object sent = column.toDatabase(record.get(column.index));
     if (sent == null || column.isReplaced(sent, true)) {
       return false;
     }
     return isPlain(column)
         || (column.kind == Kind.TEXT
             && !column.padded
-            && sent.equals(column.stored(change.record().get(column.index))));
+            && sent.equals(column.stored(record.get(column.index))));
   }
 
-  /** Sends the rows. The records are not touched, so that they can be sent again if this fails. */
-  void send() {
+  @Override
+  boolean send() {
     if (generated != null) {
       keys.addAll(
           Backends.of(model).reserveKeys(configuration.dsl(), model, generated, run.size()));
     }
     reserved = !keys.isEmpty();
-    boolean manyRows = (generated == null || reserved) && Backends.of(model).prefersManyRows();
-    int perStatement = manyRows ? Math.min(run.size(), Math.max(1, MAX_BINDS / columns.size())) : 1;
+    boolean manyRows =
+        (way != BulkKeys.OF_BATCH || reserved) && Backends.of(model).prefersManyRows();
+    int fitting = manyRows ? Math.min(MAX_BINDS / columns.size(), MAX_LENGTH / longestRow()) : 1;
+    int perStatement = Math.max(1, Math.min(run.size(), fitting));
     int whole = run.size() - run.size() % perStatement;
-    send(0, whole, perStatement);
-    if (whole < run.size()) {
-      send(whole, run.size(), run.size() - whole);
-    }
-    if (generated != null && keys.size() != run.size()) {
-      throw new DataAccessException(
-          "The driver returned %d keys for %d rows of %s"
-              .formatted(keys.size(), run.size(), model.table.getName()));
-    }
+    return send(0, whole, perStatement)
+        && (whole == run.size() || send(whole, run.size(), run.size() - whole))
+        && (generated == null || keys.size() == run.size());
   }
 
-  private void send(int from, int to, int perStatement) {
-    boolean readsKeys = generated != null && !reserved;
-    DSLContext db = (readsKeys ? configuration.deriveAppending(this) : configuration).dsl();
+  private int longestRow() {
+    long longest = 1;
+    for (Change change : run) {
+      long length = 0;
+      for (Column column : columns) {
+        Object value = column.toDatabase(change.record().get(column.index));
+        length +=
+            value instanceof byte[] bytes
+                ? bytes.length
+                : value instanceof CharSequence text
+                    ? text.length()
+                    : value instanceof JSON json
+                        ? json.data().length()
+                        : value instanceof JSONB json ? json.data().length() : 0;
+      }
+      longest = Math.max(longest, length);
+    }
+    return (int) Math.min(longest, MAX_LENGTH);
+  }
+
+  private boolean send(int from, int to, int perStatement) {
     List<Column> sent = new ArrayList<>(columns);
+    Configuration own = configuration;
     if (generated != null && reserved) {
       sent.add(generated);
+    } else if (generated != null) {
+      own = configuration.deriveAppending(new KeyReader(model, generated, way, keys));
     }
-    InsertQuery<?> insert = db.insertQuery(model.table);
+    InsertQuery<?> insert = own.dsl().insertQuery(model.table);
     for (int row = 0; row < perStatement; row++) {
       insert.newRecord();
       sent.forEach(column -> addPlaceholder(insert, column.field));
     }
-    BatchBindStep batch = db.batch(insert);
+    BatchBindStep batch = own.dsl().batch(insert);
     for (int first = from; first < to; first += perStatement) {
       @Nullable Object[] values = new Object[perStatement * sent.size()];
       int next = 0;
@@ -169,67 +156,20 @@ final class BulkInsert implements ExecuteListener {
       }
       batch = batch.bind(values);
     }
-    batch.execute();
+    // A conflict clause of the table's may drop a row.
+    return Arrays.stream(batch.execute()).allMatch(count -> count < 0 || count >= perStatement);
   }
 
   private @Nullable Object key(int row) {
     return requireNonNull(generated).field.getDataType().convert(keys.get(row));
   }
 
-  private static <T> void addPlaceholder(InsertQuery<?> insert, Field<T> field) {
-    insert.addValue(field, DSL.val(null, field));
-  }
-
-  private static @Nullable Object valueOf(TableRecord<?> record, Column column) {
-    Object value = record.get(column.index);
-    return column.versioned
-        ? column
-            .field
-            .getDataType()
-            .convert(
-                value == null
-                    ? BigInteger.ONE
-                    : new BigInteger(value.toString()).add(BigInteger.ONE))
-        : value;
-  }
-
   @Override
-  public void prepareStart(ExecuteContext context) {
-    try {
-      String[] names = {
-        requireNonNull(model.facts).spelling(requireNonNull(generated).field.getName())
-      };
-      context.statement(
-          requireNonNull(context.connection()).prepareStatement(context.sql(), names));
-    } catch (SQLException e) {
-      throw new DataAccessException("Cannot prepare the insert into " + model.table.getName(), e);
-    }
-  }
-
-  @Override
-  public void executeEnd(ExecuteContext context) {
-    try (ResultSet returned = requireNonNull(context.statement()).getGeneratedKeys()) {
-      while (returned.next()) {
-        keys.add(returned.getObject(1));
-      }
-    } catch (SQLException e) {
-      throw new DataAccessException("Cannot read the keys of " + model.table.getName(), e);
-    }
-  }
-
-  /** Makes the records look stored. */
   void settle() {
     for (int i = 0; i < run.size(); i++) {
-      TableRecord<?> record = run.get(i).record();
-      for (Column column : columns) {
-        if (column.versioned) {
-          Dirty.load(record, column.index, valueOf(record, column));
-        } else {
-          Dirty.setTouched(record, column.index, false);
-        }
-      }
+      markStored(run.get(i).record());
       if (generated != null) {
-        Dirty.load(record, generated.index, key(i));
+        Dirty.load(run.get(i).record(), generated.index, key(i));
       }
     }
   }

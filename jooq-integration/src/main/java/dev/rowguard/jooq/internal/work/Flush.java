@@ -161,7 +161,7 @@ public final class Flush {
       throw cycle;
     }
     database.guard.warn(failures);
-    database.expectErrors(changes);
+    database.expectErrors(changes, true);
     ReadBack stored = check == null ? null : new ReadBack(database, check, changes);
     writer.write(order, changes);
     if (check == null || stored == null) {

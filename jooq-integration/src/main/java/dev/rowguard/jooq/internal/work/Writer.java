@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.rows.Links;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
@@ -19,9 +20,11 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jooq.Configuration;
 import org.jooq.TableRecord;
 import org.jooq.UpdatableRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sends ordered changes, which have been checked, on the transaction's connection. A write that the
@@ -34,7 +37,7 @@ final class Writer {
 
   private record Refusal(Change change, DatabaseError said, RuntimeException error) {}
 
-  /** Ends a pass that is not careful. */
+  /** Ends a batch, or a pass that is not careful. */
   private static final class Refused extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
@@ -51,6 +54,9 @@ final class Writer {
   private final Set<TableRecord<?>> waiting = Collections.newSetFromMap(new IdentityHashMap<>());
   private final List<Change> aside = new ArrayList<>();
   private Function<Change, List<Change>> followers = change -> List.of();
+
+  /** That of the run which is being gathered. */
+  private @Nullable Shape shape;
 
   /** Whether a refused write must be rolled back. */
   private boolean needsSavepoints;
@@ -164,14 +170,12 @@ final class Writer {
 
   private void pass(List<Change> ordered) {
     begin();
+    boolean modifiedOnly = Dirty.writesModifiedOnly(quiet);
     List<Change> run = new ArrayList<>();
     for (Change change : ordered) {
-      if (!run.isEmpty() && !continues(run.get(0), change)) {
-        insert(run);
-      }
       if (!links.fill(change.record())) {
         // Its parent is in this very run, and has no key until that is sent.
-        insert(run);
+        sendAll(run);
         if (!links.fill(change.record())
             && change.operation != Operation.DELETE
             && !waiting.contains(change.record())) {
@@ -181,34 +185,23 @@ final class Writer {
                   + " is linked to a parent whose key did not come back from its insert");
         }
       }
-      if (change.operation == Operation.INSERT) {
-        run.add(change);
-      } else {
-        one(change);
+      Shape next = Shape.of(change, modifiedOnly);
+      if (!next.equals(shape)) {
+        sendAll(run);
+        shape = next;
       }
+      run.add(change);
     }
-    insert(run);
-  }
-
-  private static boolean continues(Change first, Change next) {
-    if (next.operation != Operation.INSERT || next.model != first.model) {
-      return false;
-    }
-    for (int i = 0; i < first.model.columns.length; i++) {
-      if (first.isWritten(i) != next.isWritten(i)) {
-        return false;
-      }
-    }
-    return true;
+    sendAll(run);
   }
 
   /** Sends the run and empties it. */
-  private void insert(List<Change> run) {
+  private void sendAll(List<Change> run) {
     boolean whole =
         run.size() >= MIN_BULK
             && (waiting.isEmpty()
                 || run.stream().noneMatch(change -> waiting.contains(change.record())));
-    BulkInsert bulk = whole ? BulkInsert.of(quiet, run) : null;
+    Bulk bulk = whole ? Bulk.of(quiet, connection, requireNonNull(shape), run) : null;
     if (bulk != null && sent(bulk, run)) {
       bulk.settle();
       progressed = !refusals.isEmpty();
@@ -221,16 +214,23 @@ final class Writer {
   /**
    * A batch's error does not tell which row it is about, so a refused batch is sent again singly.
    */
-  private boolean sent(BulkInsert bulk, List<Change> run) {
+  private boolean sent(Bulk bulk, List<Change> run) {
+    Supplier<Boolean> whole =
+        () -> {
+          if (!bulk.send()) {
+            throw new Refused();
+          }
+          return true;
+        };
     try {
-      return new OwnSavepoint(connection)
-          .attempt(
-              () -> {
-                bulk.send();
-                return true;
-              });
+      return careful ? new OwnSavepoint(connection).attempt(whole) : whole.get();
     } catch (RuntimeException e) {
-      readError(e, run);
+      if (!(e instanceof Refused) || e.getSuppressed().length > 0) {
+        readError(e, run);
+      }
+      if (!careful) {
+        throw new Refused();
+      }
       return false;
     }
   }
@@ -265,14 +265,7 @@ final class Writer {
 
   /** Throws unless the error is about a row, and the flush can go on. */
   private DatabaseError readError(RuntimeException error, List<Change> sent) {
-    if (database.hasLostTransaction(error)) {
-      Explanation explanation = Explanation.of(database, error, sent);
-      List<Failure> failures =
-          explanation == null
-              ? List.of()
-              : explanation.failures(sent, 0, Explanation.Aftermath.PARTIAL);
-      throw failures.isEmpty() ? error : database.refused(failures, error);
-    }
+    Explanation.requireTransaction(database, error, sent);
     DatabaseError said = database.backend.errorIn(error);
     // What is suppressed in it is a rollback that has failed.
     if (said == null || error.getSuppressed().length > 0) {

@@ -5,10 +5,13 @@ import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Dialect;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.BulkKeys;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.backend.Locks;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Set;
@@ -46,6 +49,12 @@ public final class H2Backend implements Backend {
   }
 
   @Override
+  public @Nullable PreparedStatement prepareAtomic(Connection connection, String sql)
+      throws SQLException {
+    return KeyedInsert.inPlaceOf(connection, sql);
+  }
+
+  @Override
   public boolean definitionCommits() {
     return true;
   }
@@ -78,8 +87,8 @@ public final class H2Backend implements Backend {
   }
 
   @Override
-  public boolean batchReturnsKeys() {
-    return true;
+  public BulkKeys bulkKeys(Connection connection, Column column) {
+    return BulkKeys.OF_BATCH;
   }
 
   private static SQL repadded(Column column) {

@@ -1,14 +1,18 @@
 package dev.rowguard.jooq.internal.backend.mysql;
 
 import dev.rowguard.internal.dialect.Dialects;
+import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Dialect;
+import dev.rowguard.jooq.internal.backend.BulkKeys;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.DriverProperty;
 import dev.rowguard.jooq.internal.backend.DriverStatus;
+import dev.rowguard.jooq.internal.backend.Rider;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -59,8 +63,8 @@ public final class MariaDbBackend extends MySqlBackend {
 
   /** Under snapshot isolation, a locking read that meets a newer row would roll all back. */
   @Override
-  public PreparedStatement prepareLookup(Connection connection, String sql, boolean shielded)
-      throws SQLException {
+  public PreparedStatement prepareLookup(
+      Connection connection, String sql, boolean shielded, List<Rider> riders) throws SQLException {
     boolean pastSnapshot =
         (sql.endsWith(TO_WRITE) || sql.endsWith(TO_READ))
             && hasSnapshotIsolation(connection.getMetaData().getDatabaseProductVersion());
@@ -68,12 +72,27 @@ public final class MariaDbBackend extends MySqlBackend {
         pastSnapshot ? "set statement innodb_snapshot_isolation = off for " + sql : sql);
   }
 
+  /** RETURNING came with 10.5. */
+  @Override
+  public BulkKeys bulkKeys(Connection connection, Column column) {
+    Matcher number =
+        VERSION.matcher(
+            String.valueOf(Jdbc.call(() -> connection.getMetaData().getDatabaseProductVersion())));
+    return column.isCounter() && number.find() && seriesOf(number) >= 1005
+        ? BulkKeys.RETURNED
+        : BulkKeys.NONE;
+  }
+
+  private static int seriesOf(Matcher number) {
+    return Integer.parseInt(number.group(1)) * 100 + Integer.parseInt(number.group(2));
+  }
+
   private static boolean hasSnapshotIsolation(@Nullable String version) {
     Matcher number = VERSION.matcher(String.valueOf(version));
     if (!number.find()) {
       return false;
     }
-    int series = Integer.parseInt(number.group(1)) * 100 + Integer.parseInt(number.group(2));
+    int series = seriesOf(number);
     return series > 1104
         || Integer.parseInt(number.group(3))
             >= SNAPSHOT_ISOLATION_SINCE.getOrDefault(series, Integer.MAX_VALUE);

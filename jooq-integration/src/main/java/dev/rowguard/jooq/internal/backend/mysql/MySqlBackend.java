@@ -7,6 +7,7 @@ import dev.rowguard.internal.schema.ColumnFacts;
 import dev.rowguard.internal.schema.Dialect;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.BulkKeys;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.backend.DriverProperty;
@@ -187,5 +188,10 @@ public class MySqlBackend implements Backend {
   @Override
   public int countOfUpserted() {
     return 2;
+  }
+
+  @Override
+  public BulkKeys bulkKeys(Connection connection, Column column) {
+    return column.isCounter() ? BulkKeys.OF_BATCH : BulkKeys.NONE;
   }
 }

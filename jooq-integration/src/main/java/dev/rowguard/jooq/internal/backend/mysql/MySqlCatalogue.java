@@ -28,18 +28,13 @@ import org.jspecify.annotations.Nullable;
 
 /** The information schema, and the session's settings that decide what is enforced. */
 class MySqlCatalogue extends Catalogue {
-  private static final String SESSION =
-      """
-      select coalesce(?, database()), @@sql_mode, @@foreign_key_checks,
-        from_unixtime(1), coalesce(from_unixtime(cast(? as unsigned)), from_unixtime(2147483647)),
-        @@unique_checks, @@explicit_defaults_for_timestamp
-      """;
-
   private static final String TABLE =
       """
-      select table_type = 'VIEW', create_options like '%partitioned%',
+      select coalesce(?, database()), @@sql_mode, @@unique_checks,
+        from_unixtime(1), coalesce(from_unixtime(cast(? as unsigned)), from_unixtime(2147483647)),
+        @@explicit_defaults_for_timestamp, table_type = 'VIEW', create_options like '%partitioned%',
         (select e.transactions <> 'YES' from information_schema.engines e where e.engine = t.engine)
-      from information_schema.tables t where table_schema = ? and table_name = ?
+      from information_schema.tables t where table_schema = coalesce(?, database()) and table_name = ?
       """;
 
   private static final String COLUMNS =
@@ -66,12 +61,12 @@ class MySqlCatalogue extends Catalogue {
       select concat(c.table_name, '.', c.constraint_name), c.constraint_name,
         c.table_schema, c.table_name, c.column_name,
         c.referenced_table_schema, c.referenced_table_name, c.referenced_column_name,
-        r.delete_rule, r.update_rule
+        r.delete_rule, r.update_rule, @@foreign_key_checks
       from information_schema.key_column_usage c
       join information_schema.referential_constraints r
         on r.constraint_name = c.constraint_name and r.table_name = c.table_name
-      where c.table_schema = ? and c.%1$s = ? and c.referenced_table_name is not null
-        and r.constraint_schema = ? and r.%1$s = ?
+      where c.table_schema = coalesce(?, database()) and c.%1$s = ? and c.referenced_table_name is not null
+        and r.constraint_schema = coalesce(?, database()) and r.%1$s = ?
       order by c.constraint_name, c.table_name, c.ordinal_position
       """;
 
@@ -120,25 +115,23 @@ class MySqlCatalogue extends Catalogue {
     super(db, names, table);
   }
 
-  private Row session() {
-    return db.execute(SESSION, schemaOf(renderedName()), lastSecond()).get(0);
-  }
-
   @Override
   public TableFacts read() {
     String name = requireNonNull(renderedName().last());
-    Row session = session();
-    String schema = session.text(0);
-    Row about = db.execute(TABLE, schema, name).stream().findFirst().orElse(null);
+    String named = schemaOf(renderedName());
+    Row about =
+        db.execute(TABLE, named, lastSecond(), named, name).stream().findFirst().orElse(null);
     if (about == null) {
-      return unseen(schema + "." + name);
+      return unseen(
+          db.execute("select coalesce(?, database())", named).get(0).text(0) + "." + name);
     }
-    TableFacts.Modes modes = modes(session);
+    String schema = about.text(0);
+    TableFacts.Modes modes = modes(about);
     Map<String, ColumnFacts> columns = new LinkedHashMap<>();
     db.execute(COLUMNS, schema, name)
-        .forEach(row -> columns.put(row.text(0), column(row, modes, session.flag(6))));
+        .forEach(row -> columns.put(row.text(0), column(row, modes, about.flag(5))));
     List<TableFacts.CheckFacts> checks = new ArrayList<>(checks(schema, name));
-    if (about.flag(1)) {
+    if (about.flag(7)) {
       checks.addAll(
           checks(
               UnaryOperator.identity(),
@@ -153,10 +146,10 @@ class MySqlCatalogue extends Catalogue {
         schema,
         schema + "." + name,
         columns,
-        uniques(schema, name, session.flag(5)),
-        references(session, name, true),
+        uniques(schema, name, about.flag(2)),
+        references(schema, name, true),
         checks,
-        about.flag(0)
+        about.flag(6)
             ? List.of(TriggerFacts.unknown(TriggerFacts.Timing.BEFORE))
             : triggers(triggers, schema, name),
         Set.of(name),
@@ -164,24 +157,30 @@ class MySqlCatalogue extends Catalogue {
             List.of(
                 TableFacts.Trait.INSERTS_INTERACT.onlyIf(
                     triggers.stream().anyMatch(row -> row.text(0).equals("INSERT") && row.flag(1))),
-                TableFacts.Trait.IRREVERSIBLE.onlyIf(about.flag(2)))),
+                TableFacts.Trait.IRREVERSIBLE.onlyIf(about.flag(8)))),
         modes,
         "");
   }
 
   @Override
   public List<ReferenceFacts> referrers() {
-    return references(session(), requireNonNull(renderedName().last()), false).stream()
+    return references(schemaOf(renderedName()), requireNonNull(renderedName().last()), false)
+        .stream()
         .filter(key -> key.other().schema().isEmpty())
         .toList();
   }
 
-  private List<ReferenceFacts> references(Row session, String name, boolean fromChild) {
-    ReferenceFacts.Timing timing =
-        session.flag(2) ? ReferenceFacts.Timing.IMMEDIATE : ReferenceFacts.Timing.NEVER;
+  private List<ReferenceFacts> references(@Nullable String schema, String name, boolean fromChild) {
     String sql = REFERENCES.formatted(fromChild ? "table_name" : "referenced_table_name");
-    return groups(sql, session.text(0), name, session.text(0), name).stream()
-        .map(rows -> reference(rows, fromChild, timing))
+    return groups(sql, schema, name, schema, name).stream()
+        .map(
+            rows ->
+                reference(
+                    rows,
+                    fromChild,
+                    rows.get(0).flag(10)
+                        ? ReferenceFacts.Timing.IMMEDIATE
+                        : ReferenceFacts.Timing.NEVER))
         .toList();
   }
 

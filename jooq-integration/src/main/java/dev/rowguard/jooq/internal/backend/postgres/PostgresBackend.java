@@ -6,11 +6,13 @@ import dev.rowguard.internal.schema.Dialect;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.BulkKeys;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.backend.DriverProperty;
 import dev.rowguard.jooq.internal.backend.DriverStatus;
 import dev.rowguard.jooq.internal.backend.Locks;
+import dev.rowguard.jooq.internal.backend.Rider;
 import dev.rowguard.jooq.internal.backend.Tally;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
@@ -20,6 +22,7 @@ import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.SQL;
@@ -73,13 +76,20 @@ public final class PostgresBackend implements Backend {
   }
 
   @Override
-  public PreparedStatement prepareLookup(Connection connection, String sql, boolean shielded)
-      throws SQLException {
-    return shielded
-            && (!connection.getAutoCommit() || status(Connections.physical(connection)).isOpen())
-        ? new ShieldedQuery(
-            connection, sql, () -> status(Connections.physical(connection)) == DriverStatus.OPEN)
+  public PreparedStatement prepareLookup(
+      Connection connection, String sql, boolean shielded, List<Rider> riders) throws SQLException {
+    BooleanSupplier open = () -> status(Connections.physical(connection)) == DriverStatus.OPEN;
+    boolean shields =
+        shielded
+            && (!connection.getAutoCommit() || status(Connections.physical(connection)).isOpen());
+    return shields || !riders.isEmpty()
+        ? new Convoy(connection, riders, sql, shields ? open : null)
         : connection.prepareStatement(sql);
+  }
+
+  @Override
+  public @Nullable String stampQuery(String table) {
+    return PostgresCatalogue.stampQuery(table);
   }
 
   @Override
@@ -115,8 +125,8 @@ public final class PostgresBackend implements Backend {
   }
 
   @Override
-  public boolean batchReturnsKeys() {
-    return true;
+  public BulkKeys bulkKeys(Connection connection, Column column) {
+    return BulkKeys.OF_BATCH;
   }
 
   @Override

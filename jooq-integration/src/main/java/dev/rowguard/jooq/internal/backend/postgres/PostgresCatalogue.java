@@ -20,6 +20,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jooq.DSLContext;
 import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
 
 /** PostgreSQL's system catalogues, which unlike its information schema hide nothing from a role. */
 final class PostgresCatalogue extends Catalogue {
@@ -132,12 +133,20 @@ final class PostgresCatalogue extends Catalogue {
       order by 1, 2
       """;
 
+  private static final Pattern PLAIN_NAME = Pattern.compile("[\\p{L}\\w\". -]+");
   private static final Pattern LENGTH = Pattern.compile("^character(?: varying)?\\((\\d+)\\)$");
 
   private static final Pattern QUOTED_OR_MARK = Pattern.compile("'[^']*+'|\"[^\"]*+\"|\\?");
 
   PostgresCatalogue(Jdbc db, DSLContext names, Table<?> table) {
     super(db, names, table);
+  }
+
+  /** Null for a name that is not safe to inline. */
+  static @Nullable String stampQuery(String table) {
+    return PLAIN_NAME.matcher(table).matches()
+        ? "select " + STAMP + OF_TABLE.replace("?", "'" + table + "'")
+        : null;
   }
 
   @Override
@@ -160,10 +169,27 @@ final class PostgresCatalogue extends Catalogue {
     List<Row> below = kin.stream().filter(row -> row.flag(2)).toList();
     String holders = arrayOf(below, id);
     Map<String, ColumnFacts> columns = new LinkedHashMap<>();
-    List<Row> listed = db.execute(COLUMNS, id);
+    List<Row> partitions = about.text(3).equals("p") ? below : List.of();
+    String withPartitions = arrayOf(partitions, id);
+    List<List<Row>> aspects =
+        db.executeAll(
+            List.of(
+                COLUMNS,
+                CHECKS,
+                PostgresTriggers.TRIGGERS,
+                PostgresKeys.UNIQUES,
+                PostgresKeys.TO_PARENTS),
+            id,
+            id,
+            id,
+            holders,
+            id,
+            withPartitions,
+            withPartitions);
+    List<Row> listed = aspects.get(0);
     listed.forEach(row -> columns.put(row.text(0), column(row)));
     List<TableFacts.CheckFacts> checks =
-        new ArrayList<>(checks(PostgresCatalogue::withDoubledMarks, true, CHECKS, id, id));
+        new ArrayList<>(checks(PostgresCatalogue::withDoubledMarks, true, aspects.get(1)));
     if (!kin.isEmpty()) {
       checks.addAll(
           checks(
@@ -176,7 +202,8 @@ final class PostgresCatalogue extends Catalogue {
               arrayOf(kin, id)));
     }
     List<TriggerFacts> triggers = new ArrayList<>();
-    db.execute(PostgresTriggers.TRIGGERS, holders)
+    aspects
+        .get(2)
         .forEach(row -> triggers.add(PostgresTriggers.trigger(row, about.text(3).equals("p"))));
     // Rows of one statement share a snapshot, and their AFTER triggers wait for the last of them.
     boolean interact =
@@ -199,10 +226,10 @@ final class PostgresCatalogue extends Catalogue {
         about.text(1),
         id,
         columns,
-        groups(PostgresKeys.UNIQUES, id).stream()
+        groups(aspects.get(3)).stream()
             .map(rows -> PostgresKeys.unique(rows, this::columnsIn))
             .toList(),
-        references(id, about.text(3).equals("p") ? below : List.of()),
+        references(id, partitions, aspects.get(4)),
         checks,
         triggers,
         parts,
@@ -218,21 +245,16 @@ final class PostgresCatalogue extends Catalogue {
 
   @Override
   public List<ReferenceFacts> referrers() {
-    String own =
-        db.execute("select array[c.oid]" + OF_TABLE, names.render(table)).stream()
-            .map(row -> row.text(0))
-            .findFirst()
-            .orElse("{}");
-    return groups(PostgresKeys.TO_CHILDREN, own, own).stream()
+    String name = names.render(table);
+    return groups(PostgresKeys.TO_CHILDREN, name, name).stream()
         .map(rows -> reference(rows, false))
         .toList();
   }
 
-  private List<ReferenceFacts> references(String id, List<Row> partitions) {
+  private static List<ReferenceFacts> references(String id, List<Row> partitions, List<Row> keys) {
     List<ReferenceFacts> own = new ArrayList<>();
     List<ReferenceFacts> ofPartitions = new ArrayList<>();
-    String all = arrayOf(partitions, id);
-    for (List<Row> rows : groups(PostgresKeys.TO_PARENTS, all, all)) {
+    for (List<Row> rows : groups(keys)) {
       (rows.get(0).text(11).equals(id) ? own : ofPartitions).add(reference(rows, true));
     }
     own.addAll(

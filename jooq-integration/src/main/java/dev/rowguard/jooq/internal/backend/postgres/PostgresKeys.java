@@ -63,15 +63,15 @@ final class PostgresKeys {
       cross join unnest(c.conkey, c.confkey) with ordinality k (child, parent, place)
       join pg_attribute ca on ca.attrelid = t.oid and ca.attnum = k.child
       join pg_attribute pa on pa.attrelid = p.oid and pa.attnum = k.parent
-      where c.contype = 'f' and c.%1$s = any(?::text::oid[])
-        and not exists (select from pg_constraint o where o.oid = c.conparentid and o.%1$s = any(?::text::oid[]))
+      where c.contype = 'f' and c.%1$s = %4$s
+        and not exists (select from pg_constraint o where o.oid = c.conparentid and o.%1$s = %4$s)
       order by c.conname, c.oid, k.place
       """;
 
   static final String TO_PARENTS =
-      REFERENCES.formatted("conrelid", PostgresTriggers.FIRES, "confrelid");
+      REFERENCES.formatted("conrelid", PostgresTriggers.FIRES, "confrelid", "any(?::text::oid[])");
   static final String TO_CHILDREN =
-      REFERENCES.formatted("confrelid", PostgresTriggers.FIRES, "conrelid");
+      REFERENCES.formatted("confrelid", PostgresTriggers.FIRES, "conrelid", "to_regclass(?)");
 
   private PostgresKeys() {}
 

@@ -10,6 +10,7 @@ import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Dialect;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.BulkKeys;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.DatabaseError;
 import dev.rowguard.jooq.internal.backend.DriverProperty;
@@ -121,6 +122,11 @@ public final class SqliteBackend implements Backend {
     return column.kind == Kind.TEMPORAL && stored != null && change.keepsStored(column.index)
         ? asStored(change, column)
         : withAffinity(bound, stored, column.facts.type());
+  }
+
+  @Override
+  public BulkKeys bulkKeys(Connection connection, Column column) {
+    return column.isCounter() ? BulkKeys.RETURNED : BulkKeys.NONE;
   }
 
   @Override

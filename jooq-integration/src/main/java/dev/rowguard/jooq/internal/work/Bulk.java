@@ -1,0 +1,97 @@
+package dev.rowguard.jooq.internal.work;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Fetched;
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.TableFacts;
+import dev.rowguard.internal.schema.TableModel;
+import java.math.BigInteger;
+import java.sql.Connection;
+import java.util.List;
+import org.jooq.Configuration;
+import org.jooq.Field;
+import org.jooq.StoreQuery;
+import org.jooq.TableRecord;
+import org.jooq.conf.ParamType;
+import org.jooq.conf.Settings;
+import org.jooq.conf.SettingsTools;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes a run of records of one shape as a JDBC batch, and leaves them as their own methods would.
+ */
+abstract class Bulk {
+  final Configuration configuration;
+  final TableModel model;
+  final List<Column> columns;
+  final List<Change> run;
+
+  Bulk(Configuration configuration, Shape shape, List<Change> run) {
+    this.configuration = configuration;
+    this.run = run;
+    model = shape.model();
+    columns = shape.columns();
+  }
+
+  /** Null if only the records' own methods are sure to give the same. */
+  static @Nullable Bulk of(
+      Configuration configuration, Connection connection, Shape shape, List<Change> run) {
+    TableModel model = shape.model();
+    Settings settings = configuration.settings();
+    if (model.facts == null
+        || model.has(TableFacts.Trait.IRREVERSIBLE)
+        || model.table.getRecordTimestamp() != null
+        || Fetched.matters(configuration, model.table)
+        || !SettingsTools.executePreparedStatements(settings)
+        || SettingsTools.getParamType(settings) != ParamType.INDEXED
+        || Boolean.TRUE.equals(settings.isReturnAllOnUpdatableRecord())
+        || Boolean.TRUE.equals(settings.isReturnDefaultOnUpdatableRecord())
+        || Boolean.FALSE.equals(settings.isUpdateRecordVersion())
+        || shape.columns().stream().anyMatch(column -> Kind.hasOwnBinding(column.field))) {
+      return null;
+    }
+    return shape.operation() == Operation.INSERT
+        ? BulkInsert.of(configuration, connection, shape, run)
+        : BulkByKey.of(configuration, connection, shape, run);
+  }
+
+  /**
+   * Sends the rows, and answers whether the database has told enough of each. The records are not
+   * touched, so that the rows can be undone and sent singly.
+   */
+  abstract boolean send();
+
+  /** Makes the records look written. */
+  abstract void settle();
+
+  static <T> void addPlaceholder(StoreQuery<?> query, Field<T> field) {
+    query.addValue(field, DSL.val(null, field));
+  }
+
+  static @Nullable Object valueOf(TableRecord<?> record, Column column) {
+    Object value = record.get(column.index);
+    return column.versioned
+        ? column
+            .field
+            .getDataType()
+            .convert(
+                value == null
+                    ? BigInteger.ONE
+                    : new BigInteger(value.toString()).add(BigInteger.ONE))
+        : value;
+  }
+
+  final void markStored(TableRecord<?> record) {
+    for (Column column : columns) {
+      if (column.versioned) {
+        Dirty.load(record, column.index, valueOf(record, column));
+      } else {
+        Dirty.setTouched(record, column.index, false);
+      }
+    }
+  }
+}
