@@ -129,7 +129,7 @@ public record Planner(Plans plans, FactsSource catalogue) {
   /** Whether a rule that takes locks judges the table's rows. */
   public boolean locksRowsOf(TablePlan plan) {
     return !families(plan).isEmpty()
-        || plan.acrossRows.stream().anyMatch(rule -> rule.rule().locks());
+        || (!plan.isLocal && plan.acrossRows.stream().anyMatch(rule -> rule.rule().locks()));
   }
 
   private List<ReferenceFacts> referringTo(Table<?> table) {

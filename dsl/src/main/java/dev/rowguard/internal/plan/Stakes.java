@@ -59,6 +59,7 @@ public final class Stakes {
   /** Whether the stored row may differ from what is written in any column. */
   public static boolean hasIllegibleTrigger(Change change) {
     return change.operation != Operation.DELETE
+        && !change.triggers().isEmpty()
         && change.triggers().stream().anyMatch(trigger -> !trigger.isLegible(change.model));
   }
 

@@ -98,7 +98,9 @@ public final class Pending {
 
   /** The table's changes in order, without those that a later one has replaced. */
   public List<Change> of(TableModel model) {
-    return all(model).stream().filter(change -> !superseded.contains(change)).toList();
+    return superseded.isEmpty()
+        ? List.copyOf(all(model))
+        : all(model).stream().filter(change -> !superseded.contains(change)).toList();
   }
 
   /** The primary keys of the stored rows that such changes replace. */

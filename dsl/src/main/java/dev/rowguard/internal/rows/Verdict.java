@@ -14,6 +14,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jooq.TableRecord;
 
 /** The failures of some changes, which a check collects here and not in the changes. */
@@ -44,12 +45,12 @@ public final class Verdict {
   }
 
   public boolean hasFailed() {
-    return inOrder.stream().anyMatch(RowFailures::hasFailed);
+    return any(RowFailures::hasFailed);
   }
 
   /** Whether a schema rule has found something that only the database can settle. */
   public boolean isSuspicious() {
-    return inOrder.stream().anyMatch(row -> !row.suspicions().isEmpty());
+    return any(row -> !row.suspicions().isEmpty());
   }
 
   /** Whether the schema's rules have seen all that the database will check, and found nothing. */
@@ -99,6 +100,15 @@ public final class Verdict {
     return all(RowFailures::suspicions);
   }
 
+  private boolean any(Predicate<RowFailures> test) {
+    for (int i = 0; i < inOrder.size(); i++) {
+      if (test.test(inOrder.get(i))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   private List<Failure> all(Function<RowFailures, List<Failure>> ofRow) {
     return inOrder.size() == 1
         ? ofRow.apply(inOrder.get(0))
@@ -112,6 +122,6 @@ public final class Verdict {
 
   /** Whether a rule of the user's must wait for a stored row. */
   public boolean isOpen() {
-    return inOrder.stream().anyMatch(row -> !row.open().isEmpty());
+    return any(row -> !row.open().isEmpty());
   }
 }

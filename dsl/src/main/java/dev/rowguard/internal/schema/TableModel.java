@@ -24,6 +24,8 @@ public final class TableModel {
   /** Whether every insert lacks a value, for a column that generated code does not have. */
   public final boolean lacksRequired;
 
+  private final boolean readable;
+
   public TableModel(Table<?> table, Dialect dialect, @Nullable TableFacts facts) {
     this.table = table;
     this.dialect = dialect;
@@ -33,6 +35,13 @@ public final class TableModel {
     allColumns = IntStream.range(0, columns.length).toArray();
     UniqueKey<?> key = table.getPrimaryKey();
     primaryKey = key == null ? new int[0] : indexesOf(key.getFields());
+    readable =
+        facts != null
+            && primaryKey.length > 0
+            && Arrays.stream(primaryKey)
+                .mapToObj(i -> columns[i].kind)
+                // Without types a time is a text, which jOOQ may not spell as it was stored.
+                .allMatch(kind -> kind.canBeKey() && (kind != Kind.TEMPORAL || dialect.hasTypes()));
     lacksRequired =
         facts != null
             && facts.columns().entrySet().stream()
@@ -76,11 +85,6 @@ public final class TableModel {
 
   /** Whether a row can be found again after its write. */
   public boolean canBeReadBack() {
-    return facts != null
-        && primaryKey.length > 0
-        && Arrays.stream(primaryKey)
-            .mapToObj(i -> columns[i].kind)
-            // Without types a time is a text, which jOOQ may not spell as it was stored.
-            .allMatch(kind -> kind.canBeKey() && (kind != Kind.TEMPORAL || dialect.hasTypes()));
+    return readable;
   }
 }

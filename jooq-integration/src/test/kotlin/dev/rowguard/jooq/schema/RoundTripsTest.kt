@@ -1,6 +1,5 @@
 package dev.rowguard.jooq.schema
 
-import dev.rowguard.fixtures.Engine.POSTGRES
 import dev.rowguard.fixtures.Engine.SQLITE
 import dev.rowguard.fixtures.RoundTrips
 import dev.rowguard.fixtures.Tables.CUSTOMER
@@ -57,8 +56,8 @@ class RoundTripsTest :
             extra { storeEditAndDelete(it, 10) } shouldBe 0
         }
 
-        test("in a transaction they cost nothing, but on PostgreSQL one query for each that takes a key") {
-            extra { inTransaction { storeEditAndDelete(it, 10) } } shouldBe if (on(POSTGRES)) 20 else writeLock
+        test("nor do they in a transaction") {
+            extra { inTransaction { storeEditAndDelete(it, 10) } } shouldBe writeLock
         }
 
         test("an update by key and tenant under transitions costs one query, even as the first of its transaction") {

@@ -13,7 +13,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jooq.Table;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +26,6 @@ final class CurrentPlans implements FactsSource {
     final Map<Table<?>, TableFacts> tables = new HashMap<>();
     final Map<Table<?>, List<ReferenceFacts>> referring = new HashMap<>();
     final Map<Table<?>, String> stamps = new HashMap<>();
-    final Map<Object, String> probes = new HashMap<>();
   }
 
   /** Opens the catalogue for one question. */
@@ -86,12 +84,18 @@ final class CurrentPlans implements FactsSource {
     return Objects.equals(kept, of(table)) && (keys == null || keys.equals(referringTo(table)));
   }
 
-  /** Gives the asker what takes the table's stamp, unless this transaction knows that. */
-  void askAlong(Table<?> table, Consumer<Consumer<String>> asker) {
-    Map<Table<?>, String> stamps = read().stamps;
-    if (!stamps.containsKey(table)) {
-      asker.accept(stamp -> stamps.putIfAbsent(table, stamp));
-    }
+  /** Whether this transaction has yet to ask for the table's stamp. */
+  boolean lacksStamp(Table<?> table) {
+    return !read().stamps.containsKey(table);
+  }
+
+  void noteStamp(Table<?> table, String stamp) {
+    read().stamps.putIfAbsent(table, stamp);
+  }
+
+  /** The stamp that the table's plan was made under. */
+  String keptStamp(Table<?> table) {
+    return requireNonNull(planner.of(table).model.facts).stamp();
   }
 
   /** Nearly the same as a refresh, for at most one quick query in each transaction. */
@@ -100,13 +104,9 @@ final class CurrentPlans implements FactsSource {
   }
 
   private boolean hasSameStamp(Table<?> table) {
-    String kept = requireNonNull(planner.of(table).model.facts).stamp();
-    return kept.equals(
-        read().stamps.computeIfAbsent(table, unused -> source.ask(table, Catalogue::stamp)));
-  }
-
-  Map<Object, String> probeTexts() {
-    return read().probes;
+    return keptStamp(table)
+        .equals(
+            read().stamps.computeIfAbsent(table, unused -> source.ask(table, Catalogue::stamp)));
   }
 
   /**

@@ -25,7 +25,6 @@ import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
 import dev.rowguard.jooq.internal.query.DatabaseRows;
 import dev.rowguard.jooq.internal.query.Lookups;
-import dev.rowguard.jooq.internal.query.Probes;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.sql.Connection;
@@ -81,7 +80,7 @@ public final class Database {
     connections = lease.or(configuration.connectionProvider());
     target = installation.target(configuration, connections);
     backend = target.backend;
-    lookups = new Lookups(connections, backend, this::probes);
+    lookups = new Lookups(connections, backend);
     plans =
         new CurrentPlans(
             target, transaction == null ? null : transaction.gathering(), this::askCatalogue);
@@ -108,16 +107,13 @@ public final class Database {
     return transaction == null ? null : transaction.gathering();
   }
 
+  Glance glance() {
+    return new Glance(this, plans, lookups);
+  }
+
   /** The plans, which {@link #refresh} may replace. */
   public Planner planner() {
     return plans.planner();
-  }
-
-  private Probes probes() {
-    return new Probes(
-        plans.probeTexts(),
-        this::queries,
-        SettingsTools.getQueryTimeout(0, configuration.settings()));
   }
 
   private <T> T askCatalogue(Table<?> table, Function<Catalogue, T> question) {
@@ -132,29 +128,6 @@ public final class Database {
    */
   public boolean refresh(Collection<? extends Table<?>> tables, boolean referrers) {
     return plans.refresh(tables, referrers);
-  }
-
-  /** Whether an error that nobody has foreseen would end the transaction's gathering. */
-  private boolean needsCurrentFacts() {
-    return backend.errorAbortsTransaction() && gathering() != null && looksAhead();
-  }
-
-  /** Has the next look-up also ask what {@link #hasChanged} will want to know. */
-  void askAlong(List<Change> changes) {
-    if (needsCurrentFacts()) {
-      tablesOf(changes).forEach(this::askAlong);
-    }
-  }
-
-  private void askAlong(Table<?> table) {
-    plans.askAlong(
-        table, answer -> lookups.carry(table, backend.stampQuery(queries().render(table)), answer));
-  }
-
-  /** Notices a change of schema or role before the write, and makes new plans then. */
-  boolean hasChanged(List<Change> changes) {
-    lookups.dropRiders();
-    return needsCurrentFacts() && plans.glanceAt(tablesOf(changes));
   }
 
   /**
@@ -199,6 +172,11 @@ public final class Database {
 
   public static List<Table<?>> tablesOf(List<Change> changes) {
     return changes.stream().<Table<?>>map(change -> change.model.table).distinct().toList();
+  }
+
+  /** Has the table's next writes look ahead. */
+  public void distrust(List<Change> changes) {
+    changes.forEach(change -> target.noteWrite(change.model.table, false));
   }
 
   void renew() {
@@ -303,9 +281,7 @@ public final class Database {
   public void holdTable(TablePlan plan) {
     lease.holdTogether();
     beforeWriting(plan.model.table);
-    if (needsCurrentFacts()) {
-      askAlong(plan.model.table);
-    }
+    glance().askAlong(plan.model.table);
     List<Claim> claims = RowLocks.ofTable(planner(), plan, Set.of());
     if (!claims.isEmpty()) {
       lock(claims);

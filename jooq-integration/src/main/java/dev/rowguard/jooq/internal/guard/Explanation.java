@@ -125,7 +125,7 @@ public final class Explanation {
   public List<Failure> failures(List<Change> sent, int tracked, Aftermath aftermath) {
     boolean usable = aftermath != Aftermath.ABORTED;
     List<Table<?>> tables = Database.tablesOf(sent);
-    tables.forEach(table -> database.target.noteWrite(table, false));
+    database.distrust(sent);
 
     if (usable) {
       database.refresh(

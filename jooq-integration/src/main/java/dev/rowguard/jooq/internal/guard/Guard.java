@@ -91,6 +91,9 @@ public final class Guard implements Reporter {
     Preparer preparer = new Preparer();
     if (book().declarations().containsKey(record.getTable())) {
       TablePlan plan = offline.of(record);
+      if (!plan.hasPreparations()) {
+        return preparer;
+      }
       Operation chosen = operation != null ? operation : Operation.ofStore(plan.model, record);
       new Ambient(book(), configuration)
           .around(

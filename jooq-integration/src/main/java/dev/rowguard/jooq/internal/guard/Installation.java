@@ -123,6 +123,10 @@ public final class Installation {
     if (last != null
         && last.target.place.dialect() == configuration.dialect()
         && (last.mapping == mapping || last.target.place.tenant().equals(Tenants.keyOf(mapping)))) {
+      if (last.mapping != mapping) {
+        // Each transaction has a copy.
+        met = new Met(last.target, mapping);
+      }
       return last.target;
     }
     Target found = guard.target(configuration, connections);

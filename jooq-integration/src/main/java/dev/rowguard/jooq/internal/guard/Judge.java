@@ -8,6 +8,7 @@ import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rows.Pending;
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.query.Gate;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -30,12 +31,8 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
 
   /** Takes how many of the changes, from the first, can be compared with the stored rows. */
   public TransactionCheck some(Check.Mode mode, List<Change> changes, int tracked) {
-    database.askAlong(changes);
     Check.Mode last = mode;
-    TransactionCheck check = run(last, changes, tracked);
-    if (database.hasChanged(changes)) {
-      check = run(last, changes, tracked);
-    }
+    TransactionCheck check = database.glance().around(changes, () -> run(mode, changes, tracked));
     if (database.canLookAhead() && restsOnFacts(check, mode) && isInDoubt(check, changes)) {
       last = mode.withDistrust();
       check = run(last, changes, tracked);
@@ -55,33 +52,53 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
   }
 
   /**
-   * For a write whose refusal would do no harm. While the table's writes keep being valid, it asks
-   * nothing ahead.
+   * For a single write. While the table's writes keep being valid, it waits for no look-ahead.
+   *
+   * @param harmless whether a refusal would leave the transaction usable, so that no gate is needed
    */
-  public TransactionCheck hopefully(Check.Mode mode, Change change) {
+  public TransactionCheck hopefully(Check.Mode mode, Change change, boolean harmless) {
     Target target = database.target;
-    TransactionCheck hopeful =
-        target.isOnStreak(change.model.table) ? unasked(mode, List.of(change), 1) : null;
-    if (hopeful != null) {
-      return hopeful;
+    if (target.isOnStreak(change.model.table)) {
+      TransactionCheck hopeful = harmless ? unasked(mode, List.of(change), 1) : gated(mode, change);
+      if (hopeful != null) {
+        return hopeful;
+      }
     }
     TransactionCheck check = all(mode, List.of(change));
     target.noteWrite(change.model.table, !check.isStopped());
     return check;
   }
 
+  private @Nullable TransactionCheck gated(Check.Mode mode, Change change) {
+    Gate gate = new Gate(database.target.texts, database::queries);
+    TransactionCheck check =
+        database.glance().behind(gate, change.model.table, () -> run(mode, List.of(change), 1));
+    return check == null || !isSound(check, mode) ? null : check.behind(gate);
+  }
+
+  private boolean isSound(TransactionCheck check, Check.Mode mode) {
+    return !check.isStopped() && !restsOnFacts(check, mode);
+  }
+
   /** A check that leaves the schema's keys to the database; null unless the changes pass it. */
   public @Nullable TransactionCheck unasked(Check.Mode mode, List<Change> changes, int tracked) {
     TransactionCheck check = run(mode.withLookAhead(false), changes, tracked);
-    return check.isStopped() || restsOnFacts(check, mode) ? null : check;
+    return isSound(check, mode) ? check : null;
   }
 
   private boolean restsOnFacts(TransactionCheck check, Check.Mode mode) {
     return check.verdict.isUnanswered()
         || ((check.isStopped() || mode.untried()) && hasSchemaFailure(check.verdict.withLikely()))
-        || (database.guard.hasDeclaredRules()
-            && check.pending().tables().stream()
-                .anyMatch(model -> misleadsRules(model, check.pending())));
+        || (database.guard.hasDeclaredRules() && misleadsRules(check.pending()));
+  }
+
+  private boolean misleadsRules(Pending pending) {
+    for (TableModel model : pending.tables()) {
+      if (misleadsRules(model, pending)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /**

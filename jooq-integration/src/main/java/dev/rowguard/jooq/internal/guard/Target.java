@@ -30,6 +30,9 @@ final class Target {
   /** Whether each function that a statement has called is volatile. */
   final Map<String, Boolean> functions = new ConcurrentHashMap<>();
 
+  /** The SQL of gates, by its shape. */
+  final Map<Object, String> texts = new ConcurrentHashMap<>();
+
   private final RuleBook book;
   private final Map<Table<?>, Met> firstMet = new ConcurrentHashMap<>();
   private final Map<Table<?>, AtomicInteger> streaks = new ConcurrentHashMap<>();
@@ -52,6 +55,7 @@ final class Target {
   }
 
   void forget() {
+    texts.clear();
     plans = newPlans();
   }
 

@@ -16,7 +16,10 @@ import dev.rowguard.internal.rows.Verdict;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.gathering.Withheld;
 import dev.rowguard.jooq.internal.gathering.WithheldRows;
+import dev.rowguard.jooq.internal.query.Gate;
+import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** One run of a {@link Check} over some changes, given what their transaction has withheld. */
 public final class TransactionCheck {
@@ -31,6 +34,7 @@ public final class TransactionCheck {
   private final Pending pending;
   private final List<LateCheck> deferred;
   private final boolean dependent;
+  private @Nullable Gate gate;
 
   private TransactionCheck(
       Database database,
@@ -54,7 +58,8 @@ public final class TransactionCheck {
       List<Change> given,
       int tracked) {
     Planner planner = database.planner();
-    List<Change> changes = given.stream().map(planner::adopt).toList();
+    List<Change> changes = new ArrayList<>(given);
+    changes.replaceAll(planner::adopt);
     Verdict verdict = new Verdict(planner, changes);
     TransactionCheck check =
         run(database, runner, rows, mode, changes.subList(0, tracked), verdict);
@@ -123,6 +128,16 @@ public final class TransactionCheck {
     }
     return new TransactionCheck(
         database, verdict, check.pending, check.deferred, refers || overlaid.hasDiffered());
+  }
+
+  TransactionCheck behind(Gate questions) {
+    gate = questions.isEmpty() ? null : questions;
+    return this;
+  }
+
+  /** What the check has taken for granted, and must be asked as the write is sent. */
+  public @Nullable Gate gate() {
+    return gate;
   }
 
   /** Whether the changes must not be sent: they fail, or rest on a write that was withheld. */

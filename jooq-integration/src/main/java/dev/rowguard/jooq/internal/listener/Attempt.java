@@ -34,7 +34,7 @@ final class Attempt extends DefaultPreparedStatement {
 
   private Fate fate;
   private final Lease lease;
-  private final Manner manner;
+  private Manner manner;
 
   /** Hears that the database has refused the write, and whether it counts as withheld. */
   private final Consumer<Boolean> onRefusal;
@@ -104,6 +104,10 @@ final class Attempt extends DefaultPreparedStatement {
         throw error;
       }
       return withheld.call();
+    } catch (Gated.Closed suspicion) {
+      fate.distrust();
+      manner = new Manner(manner.batch, true, manner.returnsRows, manner.atomic);
+      return send(real, withheld, query);
     } catch (Observation.Rejected rejected) {
       fate.reject(rejected);
       absorbed = true;

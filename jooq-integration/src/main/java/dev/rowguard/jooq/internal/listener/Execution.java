@@ -8,6 +8,7 @@ import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.InertJdbc;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.query.Gate;
 import dev.rowguard.jooq.internal.statement.Dmls;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
@@ -43,6 +44,9 @@ final class Execution implements ConnectionProvider {
   private @Nullable Attempt attempt;
   private @Nullable Rehearsal rehearsal;
   private @Nullable Buffer buffer;
+
+  /** What is yet to be asked before the write. A careful one can do without. */
+  private @Nullable Gate gate;
 
   /** Judges the rows of a bind batch, once they are bound. */
   private @Nullable Function<List<Map<Integer, @Nullable Object>>, Fate> lateJudge;
@@ -101,20 +105,7 @@ final class Execution implements ConnectionProvider {
 
       @Override
       public PreparedStatement prepareStatement(String sql) throws SQLException {
-        PreparedStatement made =
-            isPlainWrite(sql)
-                ? requireNonNull(fate).database().backend.prepareAtomic(getDelegate(), sql)
-                : null;
-        atomic = made != null;
-        if (made != null) {
-          return made;
-        }
-        PreparedStatement usual = super.prepareStatement(sql);
-        if (usual instanceof BatchedPreparedStatement batched && isOwn(sql)) {
-          buffer = Buffer.behind(batched, sql);
-          return buffer != null ? buffer.statement() : usual;
-        }
-        return usual;
+        return isOwn(sql) ? prepare(getDelegate(), sql) : super.prepareStatement(sql);
       }
     };
   }
@@ -126,9 +117,24 @@ final class Execution implements ConnectionProvider {
         && sql.equals(context.sql());
   }
 
-  /** Whether this is the run's own statement, and is sent just once. */
-  private boolean isPlainWrite(String sql) {
-    return inert == null && fate != null && !fate.isObserved() && isOwn(sql);
+  private PreparedStatement prepare(Connection connection, String sql) throws SQLException {
+    boolean once = inert == null && fate != null && !fate.isObserved();
+    PreparedStatement made =
+        once ? requireNonNull(fate).database().backend.prepareAtomic(connection, sql) : null;
+    atomic = made != null;
+    if (made != null) {
+      return made;
+    }
+    PreparedStatement usual = connection.prepareStatement(sql);
+    Gate ahead = gate;
+    if (usual instanceof BatchedPreparedStatement batched) {
+      buffer = Buffer.behind(batched, sql);
+      return buffer != null ? buffer.statement() : usual;
+    } else if (ahead != null && Connections.unparsed(connection) == connection) {
+      gate = null;
+      return Gated.around(usual, connection, ahead, sql);
+    }
+    return usual;
   }
 
   Fate.Way way() {
@@ -194,6 +200,7 @@ final class Execution implements ConnectionProvider {
   void pass(Fate passed) {
     fate = passed;
     careful = !passed.isWithheld() && passed.isCareful();
+    gate = careful ? null : passed.gate();
     if (passed.isWithheld()) {
       withhold();
     } else if (careful) {
@@ -245,6 +252,12 @@ final class Execution implements ConnectionProvider {
       context.statement(closing(InertJdbc.statement(returnsRows), statement));
     } else if (inert == null && isUseless(statement)) {
       context.statement(Jdbc.call(() -> lease.connection().prepareStatement(context.sql())));
+    }
+    Gate ahead = gate;
+    gate = null;
+    if (ahead != null && !Jdbc.call(() -> Gated.isOpen(lease.connection(), ahead))) {
+      careful = true;
+      requireNonNull(fate).distrust();
     }
     boolean kept = buffer != null && fate != null && fate.isBuffered();
     if (buffer != null) {

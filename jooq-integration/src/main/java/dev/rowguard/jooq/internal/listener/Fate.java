@@ -17,10 +17,12 @@ import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.guard.Judge;
 import dev.rowguard.jooq.internal.guard.TransactionCheck;
 import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.query.Gate;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.watch.Observation;
 import dev.rowguard.jooq.internal.watch.Script;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
@@ -176,7 +178,7 @@ final class Fate {
       withhold(failures);
       return;
     }
-    if (gathering != null) {
+    if (gathering != null && !failures.isEmpty()) {
       gathering.add(failures, database.guard);
     }
     // A refused batch can then be undone, and one of records be sent again to find each bad one.
@@ -213,8 +215,10 @@ final class Fate {
   private TransactionCheck check(List<Change> judged, boolean batch) {
     Gathering gathering = database.gathering();
     boolean batched = database.lease.peek(Connections::isBatched);
-    boolean hopeful =
-        !batch && !batched && judged.size() == 1 && database.looksAhead() && isRefusalHarmless();
+    boolean single = !batch && !batched && judged.size() == 1 && database.looksAhead();
+    boolean harmless = single && isRefusalHarmless();
+    // Beside withheld writes, the answers are needed to judge this one.
+    boolean hopeful = harmless || (single && (gathering == null || !gathering.isDoomed()));
     if (database.guard.hasDeclaredRules()) {
       database.lease.rest();
     }
@@ -232,7 +236,9 @@ final class Fate {
         // The failures of buffered writes come first, and bear on this one's.
         database.lease.sendBuffered();
       }
-      return hopeful ? judge.hopefully(mode, judged.get(0)) : judge.some(mode, judged, tracked);
+      return hopeful
+          ? judge.hopefully(mode, judged.get(0), harmless)
+          : judge.some(mode, judged, tracked);
     } catch (BrokenRule bug) {
       if (gathering != null) {
         gathering.breakWith(bug);
@@ -268,6 +274,14 @@ final class Fate {
         : !isForeseen() && database.lease.peek(Connections::isBatched);
   }
 
+  void distrust() {
+    database.distrust(changes);
+  }
+
+  @Nullable Gate gate() {
+    return check == null ? null : check.gate();
+  }
+
   private boolean isUndoable() {
     return withheld || isBuffered() || isCareful();
   }
@@ -291,13 +305,21 @@ final class Fate {
 
   /** The changes as the check has completed them. */
   List<Change> asJudged(List<Change> some) {
-    return check == null ? some : some.stream().map(check.pending()::latest).toList();
+    List<Change> judged = new ArrayList<>(some);
+    if (check != null) {
+      judged.replaceAll(check.pending()::latest);
+    }
+    return judged;
   }
 
   /** Whether the database keeps what it has written of a statement that it refuses. */
   boolean leavesRows(boolean query) {
-    return changes.stream()
-        .anyMatch(change -> database.backend.refusalLeavesRows(change.model, query));
+    for (Change change : changes) {
+      if (database.backend.refusalLeavesRows(change.model, query)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Whether a rollback would leave nothing of a refused write. */

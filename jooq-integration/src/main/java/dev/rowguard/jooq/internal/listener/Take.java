@@ -98,6 +98,13 @@ record Take(Map<Integer, Bind> binds, @Nullable String sql) {
       return (Integer) requireNonNull(arguments[0]);
     }
 
+    /** The same call in a statement that has so many other values first. */
+    Bind after(int others) {
+      @Nullable Object[] shifted = arguments.clone();
+      shifted[0] = index() + others;
+      return new Bind(method, shifted);
+    }
+
     void applyTo(PreparedStatement target) throws SQLException {
       call(target, method, arguments);
     }

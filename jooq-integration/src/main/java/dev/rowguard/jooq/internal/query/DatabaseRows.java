@@ -172,14 +172,22 @@ public final class DatabaseRows implements StoredRows {
   }
 
   private List<Set<Tuple>> presentInOneQuery(List<Lookup> all) {
-    if (lookups.allClear(all)) {
+    if (lookups.leavesToGate(all)) {
       return all.stream()
           .map(
               lookup ->
                   lookup.purpose() == Lookup.Purpose.EXPECT_SOME ? lookup.keys() : Set.<Tuple>of())
           .toList();
     }
-    Record answer = Probes.query(db.get(), all).fetchSingle();
+    List<Field<Integer>> probes =
+        all.stream()
+            .map(
+                lookup ->
+                    DSL.field(
+                        "case when {0} then 1 else 0 end",
+                        Integer.class, KeyConditions.exists(lookup)))
+            .toList();
+    Record answer = db.get().select(probes).fetchSingle();
     return IntStream.range(0, all.size())
         .mapToObj(i -> answer.get(i, int.class) == 1 ? all.get(i).keys() : Set.<Tuple>of())
         .toList();

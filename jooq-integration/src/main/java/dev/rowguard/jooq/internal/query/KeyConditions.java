@@ -5,6 +5,7 @@ import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.rows.Lookup;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.backend.known.Backends;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -44,6 +45,17 @@ public final class KeyConditions {
     return Chunks.of(lookup.keys(), CHUNK).stream()
         .map(keys -> in(lookup, keys).and(window))
         .toList();
+  }
+
+  /** That there is such a row, for a look-up with one key. */
+  static Condition exists(Lookup lookup) {
+    TableModel model = lookup.columns().model;
+    Condition wanted = equal(lookup.columns(), false, lookup.keys().iterator().next());
+    for (Tuple replaced : lookup.except()) {
+      wanted = wanted.andNot(equal(ColumnSet.primaryKey(model), false, replaced));
+    }
+    // A template, since the signature of DSL.exists differs between jOOQ's versions.
+    return DSL.condition("exists (select 1 from {0} where {1})", model.table, wanted);
   }
 
   static Condition equal(ColumnSet columns, boolean ignoreCase, Tuple key) {

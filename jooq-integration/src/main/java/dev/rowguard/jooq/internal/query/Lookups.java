@@ -4,7 +4,6 @@ import dev.rowguard.internal.rows.Lookup;
 import dev.rowguard.internal.rows.StoredRows;
 import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.backend.Rider;
-import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -15,7 +14,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jooq.Configuration;
 import org.jooq.ConnectionProvider;
@@ -30,12 +28,11 @@ public final class Lookups implements ConnectionProvider {
 
   private final ConnectionProvider source;
   private final Backend backend;
-  private final Supplier<Probes> probes;
+  private @Nullable Gate gate;
   private Map<Table<?>, Rider> riders = Map.of();
   private boolean shielded;
 
-  public Lookups(ConnectionProvider source, Backend backend, Supplier<Probes> probes) {
-    this.probes = probes;
+  public Lookups(ConnectionProvider source, Backend backend) {
     this.source = source;
     this.backend = backend;
   }
@@ -67,25 +64,27 @@ public final class Lookups implements ConnectionProvider {
   }
 
   /** Sends a query about a table along with the next look-up, if there will be one. */
-  public void carry(Table<?> table, @Nullable String sql, Consumer<String> answer) {
-    if (sql != null) {
-      riders = riders.isEmpty() ? new LinkedHashMap<>() : riders;
-      riders.put(table, new Rider(sql, answer));
-    }
+  public void carry(Table<?> table, Rider rider) {
+    riders = riders.isEmpty() ? new LinkedHashMap<>() : riders;
+    riders.put(table, rider);
   }
 
   public void dropRiders() {
     riders = Map.of();
   }
 
-  /** Whether a quick query shows that no look-up finds a fault. Each must be for a single key. */
-  boolean allClear(List<Lookup> all) {
-    return backend.errorAbortsTransaction()
-        && Probes.takes(all)
-        && Connections.with(
-            this,
-            connection ->
-                Backends.isInTransaction(connection) && probes.get().allClear(connection, all));
+  /** Runs a check that takes the schema's keys to be sound, as far as the gate can see to that. */
+  public <T extends @Nullable Object> T behind(Gate taker, Supplier<T> check) {
+    gate = taker;
+    try {
+      return check.get();
+    } finally {
+      gate = null;
+    }
+  }
+
+  boolean leavesToGate(List<Lookup> all) {
+    return gate != null && gate.takes(all);
   }
 
   /** The configuration on these connections, with queries that read past a snapshot. */
@@ -122,7 +121,7 @@ public final class Lookups implements ConnectionProvider {
     }
   }
 
-  static boolean blamesQuery(RuntimeException error) {
+  public static boolean blamesQuery(Exception error) {
     SQLException cause = Connections.sqlCause(error);
     return cause != null
         && !(Connections.isOfBuffered(cause) || cause instanceof SQLTimeoutException)

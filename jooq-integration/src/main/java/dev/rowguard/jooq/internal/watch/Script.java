@@ -108,10 +108,12 @@ public final class Script {
       TransactionCheck check,
       Supplier<List<Query>> statements,
       List<@Nullable Change> changes) {
-    if (changes.stream()
-        .noneMatch(
-            change ->
-                change != null && (change.isUpsert() || ReadBack.isDue(database, check, change)))) {
+    boolean due = false;
+    for (Change change : changes) {
+      due =
+          due || (change != null && (change.isUpsert() || ReadBack.isDue(database, check, change)));
+    }
+    if (!due) {
       return null;
     }
     List<Query> queries = statements.get();

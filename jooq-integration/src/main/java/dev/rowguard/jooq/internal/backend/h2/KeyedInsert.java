@@ -20,6 +20,8 @@ final class KeyedInsert extends DefaultPreparedStatement {
           "(?i)select (%1$s(?:, %1$s)*+) from final table \\((?=insert into )".formatted(NAME));
   private static final Pattern TAIL = Pattern.compile("\\) " + NAME);
 
+  private static final Pattern BETWEEN_NAMES = Pattern.compile("\", \"");
+
   private KeyedInsert(PreparedStatement insert) {
     super(insert);
   }
@@ -34,8 +36,7 @@ final class KeyedInsert extends DefaultPreparedStatement {
         || !TAIL.matcher(query).region(end, query.length()).matches()) {
       return null;
     }
-    String names = head.group(1);
-    String[] columns = names.substring(1, names.length() - 1).split("\", \"", -1);
+    String[] columns = BETWEEN_NAMES.split(query.substring(head.start(1) + 1, head.end(1) - 1), -1);
     return new KeyedInsert(connection.prepareStatement(query.substring(head.end(), end), columns));
   }
 

@@ -13,7 +13,10 @@ import dev.rowguard.jooq.internal.backend.sqlite.SqliteBackend;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.Connection;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 import org.jooq.SQLDialect;
 
 /** The databases whose behaviour is known. */
@@ -36,10 +39,17 @@ public final class Backends {
         }
       };
 
+  private static final Map<SQLDialect, Backend> BY_DIALECT = new EnumMap<>(SQLDialect.class);
+
+  static {
+    Stream.of(SQLDialect.values())
+        .forEach(dialect -> BY_DIALECT.put(dialect, of(Dialects.of(dialect))));
+  }
+
   private Backends() {}
 
   public static Backend of(SQLDialect dialect) {
-    return of(Dialects.of(dialect));
+    return BY_DIALECT.getOrDefault(dialect, ANY);
   }
 
   public static Backend of(TableModel model) {
