@@ -80,6 +80,9 @@ final class KeyChecks {
       foresight.verdict.unforeseen();
     }
     taking.keySet().removeIf(change -> change.isRowless() || change.isUpsert());
+    if (taking.isEmpty()) {
+      return;
+    }
     ask(
         Lookup.Purpose.EXPECT_NONE,
         columns,

@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.schema
 
+import dev.rowguard.fixtures.Engine.H2
 import dev.rowguard.fixtures.Engine.SQLITE
 import dev.rowguard.fixtures.RoundTrips
 import dev.rowguard.fixtures.Tables.CUSTOMER
@@ -82,7 +83,7 @@ class RoundTripsTest :
             bench.count(INVOICE_LINE) shouldBe 12_000
         }
 
-        test("a flush of 300 inserts, updates or deletes sends them as one batch") {
+        test("a flush of 300 inserts, updates or deletes sends them in bulk") {
             val lines = List(300) { bench.plain.line(1, position = it) }
             val steps = listOf<UnitOfWork.() -> Unit>(
                 { storeAll(lines) },
@@ -100,8 +101,8 @@ class RoundTripsTest :
                 }
             }
 
-            // On SQLite each row returns its own key.
-            writes shouldBe listOf(if (on(SQLITE)) 300 else 1, 1, 1)
+            // Without a server, short lists of keys are faster. On SQLite each row returns its own key.
+            writes shouldBe listOf(if (on(SQLITE)) 300 else 1, 1, if (on(H2, SQLITE)) 10 else 1)
             bench.count(INVOICE_LINE) shouldBe 0
         }
 

@@ -2,7 +2,9 @@ package dev.rowguard.jooq.work
 
 import dev.rowguard.Rules
 import dev.rowguard.fixtures.Engine
+import dev.rowguard.fixtures.Tables.EMPLOYEE
 import dev.rowguard.fixtures.Tables.INVOICE
+import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.fixtures.Tables.SEAT
 import dev.rowguard.fixtures.tables.records.InvoiceRecord
 import dev.rowguard.jooq.RowGuard
@@ -18,6 +20,7 @@ import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.invoice
 import dev.rowguard.jooq.support.line
 import dev.rowguard.jooq.support.refusal
+import dev.rowguard.jooq.support.room
 import dev.rowguard.jooq.support.stored
 import dev.rowguard.jooq.support.workbench
 import io.kotest.assertions.throwables.shouldThrow
@@ -115,6 +118,28 @@ class BulkByKeyTest :
             guard.unitOfWork(db) { seats.drop(2).forEach(::delete) }
 
             bench.plain.fetchValues(SEAT.CODE).sorted() shouldBe listOf("h00xx", "h10xx")
+        }
+
+        test("rows that refer to each other are deleted in an order that their key accepts") {
+            val db = using()
+            val staff =
+                List(12) { db.employee("e$it", id = it + 1).with(EMPLOYEE.BOSS_ID, it.takeIf { it > 0 }).stored() }
+
+            guard.unitOfWork(db) { staff.forEach(::delete) }
+
+            bench.count(EMPLOYEE) shouldBe 0
+        }
+
+        test("rows that nothing watches are deleted by lists of keys, and no others") {
+            val db = using()
+            guard.unitOfWork(db) { repeat(1005) { store(db.room(it)) } }
+            val rooms = db.fetch(ROOM, ROOM.ID.ne(1000))
+            bench.sent.clear()
+
+            guard.unitOfWork(db) { rooms.forEach(::delete) }
+
+            bench.writes.map { " in (" in it }.distinct() shouldBe listOf(true)
+            bench.plain.fetchValues(ROOM.ID) shouldBe listOf(1000)
         }
 
         test("each row's trigger runs before that row's delete") {

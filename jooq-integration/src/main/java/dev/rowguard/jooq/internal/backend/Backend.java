@@ -280,6 +280,11 @@ public interface Backend {
     return true;
   }
 
+  /** How many keys one delete is best given. A longer list is searched anew for each row. */
+  default int keysPerDelete() {
+    return 32;
+  }
+
   /** The keys that a column would be given by so many inserts; none if they cannot be drawn. */
   default List<Object> reserveKeys(DSLContext db, TableModel model, Column column, int count) {
     return List.of();

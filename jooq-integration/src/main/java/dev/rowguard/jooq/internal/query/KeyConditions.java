@@ -36,10 +36,9 @@ public final class KeyConditions {
     if (columns.columns.length == 0) {
       return List.of(window);
     }
-    Class<?> element = arrayElement(lookup);
-    if (element != null) {
+    if (fitsArrays(lookup)) {
       return Chunks.of(lookup.keys(), ARRAY_CHUNK).stream()
-          .map(keys -> anyOf(columns, element, keys).and(window))
+          .map(keys -> anyOf(columns, keys).and(window))
           .toList();
     }
     return Chunks.of(lookup.keys(), CHUNK).stream()
@@ -105,28 +104,38 @@ public final class KeyConditions {
     return DSL.and(parts);
   }
 
-  /** A whole chunk of simple keys as one value is far cheaper to plan. */
-  private static @Nullable Class<?> arrayElement(Lookup lookup) {
+  /** A whole chunk of simple keys as one value for each column is far cheaper to plan. */
+  private static boolean fitsArrays(Lookup lookup) {
     ColumnSet columns = lookup.columns();
-    if (!Backends.of(columns.model).takesArraysOfKeys()
-        || columns.columns.length > 1
-        || lookup.keys().size() < 2
-        || lookup.ignoreCase()
-        || !columns.column(0).exact
-        || columns.column(0).padded) {
-      return null;
-    }
-    Class<?> type = lookup.keys().iterator().next().get(0).getClass();
-    boolean simple = type == Long.class || type == String.class || type == UUID.class;
-    return simple && lookup.keys().stream().allMatch(key -> type.isInstance(key.get(0)))
-        ? type
-        : null;
+    return Backends.of(columns.model).takesArraysOfKeys()
+        && lookup.keys().size() > 1
+        && !lookup.ignoreCase()
+        && IntStream.range(0, columns.columns.length).allMatch(i -> isSimple(lookup, i));
   }
 
-  private static Condition anyOf(ColumnSet columns, Class<?> element, List<Tuple> keys) {
-    Object[] values = (Object[]) java.lang.reflect.Array.newInstance(element, keys.size());
-    Arrays.setAll(values, i -> keys.get(i).get(0));
-    return DSL.condition("{0} = any({1})", columns.column(0).field, DSL.val(values));
+  private static boolean isSimple(Lookup lookup, int position) {
+    Column column = lookup.columns().column(position);
+    Class<?> type = lookup.keys().iterator().next().get(position).getClass();
+    return column.exact
+        && !column.padded
+        && (type == Long.class || type == String.class || type == UUID.class)
+        && lookup.keys().stream().allMatch(key -> type.isInstance(key.get(position)));
+  }
+
+  private static Condition anyOf(ColumnSet columns, List<Tuple> keys) {
+    List<Field<?>> arrays = new ArrayList<>();
+    for (int i = 0; i < columns.columns.length; i++) {
+      int position = i;
+      Object[] values =
+          (Object[])
+              java.lang.reflect.Array.newInstance(keys.get(0).get(i).getClass(), keys.size());
+      Arrays.setAll(values, row -> keys.get(row).get(position));
+      arrays.add(DSL.val(values));
+    }
+    return arrays.size() == 1
+        ? DSL.condition("{0} = any({1})", columns.column(0).field, arrays.get(0))
+        : DSL.condition(
+            "({0}) in (select * from unnest({1}))", DSL.list(columns.fields()), DSL.list(arrays));
   }
 
   private static Field<?> value(ColumnSet columns, boolean ignoreCase, Tuple key, int position) {

@@ -8,8 +8,8 @@ import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.guard.Database;
 import java.math.BigInteger;
-import java.sql.Connection;
 import java.util.List;
 import org.jooq.Configuration;
 import org.jooq.Field;
@@ -39,7 +39,7 @@ abstract class Bulk {
 
   /** Null if only the records' own methods are sure to give the same. */
   static @Nullable Bulk of(
-      Configuration configuration, Connection connection, Shape shape, List<Change> run) {
+      Database database, Configuration configuration, Shape shape, List<Change> run) {
     TableModel model = shape.model();
     Settings settings = configuration.settings();
     if (model.facts == null
@@ -55,8 +55,8 @@ abstract class Bulk {
       return null;
     }
     return shape.operation() == Operation.INSERT
-        ? BulkInsert.of(configuration, connection, shape, run)
-        : BulkByKey.of(configuration, connection, shape, run);
+        ? BulkInsert.of(configuration, database.lease.connection(), shape, run)
+        : BulkByKey.of(database, configuration, shape, run);
   }
 
   /**

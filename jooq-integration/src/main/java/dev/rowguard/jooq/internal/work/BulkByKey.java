@@ -2,11 +2,15 @@ package dev.rowguard.jooq.internal.work;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.Kind;
+import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.jooq.internal.backend.known.Backends;
+import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.jdbc.Connections;
-import java.sql.Connection;
+import dev.rowguard.jooq.internal.query.Chunks;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -29,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Updates or deletes. Each row has its own statement in the batch, and so its own count and
- * triggers.
+ * triggers, unless nothing could tell.
  */
 final class BulkByKey extends Bulk {
   /** jOOQ binds these alike whatever their value. */
@@ -51,17 +55,26 @@ final class BulkByKey extends Bulk {
   private final List<Column> picking;
 
   private final boolean deletes;
+
+  /** Whether one statement may take a list of keys. */
+  private final boolean listed;
+
   private int[] counts = {};
 
   private BulkByKey(
-      Configuration configuration, Shape shape, List<Change> run, List<Column> picking) {
+      Configuration configuration,
+      Shape shape,
+      List<Change> run,
+      List<Column> picking,
+      boolean listed) {
     super(configuration, shape, run);
     this.picking = picking;
+    this.listed = listed;
     deletes = shape.operation() == Operation.DELETE;
   }
 
   static @Nullable Bulk of(
-      Configuration configuration, Connection connection, Shape shape, List<Change> run) {
+      Database database, Configuration configuration, Shape shape, List<Change> run) {
     TableModel model = shape.model();
     List<Column> picking = new ArrayList<>();
     Arrays.stream(model.primaryKey).forEach(i -> picking.add(model.columns[i]));
@@ -70,7 +83,7 @@ final class BulkByKey extends Bulk {
     }
     boolean plain =
         (shape.operation() == Operation.DELETE || !shape.written().isEmpty())
-            && !Connections.isBatched(connection)
+            && !Connections.isBatched(database.lease.connection())
             && picking.stream()
                 .allMatch(
                     column ->
@@ -78,7 +91,23 @@ final class BulkByKey extends Bulk {
                             && !Kind.hasOwnBinding(column.field)
                             && run.stream()
                                 .allMatch(change -> change.record().get(column.index) != null));
-    return plain ? new BulkByKey(configuration, shape, run, picking) : null;
+    boolean listed =
+        plain
+            && shape.operation() == Operation.DELETE
+            && picking.size() == 1
+            && !locks(configuration)
+            && vanishesUnseen(database.planner(), model);
+    return plain ? new BulkByKey(configuration, shape, run, picking, listed) : null;
+  }
+
+  /** Whether nothing could tell in which order rows of the table are deleted. */
+  private static boolean vanishesUnseen(Planner planner, TableModel model) {
+    return model.triggers(Operation.DELETE.name()).isEmpty()
+        && planner.referrers(planner.of(model.table)).stream()
+            .allMatch(
+                rule ->
+                    rule.facts().onDelete() == ReferenceFacts.Action.REFUSE
+                        && !rule.child().getName().equalsIgnoreCase(model.table.getName()));
   }
 
   private static boolean locks(Configuration configuration) {
@@ -87,6 +116,18 @@ final class BulkByKey extends Bulk {
 
   @Override
   boolean send() {
+    if (listed) {
+      Column key = picking.get(0);
+      for (List<Change> some : Chunks.of(run, Backends.of(model).keysPerDelete())) {
+        configuration
+            .dsl()
+            .deleteFrom(model.table)
+            .where(
+                key.field.in(some.stream().map(change -> change.record().get(key.index)).toList()))
+            .execute();
+      }
+      return true;
+    }
     BatchBindStep batch = configuration.dsl().batch(statement());
     for (Change change : run) {
       @Nullable Object[] values = new Object[columns.size() + picking.size()];

@@ -193,9 +193,9 @@ final class WriteOrder {
       List<Change> right,
       Function<Change, @Nullable Tuple> rightKey,
       Meeting meeting) {
-    Map<Change, Tuple> lefts = keys(left, leftKey);
-    Map<Change, Tuple> rights = lefts.isEmpty() ? Map.of() : keys(right, rightKey);
-    if (rights.isEmpty()) {
+    Map<Change, Tuple> rights = left.isEmpty() ? Map.of() : keys(right, rightKey);
+    Map<Change, Tuple> lefts = rights.isEmpty() ? Map.of() : keys(left, leftKey);
+    if (lefts.isEmpty()) {
       return;
     }
     UnaryOperator<Tuple> same =

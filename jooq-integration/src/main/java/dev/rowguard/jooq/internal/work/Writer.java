@@ -201,7 +201,7 @@ final class Writer {
         run.size() >= MIN_BULK
             && (waiting.isEmpty()
                 || run.stream().noneMatch(change -> waiting.contains(change.record())));
-    Bulk bulk = whole ? Bulk.of(quiet, connection, requireNonNull(shape), run) : null;
+    Bulk bulk = whole ? Bulk.of(database, quiet, requireNonNull(shape), run) : null;
     if (bulk != null && sent(bulk, run)) {
       bulk.settle();
       progressed = !refusals.isEmpty();

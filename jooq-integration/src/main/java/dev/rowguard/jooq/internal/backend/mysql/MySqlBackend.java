@@ -194,4 +194,9 @@ public class MySqlBackend implements Backend {
   public BulkKeys bulkKeys(Connection connection, Column column) {
     return column.isCounter() ? BulkKeys.OF_BATCH : BulkKeys.NONE;
   }
+
+  @Override
+  public int keysPerDelete() {
+    return 1000;
+  }
 }

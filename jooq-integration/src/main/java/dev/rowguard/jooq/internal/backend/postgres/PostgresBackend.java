@@ -177,4 +177,9 @@ public final class PostgresBackend implements Backend {
   public String alsoReturning(String sql, List<String> columns) {
     return sql.stripTrailing().replaceFirst(";$", "") + "\n, " + Backend.quoted(columns);
   }
+
+  @Override
+  public int keysPerDelete() {
+    return 1000;
+  }
 }
