@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Change;
-import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.Planner;
@@ -12,13 +11,9 @@ import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rows.Claim;
 import dev.rowguard.internal.rows.RowLocks;
 import dev.rowguard.internal.rule.Ambient;
-import dev.rowguard.internal.schema.ReferenceFacts;
-import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.Locks;
-import dev.rowguard.jooq.internal.backend.known.Backends;
-import dev.rowguard.jooq.internal.error.Blame;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
@@ -128,46 +123,6 @@ public final class Database {
    */
   public boolean refresh(Collection<? extends Table<?>> tables, boolean referrers) {
     return plans.refresh(tables, referrers);
-  }
-
-  /**
-   * Gets ready to explain an error of these writes, be it one that aborts all or waits for the
-   * commit.
-   *
-   * @param undoable whether they are sent under a savepoint
-   */
-  public void expectErrors(List<Change> changes, boolean undoable) {
-    if (!backend.errorAbortsTransaction()) {
-      return;
-    }
-    if (lease.peek(connection -> Backends.isInTransaction(Connections.physical(connection)))) {
-      if (!undoable) {
-        changes.forEach(change -> Blame.prepare(planner(), change));
-      } else if (changes.size() == 1) {
-        meetOneChild(changes.get(0));
-      }
-    }
-    if (transaction != null
-        && changes.stream().anyMatch(change -> change.model.has(TableFacts.Trait.DEFERS))) {
-      transaction.checkDeferredBy(
-          () -> this.<@Nullable RuntimeException>later(Explanation::ofDeferred));
-    }
-  }
-
-  /**
-   * A delete needs no savepoint if the tables that it cascades to are known to be harmless. They
-   * are read one at a time, so that no write waits for the facts of dozens.
-   */
-  private void meetOneChild(Change change) {
-    if (change.operation == Operation.DELETE) {
-      planner().referrers(planner().of(change.model.table)).stream()
-          .filter(
-              rule ->
-                  rule.actionOn(change) != ReferenceFacts.Action.REFUSE
-                      && !planner().knows(rule.child()))
-          .findFirst()
-          .ifPresent(planner()::childKey);
-    }
   }
 
   public static List<Table<?>> tablesOf(List<Change> changes) {

@@ -3,12 +3,12 @@ package dev.rowguard.jooq.internal.listener;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.InertJdbc;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
-import dev.rowguard.jooq.internal.query.Gate;
 import dev.rowguard.jooq.internal.statement.Dmls;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
@@ -24,7 +24,6 @@ import org.jooq.CloseableQuery;
 import org.jooq.ConnectionProvider;
 import org.jooq.ExecuteContext;
 import org.jooq.ResultQuery;
-import org.jooq.tools.jdbc.BatchedPreparedStatement;
 import org.jooq.tools.jdbc.DefaultConnection;
 import org.jooq.tools.jdbc.DefaultPreparedStatement;
 import org.jspecify.annotations.Nullable;
@@ -43,18 +42,12 @@ final class Execution implements ConnectionProvider {
   private @Nullable Connection inert;
   private @Nullable Attempt attempt;
   private @Nullable Rehearsal rehearsal;
-  private @Nullable Buffer buffer;
-
-  /** What is yet to be asked before the write. A careful one can do without. */
-  private @Nullable Gate gate;
+  private final Carrier carrier = new Carrier();
 
   /** Judges the rows of a bind batch, once they are bound. */
   private @Nullable Function<List<Map<Integer, @Nullable Object>>, Fate> lateJudge;
 
   private boolean careful;
-
-  /** Whether its statement leaves no rows if it is refused, though it returns some. */
-  private boolean atomic;
 
   private boolean refused;
   private boolean asked;
@@ -105,7 +98,11 @@ final class Execution implements ConnectionProvider {
 
       @Override
       public PreparedStatement prepareStatement(String sql) throws SQLException {
-        return isOwn(sql) ? prepare(getDelegate(), sql) : super.prepareStatement(sql);
+        Backend backend =
+            inert == null && fate != null && !fate.isObserved() ? fate.database().backend : null;
+        return isOwn(sql)
+            ? carrier.prepare(getDelegate(), sql, backend)
+            : super.prepareStatement(sql);
       }
     };
   }
@@ -117,30 +114,8 @@ final class Execution implements ConnectionProvider {
         && sql.equals(context.sql());
   }
 
-  private PreparedStatement prepare(Connection connection, String sql) throws SQLException {
-    boolean once = inert == null && fate != null && !fate.isObserved();
-    PreparedStatement made =
-        once ? requireNonNull(fate).database().backend.prepareAtomic(connection, sql) : null;
-    atomic = made != null;
-    if (made != null) {
-      return made;
-    }
-    PreparedStatement usual = connection.prepareStatement(sql);
-    Gate ahead = gate;
-    if (usual instanceof BatchedPreparedStatement batched) {
-      buffer = Buffer.behind(batched, sql);
-      return buffer != null ? buffer.statement() : usual;
-    } else if (ahead != null && Connections.unparsed(connection) == connection) {
-      gate = null;
-      return Gated.around(usual, connection, ahead, sql);
-    }
-    return usual;
-  }
-
-  Fate.Way way() {
-    return context.query() == null
-        ? Fate.Way.BATCH
-        : buffer != null ? Fate.Way.BUFFER : Fate.Way.ALONE;
+  Way way() {
+    return context.query() == null ? Way.BATCH : carrier.hasBuffer() ? Way.BUFFER : Way.ALONE;
   }
 
   /** jOOQ calls this when it closes the statement, whatever the user's listeners throw. */
@@ -200,7 +175,7 @@ final class Execution implements ConnectionProvider {
   void pass(Fate passed) {
     fate = passed;
     careful = !passed.isWithheld() && passed.isCareful();
-    gate = careful ? null : passed.gate();
+    carrier.require(careful ? null : passed.gate());
     if (passed.isWithheld()) {
       withhold();
     } else if (careful) {
@@ -253,16 +228,12 @@ final class Execution implements ConnectionProvider {
     } else if (inert == null && isUseless(statement)) {
       context.statement(Jdbc.call(() -> lease.connection().prepareStatement(context.sql())));
     }
-    Gate ahead = gate;
-    gate = null;
-    if (ahead != null && !Jdbc.call(() -> Gated.isOpen(lease.connection(), ahead))) {
+    if (carrier.findsFault(lease)) {
       careful = true;
       requireNonNull(fate).distrust();
     }
-    boolean kept = buffer != null && fate != null && fate.isBuffered();
-    if (buffer != null) {
-      buffer.expect(kept ? fate : null);
-    }
+    boolean kept = fate != null && fate.isBuffered();
+    carrier.expect(kept ? fate : null);
     // In a buffer that is not the guard's, an error may be that of any write.
     if (inert == null
         && attempt == null
@@ -280,7 +251,7 @@ final class Execution implements ConnectionProvider {
               acting,
               fate,
               lease,
-              new Attempt.Manner(batch, careful, returnsRows, atomic),
+              new Attempt.Manner(batch, careful, returnsRows, carrier.isAtomic()),
               this::refuse);
       context.statement(attempt);
     }
@@ -379,9 +350,7 @@ final class Execution implements ConnectionProvider {
     if (rehearsal != null) {
       rehearsal.follow(null);
     }
-    if (buffer != null) {
-      buffer.expect(null);
-    }
+    carrier.expect(null);
     if (settled || (keepsLease && well)) {
       return;
     }

@@ -6,15 +6,13 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureList;
-import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rule.BrokenRule;
 import dev.rowguard.internal.schema.TableFacts;
-import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.gathering.Repeats;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Explanation;
-import dev.rowguard.jooq.internal.guard.Judge;
+import dev.rowguard.jooq.internal.guard.Precautions;
 import dev.rowguard.jooq.internal.guard.TransactionCheck;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.query.Gate;
@@ -35,14 +33,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Decides what becomes of one statement or batch: it is sent, withheld or refused. */
 final class Fate {
-  /** How a write is to be sent. */
-  enum Way {
-    ALONE,
-    BATCH,
-    /** With those that follow it in {@code db.batched}, unless something must be asked first. */
-    BUFFER
-  }
-
   /** How a refusal of the database is traced to its rows. */
   interface Tracer {
     List<Failure> failures(
@@ -101,7 +91,7 @@ final class Fate {
     target = () -> Repeats.targetOf(changes.get(0));
     judge(changes, changes.size(), way);
     requireNonNull(check).openWhatCannotWait(!batch);
-    database.expectErrors(changes, isUndoable());
+    Precautions.take(database, changes, isUndoable());
   }
 
   /**
@@ -141,7 +131,7 @@ final class Fate {
       fate.judge(changes, script.tracked(), way);
       requireNonNull(fate.check).openWhatCannotWait(false);
     }
-    database.expectErrors(fate.changes, fate.isUndoable());
+    Precautions.take(database, fate.changes, fate.isUndoable());
     if (!fate.withheld && database.guard.hasDeclaredRules()) {
       fate.observation = script.observe(fate.check, fate.asJudged(changes));
     }
@@ -161,12 +151,9 @@ final class Fate {
   private void judge(List<Change> judged, int comparable, Way way) {
     boolean batch = way == Way.BATCH;
     tracked = comparable;
-    buffered =
-        way == Way.BUFFER
-            && database.looksAhead()
-            && !database.lease.isHeldTogether()
-            && judged.stream().allMatch(this::canWait);
-    TransactionCheck done = check(judged, batch);
+    Hearing hearing = new Hearing(database, judged, comparable, way);
+    buffered = hearing.canWait();
+    TransactionCheck done = hearing.run();
     check = done;
     List<Failure> failures = done.failures();
     database.guard.warn(failures);
@@ -187,12 +174,6 @@ final class Fate {
     }
   }
 
-  /** A lock must be held until the row is there, and a refused buffer must be undone. */
-  private boolean canWait(Change change) {
-    return !change.model.has(TableFacts.Trait.IRREVERSIBLE)
-        && !database.planner().locksRowsOf(database.planner().of(change.model.table));
-  }
-
   /**
    * Takes up a buffered write again, to be sent by itself. It is withheld after all if it rests on
    * one that has failed since.
@@ -201,7 +182,7 @@ final class Fate {
     database = database.under(lease);
     buffered = false;
     if (check != null && canWithhold() && requireNonNull(database.gathering()).isDoomed()) {
-      check = check(changes, false);
+      check = new Hearing(database, changes, tracked, Way.ALONE).run();
       if (check.isStopped()) {
         withhold(check.failures().stream().filter(failure -> !failure.spec().warning()).toList());
       }
@@ -210,47 +191,6 @@ final class Fate {
 
   List<Change> changes() {
     return changes;
-  }
-
-  private TransactionCheck check(List<Change> judged, boolean batch) {
-    Gathering gathering = database.gathering();
-    boolean batched = database.lease.peek(Connections::isBatched);
-    boolean single = !batch && !batched && judged.size() == 1 && database.looksAhead();
-    boolean harmless = single && isRefusalHarmless();
-    // Beside withheld writes, the answers are needed to judge this one.
-    boolean hopeful = harmless || (single && (gathering == null || !gathering.isDoomed()));
-    if (database.guard.hasDeclaredRules()) {
-      database.lease.rest();
-    }
-    try {
-      if (gathering != null) {
-        gathering.pruneDeferred();
-      }
-      Judge judge = new Judge(database, database.rowsToWrite());
-      Check.Mode mode = new Check.Mode(database.looksAhead(), tracked > 1, gathering != null);
-      TransactionCheck unasked = buffered ? judge.unasked(mode, judged, tracked) : null;
-      if (unasked != null) {
-        return unasked;
-      }
-      if (batched) {
-        // The failures of buffered writes come first, and bear on this one's.
-        database.lease.sendBuffered();
-      }
-      return hopeful
-          ? judge.hopefully(mode, judged.get(0), harmless)
-          : judge.some(mode, judged, tracked);
-    } catch (BrokenRule bug) {
-      if (gathering != null) {
-        gathering.breakWith(bug);
-      }
-      throw bug;
-    }
-  }
-
-  /** Whether the database's refusal would leave all else as it is. */
-  private boolean isRefusalHarmless() {
-    return !database.backend.errorAbortsTransaction()
-        || !database.lease.peek(Backends::isInTransaction);
   }
 
   private boolean canWithhold() {

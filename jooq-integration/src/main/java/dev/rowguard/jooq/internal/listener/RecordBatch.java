@@ -186,7 +186,7 @@ final class RecordBatch {
   private Fate judge(Database database, List<Change> changes) {
     Fate all = new Fate(database, changes);
     if (!changes.isEmpty()) {
-      all.judgeRecords(Fate.Way.BATCH);
+      all.judgeRecords(Way.BATCH);
       all.afterWrite();
     }
     return all;

@@ -9,6 +9,7 @@ import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.guard.Precautions;
 import dev.rowguard.jooq.internal.statement.Binds;
 import dev.rowguard.jooq.internal.statement.Dml;
 import dev.rowguard.jooq.internal.statement.Dmls;
@@ -103,7 +104,7 @@ final class StatementCheck {
             .map(dml -> requireNonNull(Reading.blind(dml, planner.of(dml.table())).standIn()))
             .toList();
     Fate unjudged = new Fate(database, standIns);
-    database.expectErrors(standIns, false);
+    Precautions.take(database, standIns, false);
     Binds binds =
         installation.guard.hasDeclaredRules()
             ? Binds.placeholdersOf(configuration, query)

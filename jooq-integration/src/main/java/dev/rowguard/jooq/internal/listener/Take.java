@@ -45,6 +45,7 @@ record Take(Map<Integer, Bind> binds, @Nullable String sql) {
     }
 
     /** jOOQ frees the thread's large objects at the end of any query, such as the guard's. */
+    @SuppressWarnings("JavaUtilDate")
     private static Bind lasting(Method method, @Nullable Object[] arguments)
         throws SQLException, IOException {
       Object value = arguments[1];

@@ -23,6 +23,7 @@ import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.guard.Judge;
+import dev.rowguard.jooq.internal.guard.Precautions;
 import dev.rowguard.jooq.internal.guard.TransactionCheck;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
@@ -161,7 +162,7 @@ public final class Flush {
       throw cycle;
     }
     database.guard.warn(failures);
-    database.expectErrors(changes, true);
+    Precautions.take(database, changes, true);
     ReadBack stored = check == null ? null : new ReadBack(database, check, changes);
     writer.write(order, changes);
     if (check == null || stored == null) {
