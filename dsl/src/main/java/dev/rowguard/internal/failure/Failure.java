@@ -119,4 +119,9 @@ public record Failure(
   public int hashCode() {
     return Objects.hash(System.identityHashCode(record), spec.code(), supplied.get(ELEMENT_INDEX));
   }
+
+  /** The same for a row at another place. */
+  public Failure at(int place) {
+    return new Failure(record, place, spec, value, supplied, wording);
+  }
 }

@@ -29,6 +29,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The schema's keys. All questions are gathered first, so that one query can answer them. */
@@ -194,15 +195,22 @@ final class KeyChecks {
             leaving.forEach(
                 (change, key) -> {
                   if (held.contains(key) && (together || !maySweep(rule, changes))) {
-                    foresight.report(
-                        change,
-                        rule.key(),
-                        rule.spec(),
-                        planner.childKey(rule).model,
-                        Trust.CERTAIN,
-                        null);
+                    ColumnSet real = planner.childKey(rule);
+                    Trust most = comparesAlike(rule.key(), real) ? Trust.CERTAIN : Trust.UNLIKELY;
+                    foresight.report(change, rule.key(), rule.spec(), real.model, most, null);
                   }
                 }));
+  }
+
+  /** A foreign key compares as its parent's columns do, and the look-up as its child's. */
+  private static boolean comparesAlike(ColumnSet parent, ColumnSet child) {
+    return parent.model.facts == null
+        || IntStream.range(0, parent.columns.length)
+            .allMatch(
+                i ->
+                    parent.column(i).kind != Kind.TEXT
+                        || !parent.column(i).exact
+                        || child.column(i).exact);
   }
 
   /** Whether the children can be looked up without reading their table's facts. */

@@ -1,10 +1,12 @@
 package dev.rowguard.jooq.listener
 
 import dev.rowguard.ValidationException
+import dev.rowguard.fixtures.Engine
 import dev.rowguard.fixtures.Tables.ARTICLE
 import dev.rowguard.fixtures.Tables.EMPLOYEE
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.dialect.on
 import dev.rowguard.jooq.schema.Sheet
 import dev.rowguard.jooq.schema.Trigger
 import dev.rowguard.jooq.schema.archive
@@ -17,8 +19,12 @@ import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.room
+import dev.rowguard.jooq.support.stored
 import dev.rowguard.jooq.support.summary
+import dev.rowguard.jooq.support.transaction
 import dev.rowguard.jooq.support.workbench
+import dev.rowguard.jooq.work.only
+import dev.rowguard.kotlin.rules
 import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.assertions.withClue
 import io.kotest.core.spec.style.FunSpec
@@ -92,6 +98,7 @@ class BatchedTest :
             val result = refusal { bench.guarded().buffering { add(1, 2, 3, 4, 5) } }
 
             result.byId shouldBe listOf("2 id NOT_UNIQUE", "4 id NOT_UNIQUE")
+            result.failures.map { it.index } shouldBe listOf(1, 3)
             bench.rooms().keys shouldBe setOf(1, 2, 3, 4, 5)
             bench.openConnections shouldBe 0
         }
@@ -175,6 +182,92 @@ class BatchedTest :
             bench.rooms() shouldBe emptyMap()
         }
 
+        test("nor does it after a statement of the caller's own has sent the buffer") {
+            refusal {
+                db.buffering {
+                    inTransaction {
+                        add(1, 1, 2)
+                        connection { own ->
+                            own.createStatement().close()
+                            own.commit()
+                        }
+                    }
+                }
+            }.byId shouldBe listOf("1 id NOT_UNIQUE")
+
+            bench.rooms() shouldBe emptyMap()
+        }
+
+        test("a transaction on the outer context answers for what is buffered during it") {
+            db.buffering {
+                refusal { db.transaction { _ -> add(1, 1, 2) } }.byId shouldBe listOf("1 id NOT_UNIQUE")
+                shouldThrow<ArithmeticException> {
+                    db.transaction { _ ->
+                        add(3)
+                        throw ArithmeticException()
+                    }
+                }
+                add(4)
+            }
+
+            bench.rooms().keys shouldBe setOf(4)
+        }
+
+        test("a bad row does not stop a ROLLBACK statement").config(enabled = !only(Engine.SQLITE)) {
+            shared.autoCommit = false
+            db.buffering {
+                add(1, 1, 2)
+                execute("rollback")
+                add(3)
+            }
+            shared.autoCommit = true
+
+            bench.rooms().keys shouldBe setOf(3)
+        }
+
+        test("a refusal that comes out as a transaction begins is thrown as it is") {
+            refusal {
+                db.buffering {
+                    add(1, 1)
+                    inTransaction { add(2) }
+                }
+            }.byId shouldBe listOf("1 id NOT_UNIQUE")
+        }
+
+        test("a rule does not see what a record has become since it was buffered") {
+            val picky = RowGuard.of(
+                rules {
+                    on(ROOM) {
+                        rule { room, failures ->
+                            if (room.name ==
+                                "x"
+                            ) {
+                                failures.add("X", "is x")
+                            }
+                        }
+                    }
+                },
+            )
+            val keyless = guarded(picky) { withReturnIdentityOnUpdatableRecord(false) }
+
+            refusal {
+                keyless.buffering {
+                    inTransaction { listOf(room(1), room(1), room(2)).onEach { it.insert() }.last().name = "x" }
+                }
+            }.byId shouldBe listOf("1 id NOT_UNIQUE")
+        }
+
+        test("a record whose delete is refused does not look deleted") {
+            val room = bench.plain.room().stored()
+            bench.plain.booking().store()
+            val before = room.state()
+
+            refusal { db.buffering { room.also { attach(it) }.delete() } }.summary shouldBe
+                listOf("room.id STILL_REFERENCED")
+
+            room.state() shouldBe before
+        }
+
         test("where failures are thrown at once, the transaction can go on and loses no valid row") {
             val prompt = guarded(namesGuard.withThrowAtOnce(true))
 
@@ -195,10 +288,10 @@ class BatchedTest :
                 }
             }.shouldNotBeInstanceOf<ValidationException>()
 
-            bench.rooms().keys shouldBe setOf(1, 2)
+            bench.rooms().keys shouldBe setOf(1)
         }
 
-        test("a trigger's own error reaches the caller, and the other rows stand") {
+        test("a trigger's own error reaches the caller, and no later row is stored") {
             bench.archive()
             bench.create(Trigger.REFUSES_13)
 
@@ -206,7 +299,7 @@ class BatchedTest :
                 db.buffering { listOf(12, 13, 14).forEach { executeInsert(sheet(it, "pages" to it)) } }
             }.stackTraceToString() shouldContain "unlucky number"
 
-            bench.plain.fetchValues(Sheet.ID).toSet() shouldBe setOf(12, 14)
+            bench.plain.fetchValues(Sheet.ID).toSet() shouldBe setOf(12)
         }
 
         test("a row that is sent again has the bytes that it was given, though the caller reuses the array") {

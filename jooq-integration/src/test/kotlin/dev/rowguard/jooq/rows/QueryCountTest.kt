@@ -8,6 +8,7 @@ import dev.rowguard.fixtures.Tables.INVOICE_NOTE
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.fixtures.tables.records.BookingRecord
 import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.dialect.on
 import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
@@ -94,7 +95,13 @@ class QueryCountTest :
                 val seats = List(2100) { db.seat("A", it) }
 
                 selectsOf { refusal { way.store(schema, db, seats) }.blamed(seats) shouldBe listOf(2099) } shouldBe
-                    if (only(Engine.MARIADB, Engine.MYSQL)) 4 else 3
+                    if (only(Engine.MARIADB, Engine.MYSQL)) {
+                        4
+                    } else if (only(Engine.POSTGRES)) {
+                        1
+                    } else {
+                        3
+                    }
             }
         }
 

@@ -264,4 +264,17 @@ class ForeignKeysTest :
 
             db.sheet(1, "folder_id" to 9).store() shouldBe 1
         }
+
+        test(
+            "a child's own collation does not hold back a parent that it does not refer to",
+        ).config(enabled = on(SQLITE)) {
+            bench.archive("name varchar(5) collate nocase", "foreign key (name) references folder (name)")
+            bench.ddl("create unique index folder_name on folder (name)")
+            val folders = listOf(bench.plain.folder(1, "a"), bench.plain.folder(2, "A")).onEach { it.store() }
+            bench.plain.sheet(1, "name" to "A").store()
+            val own = bench.guarded()
+
+            own.executeDelete(folders[0]) shouldBe 1
+            refusal { own.executeDelete(folders[1]) }.failures.map { it.code } shouldBe listOf("STILL_REFERENCED")
+        }
     })

@@ -4,19 +4,26 @@ import dev.rowguard.Rules
 import dev.rowguard.fixtures.Engine.POSTGRES
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.dialect.on
+import dev.rowguard.jooq.model.statement
 import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.workbench
+import dev.rowguard.kotlin.rules
 import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.collections.shouldContainExactlyInAnyOrder
 import io.kotest.matchers.shouldBe
+import org.jooq.BindingGetResultSetContext
+import org.jooq.BindingSetStatementContext
 import org.jooq.Configuration
+import org.jooq.Converters
 import org.jooq.DSLContext
 import org.jooq.conf.StatementType
 import org.jooq.exception.DataAccessException
+import org.jooq.impl.AbstractBinding
 import org.jooq.impl.DSL
+import org.jooq.impl.SQLDataType
 import java.sql.DriverManager
 
 /** After a table's first valid writes, a PostgreSQL transaction sends the look-ahead in front of the write. */
@@ -102,7 +109,44 @@ class GateTest :
                     listOf("1 id CHECK_VIOLATED", "2 id CHECK_VIOLATED")
             }
 
-            test("one that has been dropped refuses nothing") {
+            test("a rule of the user's sees what a new trigger stores, also in db.batched") {
+                val guard = RowGuard.of(rules { on(Sheet) { Sheet.SLUG { maxLength(1) } } })
+                val single = bench.configuration().derive(autoClose(DriverManager.getConnection(bench.database.url())))
+
+                listOf<DSLContext.() -> Unit>(
+                    { inTransaction { add(1) } },
+                    { batched { it.dsl().inTransaction { executeInsert(sheet(1, "name" to "ab")) } } },
+                ).forEach { write ->
+                    val db = warmed(single, RowGuard.of(guard.rules))
+                    bench.create(Trigger.FILLS_SLUG)
+
+                    refusal { db.write() }.byId shouldBe listOf("1 slug MAX_LENGTH_EXCEEDED")
+                }
+            }
+
+            test("a large object is bound as its binding asks") {
+                val asLarge = object : AbstractBinding<ByteArray, ByteArray>() {
+                    override fun converter() = Converters.identity(ByteArray::class.java)
+
+                    override fun set(context: BindingSetStatementContext<ByteArray>) =
+                        context.statement().setBlob(context.index(), context.value().inputStream())
+
+                    override fun get(context: BindingGetResultSetContext<ByteArray>) = error("Not read")
+                }
+                val db = warmed()
+                bench.ddl("alter table sheet add body oid")
+                val large = DSL.field(DSL.name("body"), SQLDataType.BLOB.asConvertedDataType(asLarge))
+
+                db.inTransaction {
+                    (1..25).forEach { insertInto(Sheet).set(Sheet.ID, it).set(large, byteArrayOf(7)).execute() }
+                }
+
+                val stored = bench.plain.fetchValues("select lo_get(body) from sheet where body is not null")
+                bench.plain.execute("select lo_unlink(body) from sheet")
+                stored.map { (it as ByteArray).toList() } shouldBe List(25) { listOf<Byte>(7) }
+            }
+
+            test("a constraint that has been dropped refuses nothing") {
                 val db = warmed()
                 bench.ddl("alter table sheet drop constraint sheet_folder", "drop table folder")
 

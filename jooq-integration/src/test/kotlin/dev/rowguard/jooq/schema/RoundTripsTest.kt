@@ -61,6 +61,13 @@ class RoundTripsTest :
             extra { inTransaction { storeEditAndDelete(it, 10) } } shouldBe writeLock
         }
 
+        test("nor in db.batched, where jOOQ sends a store() at once") {
+            extra { run ->
+                batched { batch -> repeat(25) { batch.dsl().line(1, position = 25 * run + it).store() } }
+            } shouldBe
+                0
+        }
+
         test("an update by key and tenant under transitions costs one query, even as the first of its transaction") {
             (1..3).forEach { bench.plain.customer { country = "GB" }.with(CUSTOMER.ID, -it).store() }
 

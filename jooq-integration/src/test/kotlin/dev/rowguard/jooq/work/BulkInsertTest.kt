@@ -7,6 +7,7 @@ import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.TestDatabase
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.kotlin.unitOfWork
+import dev.rowguard.jooq.schema.Sheet
 import dev.rowguard.jooq.schema.archive
 import dev.rowguard.jooq.schema.sheet
 import dev.rowguard.jooq.support.at
@@ -111,6 +112,20 @@ class BulkInsertTest :
             RowGuard.of(Rules.of()).unitOfWork(bench.plain) { storeAll(articles) }
 
             bench.count(ARTICLE) shouldBe 300
+        }
+
+        test("JSON is stored as store() stores it") {
+            bench.archive()
+
+            fun documents() = bench.plain.fetch(Sheet).associate { it[Sheet.ID] to it[Sheet.DOC].toString() }
+            val sheets = (1..9).map { bench.plain.sheet(it, "doc" to Sheet.DOC.dataType.convert("[$it]")) }
+
+            RowGuard.of(Rules.of()).unitOfWork(bench.plain) { storeAll(sheets) }
+            documents() shouldBe (1..9).associateWith { "[$it]" }
+
+            sheets.forEach { it.from(mapOf("doc" to "[]"), Sheet.DOC) }
+            RowGuard.of(Rules.of()).unitOfWork(bench.plain) { storeAll(sheets) }
+            documents() shouldBe (1..9).associateWith { "[]" }
         }
 
         test("a serial key, a constant and the time still go in one statement").config(enabled = postgres) {

@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.internal.guard;
 
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.plan.Stakes;
 import dev.rowguard.jooq.internal.backend.Rider;
 import dev.rowguard.jooq.internal.query.Gate;
 import dev.rowguard.jooq.internal.query.Lookups;
@@ -50,11 +51,25 @@ record Glance(Database database, CurrentPlans plans, Lookups lookups) {
     return plans.glanceAt(tables) ? check.get() : first;
   }
 
+  /**
+   * Whether a check that has asked nothing may stand. The database has no second opinion on a rule
+   * of the user's, so only the schema's can be judged by facts that may be stale.
+   */
+  boolean confirms(List<Change> changes) {
+    lookups.dropRiders();
+    return !isNeeded()
+        || !plans.glanceAt(Database.tablesOf(changes).stream().filter(this::hasStakes).toList());
+  }
+
+  private boolean hasStakes(Table<?> table) {
+    return Stakes.exist(database.planner(), database.planner().of(table));
+  }
+
   /** Runs a check whose questions are left to the gate; null if the plans have proved stale. */
   @Nullable TransactionCheck behind(Gate gate, Table<?> table, Supplier<TransactionCheck> check) {
     TransactionCheck done = lookups.behind(gate, check);
     lookups.dropRiders();
-    String question = question(table);
+    String question = hasStakes(table) ? null : question(table);
     if (question == null) {
       return isNeeded() && plans.glanceAt(List.of(table)) ? null : done;
     }

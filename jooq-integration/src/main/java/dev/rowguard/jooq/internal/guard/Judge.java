@@ -83,7 +83,15 @@ public record Judge(Database database, StoredRows rows, TransactionCheck.Runner 
   /** A check that leaves the schema's keys to the database; null unless the changes pass it. */
   public @Nullable TransactionCheck unasked(Check.Mode mode, List<Change> changes, int tracked) {
     TransactionCheck check = run(mode.withLookAhead(false), changes, tracked);
-    return isSound(check, mode) ? check : null;
+    return isSound(check, mode) && database.glance().confirms(changes) ? check : null;
+  }
+
+  /**
+   * Compares changes that have passed with what has been withheld since. No rule of the user's runs
+   * again.
+   */
+  public TransactionCheck again(Check.Mode mode, List<Change> changes, int tracked) {
+    return run(mode, changes.stream().map(change -> change.limitedTo(Set.of())).toList(), tracked);
   }
 
   private boolean restsOnFacts(TransactionCheck check, Check.Mode mode) {

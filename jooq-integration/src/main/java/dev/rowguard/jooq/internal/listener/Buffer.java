@@ -4,7 +4,10 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import dev.rowguard.jooq.internal.transaction.Backlog;
 import dev.rowguard.jooq.internal.transaction.Lease;
+import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
@@ -16,6 +19,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jooq.exception.DataAccessException;
@@ -28,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * look-ahead. They are sent together, in a way that can be undone. If the database refuses one, a
  * {@link Resend} finds out which.
  */
-final class Buffer implements InvocationHandler {
+final class Buffer implements InvocationHandler, Backlog {
   /** Bounds the heap, since each row's check is kept until it is sent. */
   private static final int MAX_ROWS = 5000;
 
@@ -59,6 +63,9 @@ final class Buffer implements InvocationHandler {
   private final Map<Integer, Take.Bind> binds = new HashMap<>();
   private List<Row> rows = new ArrayList<>();
   private @Nullable Fate expected;
+
+  /** The transaction that knows of the rows. */
+  private @Nullable Transaction waiting;
 
   private Buffer(PreparedStatement real, BatchedConnection batching, String sql)
       throws SQLException {
@@ -100,7 +107,9 @@ final class Buffer implements InvocationHandler {
 
   static SQLException traced(SQLException error) {
     Connections.markBuffered(error);
-    error.addSuppressed(new Traced());
+    if (!hasThrown(error)) {
+      error.addSuppressed(new Traced());
+    }
     return error;
   }
 
@@ -110,7 +119,7 @@ final class Buffer implements InvocationHandler {
     Take.Bind bind = Take.Bind.of(method, arguments);
     if (bind != null) {
       binds.put(bind.index(), bind);
-      bind.applyTo(real);
+      bind.applyTo(real, 0);
       return null;
     }
     return switch (method.getName()) {
@@ -126,25 +135,68 @@ final class Buffer implements InvocationHandler {
   private void add() throws SQLException {
     real.addBatch();
     rows.add(new Row(new Take(new HashMap<>(binds), null), expected));
+    Transaction transaction = expected == null ? null : expected.database().transaction;
+    if (transaction != null && transaction != waiting) {
+      waiting = transaction;
+      transaction.await(this, true);
+    }
     if (expected != null && rows.size() >= MAX_ROWS) {
-      Connections.drain(statement.getBatchedConnection());
+      send();
+    }
+  }
+
+  @Override
+  public void send() {
+    Connections.drain(Jdbc.call(statement::getBatchedConnection));
+  }
+
+  @Override
+  public void drop(Predicate<Transaction> rolledBack) {
+    rows.removeIf(
+        row -> {
+          Transaction own = row.fate == null ? null : row.fate.database().transaction;
+          return own != null && rolledBack.test(own);
+        });
+    Jdbc.run(
+        () -> {
+          real.clearBatch();
+          for (Row row : rows) {
+            row.take.bindTo(real);
+            real.addBatch();
+          }
+        });
+  }
+
+  /** Sends the rows before a statement that rolls them back, which their errors must not stop. */
+  static void sendBeforeRollback(Connection connection) {
+    try {
+      Connections.drain(connection);
+    } catch (RuntimeException e) {
+      if (!hasThrown(e)) {
+        throw e;
+      }
     }
   }
 
   private @Nullable Object send(Method method) throws SQLException {
     List<Row> sent = rows;
     rows = new ArrayList<>();
+    if (waiting != null) {
+      waiting.await(this, false);
+      waiting = null;
+    }
     Fate any = sent.stream().map(Row::fate).filter(Objects::nonNull).findFirst().orElse(null);
     if (any == null) {
       return Take.call(real, method, null);
     }
     try {
-      Object counts = sendWhole(method, any, sent);
+      Object counts = sendWhole(method, any.database(), sent);
       if (counts != null) {
         return counts;
       }
       if (!isCalledBy("rollback")) {
-        new Resend(real, connection).run(sent, isCalledBy("commit") || isCalledBy("setAutoCommit"));
+        new Resend(real, connection)
+            .run(any.database(), sent, isCalledBy("commit") || isCalledBy("setAutoCommit"));
       }
     } catch (SQLException | RuntimeException e) {
       // It would keep the rollback from running, which undoes these rows anyway.
@@ -156,9 +208,10 @@ final class Buffer implements InvocationHandler {
   }
 
   /** Gives the counts, or null if the database has refused a row and all are undone. */
-  private @Nullable Object sendWhole(Method method, Fate any, List<Row> sent) throws SQLException {
+  private @Nullable Object sendWhole(Method method, Database earlier, List<Row> sent)
+      throws SQLException {
     try (Lease lease = Lease.of(connection)) {
-      Database database = any.database().under(lease);
+      Database database = earlier.under(lease);
       lease.holdTogether();
       lease.beginUndoable();
       lease.sending();

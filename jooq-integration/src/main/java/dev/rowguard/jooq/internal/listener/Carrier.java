@@ -24,7 +24,7 @@ final class Carrier {
     gate = questions;
   }
 
-  /** Takes the backend if the write has been judged, and is to be sent just once. */
+  /** Takes the backend if the write may be prepared in another form than jOOQ has given it. */
   PreparedStatement prepare(Connection connection, String sql, @Nullable Backend backend)
       throws SQLException {
     PreparedStatement made = backend == null ? null : backend.prepareAtomic(connection, sql);

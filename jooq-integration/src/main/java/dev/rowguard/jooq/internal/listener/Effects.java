@@ -2,6 +2,7 @@ package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.gathering.Gathering;
+import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.PlainSql;
 import dev.rowguard.jooq.internal.statement.Dmls;
 import dev.rowguard.jooq.internal.transaction.Lease;
@@ -55,6 +56,14 @@ record Effects(List<PlainSql.Effect> all) {
         gathering.throwIfDoomed();
       }
     }
+  }
+
+  /** Whether the run begins by rolling back what {@code db.batched} has buffered. */
+  static boolean rollsBackBuffer(ExecuteContext context) {
+    String sql = Objects.toString(context.sql(), "").stripLeading();
+    return sql.regionMatches(true, 0, "rollback", 0, "rollback".length())
+        && context.connection() != null
+        && Connections.isBatched(context.connection());
   }
 
   static boolean mayCommit(String sql, Backend backend) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.jooq.internal.backend.Backend;
+import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.jdbc.Connections;
@@ -98,8 +99,9 @@ final class Execution implements ConnectionProvider {
 
       @Override
       public PreparedStatement prepareStatement(String sql) throws SQLException {
-        Backend backend =
-            inert == null && fate != null && !fate.isObserved() ? fate.database().backend : null;
+        // In db.batched the check is yet to come.
+        boolean once = inert == null && (fate == null ? !checked : !fate.isObserved());
+        Backend backend = once ? Backends.of(context.dialect()) : null;
         return isOwn(sql)
             ? carrier.prepare(getDelegate(), sql, backend)
             : super.prepareStatement(sql);

@@ -6,12 +6,14 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureList;
+import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rule.BrokenRule;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.gathering.Repeats;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Explanation;
+import dev.rowguard.jooq.internal.guard.Judge;
 import dev.rowguard.jooq.internal.guard.Precautions;
 import dev.rowguard.jooq.internal.guard.TransactionCheck;
 import dev.rowguard.jooq.internal.jdbc.Connections;
@@ -57,6 +59,7 @@ final class Fate {
   private boolean buffered;
 
   private @Nullable Observation observation;
+  private Runnable onLateRefusal = () -> {};
 
   /** Takes all rows that an error can be about, of which the first are those to judge. */
   Fate(Database database, List<Change> changes) {
@@ -182,11 +185,22 @@ final class Fate {
     database = database.under(lease);
     buffered = false;
     if (check != null && canWithhold() && requireNonNull(database.gathering()).isDoomed()) {
-      check = new Hearing(database, changes, tracked, Way.ALONE).run();
+      check =
+          new Judge(database, database.rowsToWrite())
+              .again(new Check.Mode(true, tracked > 1, true), changes, tracked);
       if (check.isStopped()) {
         withhold(check.failures().stream().filter(failure -> !failure.spec().warning()).toList());
       }
     }
+  }
+
+  /** Takes what to do if the database refuses the write after its caller has gone on. */
+  void onLateRefusal(Runnable step) {
+    onLateRefusal = step;
+  }
+
+  void refusedLate() {
+    onLateRefusal.run();
   }
 
   List<Change> changes() {

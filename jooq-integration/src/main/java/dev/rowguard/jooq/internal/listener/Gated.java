@@ -11,6 +11,8 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.HashMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,6 +37,7 @@ final class Gated implements InvocationHandler {
   private final PreparedStatement joint;
   private final Connection connection;
   private final Gate gate;
+  private final Map<Integer, Take.Bind> binds = new HashMap<>();
 
   /** The one that has the results. */
   private PreparedStatement current;
@@ -112,8 +115,9 @@ final class Gated implements InvocationHandler {
     String name = method.getName();
     Take.Bind bind = Take.Bind.of(method, arguments);
     if (bind != null) {
-      bind.applyTo(plain);
-      bind.after(gate.values().size()).applyTo(joint);
+      // Only to the one that is sent next, since binding may create a large object.
+      binds.put(bind.index(), bind);
+      bind.applyTo(spent ? plain : joint, spent ? 0 : gate.values().size());
       return null;
     }
     if (name.startsWith("execute")) {
@@ -137,6 +141,7 @@ final class Gated implements InvocationHandler {
     }
     spent = true;
     if (!passes(joint, connection, gate)) {
+      new Take(binds, null).bindTo(plain);
       throw new Closed();
     }
     current = joint;

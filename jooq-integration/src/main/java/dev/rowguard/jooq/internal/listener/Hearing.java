@@ -9,7 +9,6 @@ import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Judge;
 import dev.rowguard.jooq.internal.guard.TransactionCheck;
-import dev.rowguard.jooq.internal.jdbc.Connections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -44,8 +43,11 @@ record Hearing(Database database, List<Change> changes, int tracked, Way way) {
   }
 
   private TransactionCheck check(@Nullable Gathering gathering) {
-    boolean batched = database.lease.peek(Connections::isBatched);
-    boolean single = way != Way.BATCH && !batched && changes.size() == 1 && database.looksAhead();
+    boolean waits = canWait();
+    if (!waits) {
+      database.lease.sendBuffered();
+    }
+    boolean single = !waits && way != Way.BATCH && changes.size() == 1 && database.looksAhead();
     boolean harmless = single && isRefusalHarmless();
     if (database.guard.hasDeclaredRules()) {
       database.lease.rest();
@@ -59,8 +61,8 @@ record Hearing(Database database, List<Change> changes, int tracked, Way way) {
     if (harmless || (single && (gathering == null || !gathering.isDoomed()))) {
       return judge.hopefully(mode, changes.get(0), harmless);
     }
-    TransactionCheck unasked = canWait() ? judge.unasked(mode, changes, tracked) : null;
-    if (unasked == null && batched) {
+    TransactionCheck unasked = waits ? judge.unasked(mode, changes, tracked) : null;
+    if (unasked == null && waits) {
       // The failures of buffered writes come first, and bear on this one's.
       database.lease.sendBuffered();
     }

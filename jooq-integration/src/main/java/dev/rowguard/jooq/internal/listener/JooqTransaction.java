@@ -136,6 +136,9 @@ final class JooqTransaction {
     List<Runnable> steps = new ArrayList<>(List.of(endOpenWrites));
     if (ending != null) {
       steps.add(() -> replacement = replacementOf(cause, ending, configuration));
+    } else if (cause.getCause() instanceof RuntimeException refusal && Buffer.hasThrown(refusal)) {
+      // Beginning has sent an earlier buffer, whose exception jOOQ has wrapped.
+      replacement = refusal;
     }
     if (ending != null && giveBack != null) {
       steps.add(() -> undoIfDoomed(ending));

@@ -14,14 +14,14 @@ import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.stream.Stream;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Sends the rows of a refused {@link Buffer} again one by one, so that each fares as a single write
- * does. Their callers have long gone on, so the valid ones are stored whatever the others do.
+ * does. Their callers have long gone on, so the valid ones are stored. An error that is no failure
+ * ends it, as it would have ended a loop.
  */
 final class Resend {
   private static final Attempt.Manner CAREFUL = new Attempt.Manner(false, true, false, false);
@@ -41,29 +41,25 @@ final class Resend {
   }
 
   /** Takes whether a commit follows that nobody else can stop. */
-  void run(List<Buffer.Row> rows, boolean committing) throws SQLException {
-    Database about =
-        rows.stream()
-            .map(Buffer.Row::fate)
-            .filter(Objects::nonNull)
-            .findFirst()
-            .orElseThrow()
-            .database();
+  void run(Database about, List<Buffer.Row> rows, boolean committing) throws SQLException {
     try (Lease lease = Lease.of(connection)) {
       Database database = about.under(lease);
-      for (Buffer.Row row : rows) {
-        if (!send(row, database)) {
-          break;
-        }
+      int sent = 0;
+      while (sent < rows.size() && send(rows.get(sent), sent, database)) {
+        sent++;
       }
-      if (explained != null) {
-        RuntimeException thrown =
-            database.refused(failures, new DataAccessException(explained.getMessage(), explained));
-        Stream.ofNullable(raw).forEach(thrown::addSuppressed);
-        throw thrown;
-      }
+      RuntimeException refusal =
+          explained == null
+              ? null
+              : database.refused(
+                  failures, new DataAccessException(explained.getMessage(), explained));
+      // Whoever catches the failures must be able to take all other rows for stored.
       if (raw != null) {
+        Stream.ofNullable(refusal).forEach(raw::addSuppressed);
         throw raw;
+      }
+      if (refusal != null) {
+        throw refusal;
       }
       Gathering gathering = database.gathering();
       if (committing && gathering != null) {
@@ -73,7 +69,7 @@ final class Resend {
   }
 
   /** Answers whether there is any use in going on. */
-  private boolean send(Buffer.Row row, Database database) {
+  private boolean send(Buffer.Row row, int place, Database database) {
     Fate fate = row.fate() != null ? row.fate() : new Fate(database, List.of());
     fate.resend(database.lease);
     if (fate.isWithheld()) {
@@ -87,14 +83,16 @@ final class Resend {
     } catch (SQLException error) {
       Buffer.traced(error);
       List<Failure> found = requireNonNullElse(attempt.failures(), List.of());
-      failures.addAll(found);
+      fate.refusedLate();
+      // Outside a transaction, each write is the first of its table.
+      found.forEach(
+          failure -> failures.add(database.gathering() == null ? failure.at(place) : failure));
       if (found.isEmpty()) {
-        raw = raw != null ? raw : error;
-      } else {
-        explained = explained != null ? explained : error;
+        raw = error;
+        return false;
       }
-      return database.backend.errorIn(error) != null
-          && !attempt.hasLostTransaction()
+      explained = explained != null ? explained : error;
+      return !attempt.hasLostTransaction()
           && Backends.status(Connections.physical(connection)) != DriverStatus.ABORTED;
     }
   }

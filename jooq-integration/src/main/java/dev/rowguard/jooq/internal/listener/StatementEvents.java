@@ -66,11 +66,13 @@ final class StatementEvents implements ExecuteListener {
     RecordBatch.rendered(context);
   }
 
-  /** A batch of statements adds its first before any is prepared. */
+  /** A batch of statements adds its first before any is prepared, and preparing sends a buffer. */
   @Override
   public void prepareStart(ExecuteContext context) {
     if (context.batchMode() == ExecuteContext.BatchMode.MULTIPLE && context.statement() != null) {
       prepareEnd(context);
+    } else if (Execution.of(context) == null && Effects.rollsBackBuffer(context)) {
+      Buffer.sendBeforeRollback(requireNonNull(context.connection()));
     }
   }
 

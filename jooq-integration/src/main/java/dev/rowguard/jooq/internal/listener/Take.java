@@ -1,11 +1,13 @@
 package dev.rowguard.jooq.internal.listener;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
+import dev.rowguard.jooq.internal.jdbc.Jdbc;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Reader;
+import java.io.StringReader;
 import java.io.StringWriter;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
@@ -13,11 +15,15 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.sql.Blob;
 import java.sql.Clob;
+import java.sql.NClob;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.Date;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
+import javax.sql.rowset.serial.SerialBlob;
+import javax.sql.rowset.serial.SerialClob;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 record Take(Map<Integer, Bind> binds, @Nullable String sql) {
   /** A call that binds one value, which stays as it was whatever becomes of the caller's own. */
   @SuppressWarnings("ArrayRecordComponent")
-  record Bind(Method method, @Nullable Object[] arguments) {
+  record Bind(Method method, @Nullable Object[] arguments, UnaryOperator<@Nullable Object> given) {
     /** Null for any other call. */
     static @Nullable Bind of(Method method, @Nullable Object @Nullable [] arguments)
         throws SQLException {
@@ -44,28 +50,31 @@ record Take(Map<Integer, Bind> binds, @Nullable String sql) {
       }
     }
 
-    /** jOOQ frees the thread's large objects at the end of any query, such as the guard's. */
+    /**
+     * A stream can be read only once, and jOOQ frees the thread's large objects after any query.
+     */
     @SuppressWarnings("JavaUtilDate")
     private static Bind lasting(Method method, @Nullable Object[] arguments)
         throws SQLException, IOException {
       Object value = arguments[1];
+      UnaryOperator<@Nullable Object> given = kept -> kept;
       if (value instanceof Blob blob) {
-        return plain("setBytes", arguments[0], blob.getBytes(1, (int) blob.length()));
+        byte[] bytes = blob.length() == 0 ? new byte[0] : blob.getBytes(1, (int) blob.length());
+        value = bytes;
+        given = unused -> Jdbc.call(() -> new SerialBlob(bytes));
       } else if (value instanceof Clob clob) {
-        return plain("setString", arguments[0], clob.getSubString(1, (int) clob.length()));
+        String text = clob.length() == 0 ? "" : clob.getSubString(1, (int) clob.length());
+        value = text;
+        given = unused -> Jdbc.call(() -> new Text(text));
       } else if (value instanceof InputStream stream) {
         byte[] bytes = stream.readNBytes(lengthIn(method, arguments));
-        return method.getName().equals("setAsciiStream")
-            ? plain("setString", arguments[0], new String(bytes, US_ASCII))
-            : plain("setBytes", arguments[0], bytes);
+        value = bytes;
+        given = unused -> new ByteArrayInputStream(bytes);
       } else if (value instanceof Reader reader) {
         StringWriter text = new StringWriter();
         reader.transferTo(text);
-        return plain(
-            "setString",
-            arguments[0],
-            text.getBuffer()
-                .substring(0, Math.min(text.getBuffer().length(), lengthIn(method, arguments))));
+        value = text.toString();
+        given = unused -> new StringReader(text.toString());
       }
       arguments[1] =
           value instanceof byte[] bytes
@@ -73,7 +82,7 @@ record Take(Map<Integer, Bind> binds, @Nullable String sql) {
               : value instanceof Object[] array
                   ? array.clone()
                   : value instanceof Date date ? date.clone() : value;
-      return new Bind(method, arguments);
+      return new Bind(method, arguments, given);
     }
 
     private static int lengthIn(Method method, @Nullable Object[] arguments) {
@@ -85,29 +94,25 @@ record Take(Map<Integer, Bind> binds, @Nullable String sql) {
           : Integer.MAX_VALUE;
     }
 
-    private static Bind plain(String setter, @Nullable Object index, Object value) {
-      try {
-        return new Bind(
-            PreparedStatement.class.getMethod(setter, int.class, value.getClass()),
-            new @Nullable Object[] {index, value});
-      } catch (NoSuchMethodException impossible) {
-        throw new LinkageError("JDBC has changed", impossible);
-      }
-    }
-
     int index() {
       return (Integer) requireNonNull(arguments[0]);
     }
 
-    /** The same call in a statement that has so many other values first. */
-    Bind after(int others) {
-      @Nullable Object[] shifted = arguments.clone();
-      shifted[0] = index() + others;
-      return new Bind(method, shifted);
+    /** Takes how many other values come first in the target. */
+    void applyTo(PreparedStatement target, int others) throws SQLException {
+      @Nullable Object[] own = arguments.clone();
+      own[0] = index() + others;
+      own[1] = given.apply(own[1]);
+      call(target, method, own);
     }
+  }
 
-    void applyTo(PreparedStatement target) throws SQLException {
-      call(target, method, arguments);
+  /** Serves the setters of both kinds of text object. */
+  private static final class Text extends SerialClob implements NClob {
+    private static final long serialVersionUID = 1L;
+
+    Text(String text) throws SQLException {
+      super(text.toCharArray());
     }
   }
 
@@ -130,7 +135,7 @@ record Take(Map<Integer, Bind> binds, @Nullable String sql) {
 
   void bindTo(PreparedStatement target) throws SQLException {
     for (Bind bind : binds.values()) {
-      bind.applyTo(target);
+      bind.applyTo(target, 0);
     }
   }
 

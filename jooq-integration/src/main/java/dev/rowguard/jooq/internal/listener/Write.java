@@ -143,6 +143,10 @@ final class Write {
     fate.judgeRecords(execution.way());
     Fate judged = fate;
     fate.watchRecords(() -> List.of(query), () -> new ArrayList<>(judged.asJudged(changes)));
+    if (operation == Operation.DELETE) {
+      // Of buffered writes, only a delete alters its record.
+      fate.onLateRefusal(this::restore);
+    }
     execution.onWithheld(this::withhold);
     execution.pass(fate);
   }

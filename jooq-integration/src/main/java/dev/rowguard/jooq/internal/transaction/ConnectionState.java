@@ -5,6 +5,8 @@ import dev.rowguard.jooq.internal.backend.Locks;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.Connection;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
@@ -34,6 +36,7 @@ final class ConnectionState {
 
   final Connection physical;
   final Handouts handouts = new Handouts(this);
+  final List<Backlog> backlogs = new ArrayList<>(0);
   private final Key key;
   private final ReentrantLock turn = new ReentrantLock();
 
@@ -98,7 +101,7 @@ final class ConnectionState {
   private void endTurn(int leaving) {
     try {
       Transaction open = innermost;
-      handouts.refuseCommits(open != null && open.isDoomed());
+      handouts.refuseCommits(open != null && (open.isDoomed() || !backlogs.isEmpty()));
       if (locks != null && turn.getHoldCount() == 1 && (open == null || open.gathering() == null)) {
         locks.release(physical);
       }
@@ -110,6 +113,13 @@ final class ConnectionState {
             return state == this && users == 0 && innermost == null ? null : state;
           });
       turn.unlock();
+    }
+  }
+
+  /** Must come before any verdict on the transaction. */
+  void sendBacklogs() {
+    while (!backlogs.isEmpty()) {
+      backlogs.remove(0).send();
     }
   }
 

@@ -191,6 +191,7 @@ public final class Lease implements AutoCloseable {
 
   /** Sends what {@code db.batched} has buffered. */
   public void sendBuffered() {
+    hold().state.sendBacklogs();
     if (peek(Connections::isBatched)) {
       Connections.drain(connection());
     }

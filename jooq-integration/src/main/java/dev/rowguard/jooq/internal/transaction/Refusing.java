@@ -63,6 +63,7 @@ record Refusing(Object target, ConnectionState state) implements InvocationHandl
   }
 
   private void throwIfDoomed() {
+    state.sendBacklogs();
     Transaction open = state.current();
     if (open != null && open.isDoomed()) {
       open.verifyAll();

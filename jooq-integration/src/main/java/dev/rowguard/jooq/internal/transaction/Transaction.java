@@ -8,7 +8,6 @@ import dev.rowguard.jooq.internal.backend.DriverStatus;
 import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.gathering.Reporter;
-import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import java.sql.Connection;
 import java.util.List;
@@ -122,6 +121,15 @@ public final class Transaction {
         });
   }
 
+  /** Notes whether a buffer has writes of this transaction. */
+  public void await(Backlog backlog, boolean pending) {
+    state.run(
+        () -> {
+          state.backlogs.remove(backlog);
+          state.backlogs.addAll(pending ? List.of(backlog) : List.of());
+        });
+  }
+
   /** Notes that the database has taken a write. */
   public void wrote() {
     for (Transaction level = this; level != null; level = level.outer) {
@@ -189,9 +197,7 @@ public final class Transaction {
   }
 
   private void verify(boolean all) {
-    if (open && Connections.isBatched(connection)) {
-      Connections.drain(connection);
-    }
+    state.sendBacklogs();
     if (open && Backends.status(state.physical) == DriverStatus.ABORTED) {
       throwAborted();
     } else if (gathering != null && all) {
@@ -279,6 +285,8 @@ public final class Transaction {
             gathering.undo();
           }
           if (outer == null || nesting != Nesting.JOINED) {
+            state.backlogs.forEach(
+                backlog -> backlog.drop(own -> own == this || nesting == Nesting.SHARED));
             journal.restore();
           }
         });

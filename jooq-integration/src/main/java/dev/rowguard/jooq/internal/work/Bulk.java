@@ -11,7 +11,9 @@ import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.jooq.internal.guard.Database;
 import java.math.BigInteger;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jooq.Configuration;
+import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.StoreQuery;
 import org.jooq.TableRecord;
@@ -37,6 +39,25 @@ abstract class Bulk {
     columns = shape.columns();
   }
 
+  /**
+   * jOOQ spells some values otherwise than a null of their type, as it does a row type, or JSON on
+   * H2.
+   */
+  private static boolean sharesSql(Configuration configuration, Column column, List<Change> run) {
+    if (Kind.hasOwnBinding(column.field)) {
+      return false;
+    }
+    if (column.kind != Kind.OTHER && column.kind != Kind.ARRAY) {
+      return true;
+    }
+    DSLContext db = configuration.dsl();
+    String placeholder = db.render(DSL.val(null, column.field));
+    return run.stream()
+        .map(change -> change.record().get(column.index))
+        .allMatch(
+            value -> value == null || placeholder.equals(db.render(DSL.val(value, column.field))));
+  }
+
   /** Null if only the records' own methods are sure to give the same. */
   static @Nullable Bulk of(
       Database database, Configuration configuration, Shape shape, List<Change> run) {
@@ -50,8 +71,10 @@ abstract class Bulk {
         || SettingsTools.getParamType(settings) != ParamType.INDEXED
         || Boolean.TRUE.equals(settings.isReturnAllOnUpdatableRecord())
         || Boolean.TRUE.equals(settings.isReturnDefaultOnUpdatableRecord())
+        || (Boolean.TRUE.equals(settings.isReturnComputedOnUpdatableRecord())
+            && Stream.of(model.columns).anyMatch(column -> column.field.getDataType().computed()))
         || Boolean.FALSE.equals(settings.isUpdateRecordVersion())
-        || shape.columns().stream().anyMatch(column -> Kind.hasOwnBinding(column.field))) {
+        || !shape.columns().stream().allMatch(column -> sharesSql(configuration, column, run))) {
       return null;
     }
     return shape.operation() == Operation.INSERT

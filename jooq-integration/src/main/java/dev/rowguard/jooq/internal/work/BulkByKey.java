@@ -39,8 +39,6 @@ final class BulkByKey extends Bulk {
   /** jOOQ binds these alike whatever their value. */
   private static final Set<Kind> KEY_KINDS = Set.of(Kind.INTEGER, Kind.UUID, Kind.TEXT);
 
-  private static final ControlFlowSignal SENT = new ControlFlowSignal();
-
   /** On this a delete sends nothing, and leaves its record as this version of jOOQ does. */
   private static final Configuration DELETED =
       new DefaultConfiguration()
@@ -48,7 +46,7 @@ final class BulkByKey extends Bulk {
           .set(
               ExecuteListener.onStart(
                   context -> {
-                    throw SENT;
+                    throw new ControlFlowSignal();
                   }));
 
   /** The primary key, and under optimistic locking the version. */
@@ -177,7 +175,9 @@ final class BulkByKey extends Bulk {
     record.attach(DELETED);
     try {
       record.delete();
-    } catch (ControlFlowSignal sent) {
+    } catch (ControlFlowSignal stopped) {
+      // The row has gone already.
+    } finally {
       record.attach(attached);
     }
   }
