@@ -149,7 +149,7 @@ final class Execution implements ConnectionProvider {
 
   /** Only its statement will tell. */
   private boolean mayBeBuffered() {
-    return context.query() != null && lease.peek(Connections::isBatched);
+    return context.query() != null && lease.isBatched();
   }
 
   private void settleOnClose() {
@@ -240,7 +240,7 @@ final class Execution implements ConnectionProvider {
     if (inert == null
         && attempt == null
         && fate != null
-        && (careful || kept || !Connections.isBatched(lease.connection()))) {
+        && (careful || kept || !lease.isBatched())) {
       boolean batch = context.batchMode() != ExecuteContext.BatchMode.NONE;
       PreparedStatement acting = requireNonNull(context.statement());
       if (fate.isObserved() || lateJudge != null) {

@@ -16,7 +16,6 @@ import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.guard.Judge;
 import dev.rowguard.jooq.internal.guard.Precautions;
 import dev.rowguard.jooq.internal.guard.TransactionCheck;
-import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.query.Gate;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.watch.Observation;
@@ -225,7 +224,7 @@ final class Fate {
     }
     return canWithhold()
         ? !isForeseen() || requireNonNull(database.gathering()).isDoomed()
-        : !isForeseen() && database.lease.peek(Connections::isBatched);
+        : !isForeseen() && database.lease.isBatched();
   }
 
   void distrust() {

@@ -106,12 +106,14 @@ final class ConnectionState {
         locks.release(physical);
       }
     } finally {
-      IN_USE.computeIfPresent(
-          key,
-          (unused, state) -> {
-            users -= leaving;
-            return state == this && users == 0 && innermost == null ? null : state;
-          });
+      if (leaving > 0 || innermost == null) {
+        IN_USE.computeIfPresent(
+            key,
+            (unused, state) -> {
+              users -= leaving;
+              return state == this && users == 0 && innermost == null ? null : state;
+            });
+      }
       turn.unlock();
     }
   }

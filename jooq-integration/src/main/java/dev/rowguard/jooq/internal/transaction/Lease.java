@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * holds the connection it has the turn on it, and it ends what it has begun there.
  */
 public final class Lease implements AutoCloseable {
-  private record Hold(Connection connection, ConnectionState state) {}
+  private record Hold(Connection connection, ConnectionState state, boolean batched) {}
 
   private final ConnectionProvider source;
   private volatile @Nullable Hold hold;
@@ -57,7 +57,8 @@ public final class Lease implements AutoCloseable {
     Connection connection = Connections.acquire(source);
     last = connection;
     try {
-      held = new Hold(connection, ConnectionState.enter(connection));
+      boolean batched = Connections.isBatched(connection);
+      held = new Hold(connection, ConnectionState.enter(connection), batched);
     } catch (Throwable e) {
       source.release(connection);
       throw e;
@@ -189,10 +190,15 @@ public final class Lease implements AutoCloseable {
     Connections.drain(connection());
   }
 
+  /** Whether the connection buffers writes, so that their errors come later. */
+  public boolean isBatched() {
+    return hold().batched;
+  }
+
   /** Sends what {@code db.batched} has buffered. */
   public void sendBuffered() {
     hold().state.sendBacklogs();
-    if (peek(Connections::isBatched)) {
+    if (isBatched()) {
       Connections.drain(connection());
     }
   }

@@ -285,9 +285,9 @@ public final class Transaction {
             gathering.undo();
           }
           if (outer == null || nesting != Nesting.JOINED) {
+            journal.restore();
             state.backlogs.forEach(
                 backlog -> backlog.drop(own -> own == this || nesting == Nesting.SHARED));
-            journal.restore();
           }
         });
   }

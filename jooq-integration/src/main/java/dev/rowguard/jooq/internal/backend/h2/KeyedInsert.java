@@ -4,6 +4,7 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jooq.tools.jdbc.DefaultPreparedStatement;
@@ -20,7 +21,13 @@ final class KeyedInsert extends DefaultPreparedStatement {
           "(?i)select (%1$s(?:, %1$s)*+) from final table \\((?=insert into )".formatted(NAME));
   private static final Pattern TAIL = Pattern.compile("\\) " + NAME);
 
-  private static final Pattern BETWEEN_NAMES = Pattern.compile("\", \"");
+  private record Parts(String query, String insert, List<String> columns) {}
+
+  /**
+   * Taking a query apart costs a tenth of running it. A race is harmless, since parts are
+   * immutable.
+   */
+  private static final @Nullable Parts[] RECENT = new Parts[64];
 
   private KeyedInsert(PreparedStatement insert) {
     super(insert);
@@ -29,6 +36,19 @@ final class KeyedInsert extends DefaultPreparedStatement {
   /** Null unless the query selects plain columns from an insert, and does nothing else. */
   static @Nullable PreparedStatement inPlaceOf(Connection connection, String query)
       throws SQLException {
+    int slot = query.length() % RECENT.length;
+    Parts parts = RECENT[slot];
+    if (parts == null || !parts.query.equals(query)) {
+      parts = partsOf(query);
+      RECENT[slot] = parts;
+    }
+    return parts == null
+        ? null
+        : new KeyedInsert(
+            connection.prepareStatement(parts.insert, parts.columns.toArray(String[]::new)));
+  }
+
+  private static @Nullable Parts partsOf(String query) {
     Matcher head = HEAD.matcher(query);
     int end = query.lastIndexOf(") \"");
     if (!head.lookingAt()
@@ -36,8 +56,8 @@ final class KeyedInsert extends DefaultPreparedStatement {
         || !TAIL.matcher(query).region(end, query.length()).matches()) {
       return null;
     }
-    String[] columns = BETWEEN_NAMES.split(query.substring(head.start(1) + 1, head.end(1) - 1), -1);
-    return new KeyedInsert(connection.prepareStatement(query.substring(head.end(), end), columns));
+    String names = query.substring(head.start(1) + 1, head.end(1) - 1);
+    return new Parts(query, query.substring(head.end(), end), List.of(names.split("\", \"", -1)));
   }
 
   @Override
