@@ -54,6 +54,12 @@
       <version>${spring-boot.version}</version>
       <optional>true</optional>
     </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+      <version>1.15.12</version>
+      <optional>true</optional>
+    </dependency>
     <!-- Without it javac warns about the annotations on jOOQ's Settings. -->
     <dependency>
       <groupId>jakarta.xml.bind</groupId>

@@ -14,6 +14,9 @@ public final class Codes {
   /** Any other value that its column cannot hold, such as NUL in PostgreSQL's text. */
   public static final String INVALID_VALUE = "INVALID_VALUE";
 
+  /** A key of a map that sets no column. See {@link Input#refusingUnknown}. */
+  public static final String UNKNOWN_PROPERTY = "UNKNOWN_PROPERTY";
+
   /** A value for a column that only the database may fill. */
   public static final String GENERATED_COLUMN = "GENERATED_COLUMN";
 
@@ -106,6 +109,12 @@ public final class Codes {
 
   /** See {@link ValueRules#future}. */
   public static final String NOT_FUTURE = "NOT_FUTURE";
+
+  /** See {@link ValueRules#pastOrPresent}. */
+  public static final String IN_FUTURE = "IN_FUTURE";
+
+  /** See {@link ValueRules#futureOrPresent}. */
+  public static final String IN_PAST = "IN_PAST";
 
   /** See {@link ValueRules#minSize}. */
   public static final String TOO_FEW_ELEMENTS = "TOO_FEW_ELEMENTS";

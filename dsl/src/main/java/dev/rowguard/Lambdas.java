@@ -1,5 +1,7 @@
 package dev.rowguard;
 
+import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Tables;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.rule.LambdaRule;
@@ -52,6 +54,16 @@ final class Lambdas {
 
   static <R extends Record> Rule preparation(Consumer<? super R> step) {
     return new Rule.Preparation(record -> step.accept((R) record));
+  }
+
+  static <T> Rule normalization(int column, Function<? super T, ? extends @Nullable T> step) {
+    return new Rule.Preparation(
+        record -> {
+          Object value = record.get(column);
+          if (value != null && Dirty.isWritten(Tables.impl(record), column, Dirty.writesModifiedOnly(record.configuration()))) {
+            Dirty.set(record, column, step.apply((T) value));
+          }
+        });
   }
 
   static <R extends Record> Predicate<TableRecord<?>> condition(Predicate<? super R> test) {

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.dialect.Dialects;
-import dev.rowguard.internal.dto.Dto;
 import dev.rowguard.internal.failure.Wording;
 import dev.rowguard.internal.plan.Listing;
 import dev.rowguard.internal.plan.LoneRecord;
@@ -142,23 +141,20 @@ public final class Rules {
   }
 
   /**
-   * Judges a POJO, Java record or Kotlin data class as an insert, for the columns that it carries.
-   * Properties match columns by name, whatever the case and underscores.
-   */
+   * Judges an {@link Input}, or what one can be made of, as an insert of the columns that it carries.
+*/
   public ValidationResult validate(Table<?> table, Object dto) {
     TableRecord<?> record = Tables.newRecord(table);
-    Dto source = new Dto(dto, planner.of(record));
-    return inContext(() -> source.judgeAlone(record)).withProperties(source.propertyNames());
-  }
+    return inContext(() -> Inputs.judge(planner.of(record), Input.of(dto), record));
+}
 
   /**
-   * Copies a DTO's properties into a record, if the whole record is valid then. Otherwise the
+   * Copies an {@link Input}, or what one can be made of, into a record, if the whole record is valid then. Otherwise the
    * record is left as it was.
    */
   public ValidationResult apply(Object dto, TableRecord<?> record) {
-    Dto source = new Dto(dto, planner.of(record));
-    return inContext(() -> source.applyTo(record)).withProperties(source.propertyNames());
-  }
+    return inContext(() -> Inputs.apply(planner.of(record), Input.of(dto), record));
+}
 
   /** The table's rules, as far as generated code tells. {@code RowGuard} also asks the database. */
   public List<RuleDescription> describe(Table<?> table) {

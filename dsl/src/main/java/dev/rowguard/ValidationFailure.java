@@ -24,6 +24,20 @@ public interface ValidationFailure {
   /** The fields to blame; none if it is the record as a whole. */
   List<Field<?>> getFields();
 
+  /** Where its record came from, if an {@link Input} or an {@link Origin} has said so. */
+  @Nullable Origin getOrigin();
+
+  /** The input's own name for each field, or else the column's name in camel case. */
+  List<String> getProperties();
+
+  /**
+   * An RFC 6901 pointer to the part of the input that is to blame, such as {@code
+   * /lines/1/unitPrice}. Null for a row of a file, and if no input is known to be the cause.
+   *
+   * @see ValidationResult#tracedTo
+   */
+  @Nullable String getPointer();
+
   /** One of {@link Codes}, or a code of yours. */
   String getCode();
 

@@ -1,6 +1,9 @@
 package dev.rowguard;
 
-import dev.rowguard.internal.dto.Dto;
+import dev.rowguard.internal.failure.Carrying;
+import dev.rowguard.internal.input.Document;
+import java.util.Optional;
+import dev.rowguard.internal.input.Tracer;
 import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.failure.Report;
 import java.util.ArrayList;
@@ -16,22 +19,24 @@ public final class ValidationResult {
   private final List<ValidationFailure> failures;
   private final List<ValidationFailure> warnings;
   private final long count;
-  private final Map<Field<?>, String> properties;
+  
 
   /** {@link FailureList} calls it too. */
   private ValidationResult(
       List<ValidationFailure> failures,
       List<ValidationFailure> warnings,
-      long count,
-      Map<Field<?>, String> properties) {
+      long count) {
     this.failures = failures;
     this.warnings = warnings;
     this.count = count;
-    this.properties = properties;
-  }
+    }
 
-  ValidationResult withProperties(Map<Field<?>, String> names) {
-    return new ValidationResult(failures, warnings, count, names);
+  /**
+   * The result that an exception, or one of its causes, carries: a {@link ValidationException}, or
+   * what a guard throws in drop-in mode.
+   */
+  public static Optional<ValidationResult> carriedBy(Throwable thrown) {
+    return Carrying.in(thrown);
   }
 
   /** The failures that stop a write: the first 10,000 of them. */
@@ -70,21 +75,28 @@ public final class ValidationResult {
   }
 
   /**
-   * The failures under the name of each property that they blame: the DTO's own name for it, or
+   * The failures under the name of each property that they blame: the input's own name for it, or
    * else the column's in camel case. Failures of a whole record are under the empty name.
    */
   public Map<String, List<ValidationFailure>> getFailuresByProperty() {
     Map<String, List<ValidationFailure>> grouped = new LinkedHashMap<>();
     for (ValidationFailure failure : failures) {
-      List<String> names =
-          failure.getFields().stream()
-              .map(f -> properties.getOrDefault(f, Dto.camelCase(f)))
-              .toList();
-      for (String name : names.isEmpty() ? List.of("") : names) {
+      List<String> names = failure.getProperties();
+for (String name : names.isEmpty() ? List.of("") : names) {
         grouped.computeIfAbsent(name, key -> new ArrayList<>()).add(failure);
       }
     }
     return grouped;
+  }
+
+  /**
+   * The same failures, each with the pointer to the part of this request that its record was filled
+   * from, as far as the record's values tell.
+   *
+   * @param request objects, maps and lists, nested in any way
+   */
+  public ValidationResult tracedTo(Object request) {
+    return new Tracer(Document.of(request, (type, property) -> property)).trace(this);
   }
 
   /** The failures that let the write go ahead. */

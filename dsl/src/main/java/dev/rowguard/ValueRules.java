@@ -29,7 +29,7 @@ public final class ValueRules {
     return ValueRule.refusingNull(FailureSpec.of(Codes.NULL_NOT_ALLOWED));
   }
 
-  /** Refuses text that is empty or all white space. */
+  /** Refuses text that is empty, or all white space and invisible characters. */
   public static ValueRule<String> notBlank() {
     return ValueRule.<String>builtIn(Codes.BLANK, text -> !Texts.isBlank(text))
         .within(Bounds.notBlank());
@@ -215,6 +215,18 @@ public final class ValueRules {
   public static ValueRule<Temporal> future(Clock clock) {
     requireNonNull(clock, "clock");
     return ValueRule.builtIn(Codes.NOT_FUTURE, moment -> Order.compareToNow(moment, clock) > 0);
+  }
+
+  /** Passes moments up to the clock's now, and so today's date. */
+  public static ValueRule<Temporal> pastOrPresent(Clock clock) {
+    requireNonNull(clock, "clock");
+    return ValueRule.builtIn(Codes.IN_FUTURE, moment -> Order.compareToNow(moment, clock) <= 0);
+  }
+
+  /** Passes moments from the clock's now on, and so today's date. */
+  public static ValueRule<Temporal> futureOrPresent(Clock clock) {
+    requireNonNull(clock, "clock");
+    return ValueRule.builtIn(Codes.IN_PAST, moment -> Order.compareToNow(moment, clock) >= 0);
   }
 
   /** Passes arrays of {@code min} elements or more. */

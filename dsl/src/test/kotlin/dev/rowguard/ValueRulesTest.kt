@@ -59,7 +59,7 @@ class ValueRulesTest :
 
         rule("notBlank", text, ValueRules.notBlank()) { notBlank() }
             .passes("a", " a ", "!", "~", "é", "\u007f")
-            .fails(BLANK, "must not be blank", "", " ", "\t\n", "\u00a0\u3000")
+            .fails(BLANK, "must not be blank", "", " ", "\t\n", "\u00a0\u3000", "\u200b", "\ufeff \u2060\u3164")
         rule("notEmpty", text, ValueRules.notEmpty()) { notEmpty() }
             .passes(" ", "a")
             .fails(EMPTY, "must not be empty", "")
@@ -95,6 +95,7 @@ class ValueRulesTest :
         rule("url", text, ValueRules.url()) { url() }
             .passes("http://a.b", "HTTPS://u:p@a.b:65535/c?d=e#f", "http://localhost", "http://[::1]/")
             .passes("https://münchen.de:8080/ä", "https://user@münchen.de")
+            .passes("http://order_service:8080/?f=A|B", "https://a.b/{c}?d[]=^#e|f")
             .fails(
                 INVALID_URL, "must be an http or https URL",
                 "", "a.b", "//a.b", "ftp://a.b", "javascript:alert(1)", "http:a.b", "http:///a", "http://a b.c",
@@ -198,6 +199,12 @@ class ValueRulesTest :
         rule("future", LIMITS.PLAIN_DATE, ValueRules.future(clock)) { future(clock) }
             .passes(today.plusDays(1))
             .fails(NOT_FUTURE, "must be in the future", today, today.minusDays(1))
+        rule("pastOrPresent", LIMITS.PLAIN_DATE, ValueRules.pastOrPresent(clock)) { pastOrPresent(clock) }
+            .passes(today, today.minusDays(1))
+            .fails(Codes.IN_FUTURE, "must not be in the future", today.plusDays(1))
+        rule("futureOrPresent", LIMITS.STARTS, ValueRules.futureOrPresent(clock)) { futureOrPresent(clock) }
+            .passes(at(12), at(13))
+            .fails(Codes.IN_PAST, "must not be in the past", at(12).minusNanos(1))
         rule("future, with offsets,", LIMITS.ZONED_TIMESTAMP, ValueRules.future(clock)) { future(clock) }
             .passes(at(11, 1).atOffset(ZoneOffset.ofHours(-1)))
             .fails(NOT_FUTURE, "must be in the future", at(13).atOffset(ZoneOffset.ofHours(1)))

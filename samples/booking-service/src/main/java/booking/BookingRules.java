@@ -16,12 +16,12 @@ import dev.rowguard.TableRules;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
-/** All the Rowguard code in this service. */
+/** What the schema does not say. */
 @Configuration
 class BookingRules {
   @Bean
   TableRules<BookingOrderRecord> orders() {
-    return Rules.on(BOOKING_ORDER).field(BOOKING_ORDER.EMAIL, email()).build();
+    return Rules.on(BOOKING_ORDER).normalize(BOOKING_ORDER.EMAIL, String::strip).field(BOOKING_ORDER.EMAIL, email()).build();
   }
 
   @Bean

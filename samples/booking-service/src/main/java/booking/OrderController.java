@@ -1,51 +1,41 @@
 package booking;
 
-import static booking.db.Tables.BOOKING;
-import static booking.db.Tables.BOOKING_ORDER;
-
-import java.time.LocalDate;
-import java.util.List;
-import java.util.Objects;
-import org.jooq.DSLContext;
+import java.util.Map;
 import org.springframework.http.HttpStatus;
-import org.springframework.transaction.annotation.Transactional;
+import org.springframework.web.bind.annotation.PatchMapping;
+import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.PutMapping;
 import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 
+/** If any row is invalid, nothing is stored and the answer is a 422 with every failure. */
 @RestController
 class OrderController {
-  record Order(String email, List<Stay> stays) {
-    Order {
-      stays = List.copyOf(Objects.requireNonNullElse(stays, List.of()));
-    }
-  }
-
-  record Stay(Integer roomId, LocalDate arrival, LocalDate departure, Integer guests) {}
-
   record Receipt(Integer id) {}
 
-  private final DSLContext db;
+  private final Orders orders;
 
-  OrderController(DSLContext db) {
-    this.db = db;
+  OrderController(Orders orders) {
+    this.orders = orders;
   }
 
-  /** If any row is invalid, nothing is stored and the answer is a 422 with every failure. */
   @PostMapping("/orders")
   @ResponseStatus(HttpStatus.CREATED)
-  @Transactional
-  Receipt place(@RequestBody Order request) {
-    var order = db.newRecord(BOOKING_ORDER);
-    order.setEmail(request.email());
-    order.store();
+  Receipt place(@RequestBody Orders.Order request) {
+    return new Receipt(orders.place(request));
+  }
 
-    for (Stay stay : request.stays()) {
-      var booking = db.newRecord(BOOKING, stay);
-      booking.setOrderId(order.getId());
-      booking.store();
-    }
-    return new Receipt(order.getId());
+  @PutMapping("/orders/{id}")
+  @ResponseStatus(HttpStatus.NO_CONTENT)
+  void replace(@PathVariable int id, @RequestBody Orders.Order request) {
+    orders.replace(id, request);
+  }
+
+  @PatchMapping("/stays/{id}")
+  @ResponseStatus(HttpStatus.NO_CONTENT)
+  void change(@PathVariable int id, @RequestBody Map<String, Object> changes) {
+    orders.change(id, changes);
   }
 }

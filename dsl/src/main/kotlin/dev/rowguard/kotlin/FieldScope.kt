@@ -107,6 +107,14 @@ public class FieldScope<T : Any> internal constructor(
     /** See [ValueRules.future]. */
     public fun FieldScope<out Temporal>.future(clock: Clock): DeclaredValueRule = add(ValueRules.future(clock))
 
+    /** See [ValueRules.pastOrPresent]. */
+    public fun FieldScope<out Temporal>.pastOrPresent(clock: Clock = Clock.systemDefaultZone()): DeclaredValueRule =
+        add(ValueRules.pastOrPresent(clock))
+
+    /** See [ValueRules.futureOrPresent]. */
+    public fun FieldScope<out Temporal>.futureOrPresent(clock: Clock = Clock.systemDefaultZone()): DeclaredValueRule =
+        add(ValueRules.futureOrPresent(clock))
+
     /** See [ValueRules.minSize]. */
     public fun <E : Any> FieldScope<Array<E?>>.minSize(min: Int): DeclaredValueRule = add(ValueRules.minSize(min))
 

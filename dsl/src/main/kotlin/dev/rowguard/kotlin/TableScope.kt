@@ -55,6 +55,11 @@ public class TableScope<R : TableRecord<R>> internal constructor(builder: RulesB
         builder.rule(rule)
     }
 
+    /** See [RulesBuilder.normalize]. */
+    public fun <T : Any> normalize(field: TableField<R, T?>, step: (T) -> T?) {
+        builder.normalize(field) { step(it) }
+    }
+
     /** See [RulesBuilder.prepare]. */
     public fun prepare(step: Consumer<R>) {
         builder.prepare(step)

@@ -1,5 +1,6 @@
 package dev.rowguard.jooq;
 
+import dev.rowguard.internal.failure.FailureList;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.RuleDescription;
@@ -31,6 +32,25 @@ import org.jooq.Table;
  * and notices when that changes.
  */
 public final class RowGuard {
+  /** What becomes of an invalid write. A later release may add to these. */
+  public enum Mode {
+    /**
+     * Nothing changes: no write is refused, withheld, prepared or locked. Each failure is logged, and
+     * reaches both callbacks.
+     */
+    OBSERVE,
+    /**
+     * It throws at once, with a subtype of what jOOQ or Spring throws for that kind of fault. {@link
+     * ValidationResult#carriedBy} gives the failures.
+     */
+    DROP_IN,
+    /**
+     * In a transaction it is withheld, and one {@link ValidationException} has every failure at the
+     * end. This is the default.
+     */
+    GATHER
+  }
+
   private final Guard guard;
 
   private RowGuard(Rules rules, Options options) {
@@ -47,49 +67,57 @@ public final class RowGuard {
     return guard.rules;
   }
 
+  /** The mode. */
+  public Mode getMode() {
+    return guard.options.mode();
+  }
+
+  /** A guard in another mode. */
+  public RowGuard withMode(Mode mode) {
+    return with(guard.options.withMode(requireNonNull(mode, "mode")));
+  }
+
   /**
    * Whether the schema's keys and checks may cost queries before a write; they do by default.
    * Without them the database reports those failures, one at a time and at once. Declared rules
    * still query.
    */
   public RowGuard withLookAhead(boolean lookAhead) {
-    Options o = guard.options;
-    return with(new Options(lookAhead, o.throwAtOnce(), o.strict(), o.onWarning(), o.exception()));
-  }
+    Options o = guard.options; return with(o.withFlags(lookAhead, o.throwAtOnce(), o.strict()));}
 
   /** Whether an invalid write throws at once even in a transaction, so that none is withheld. */
   public RowGuard withThrowAtOnce(boolean throwAtOnce) {
     Options o = guard.options;
-    return with(new Options(o.lookAhead(), throwAtOnce, o.strict(), o.onWarning(), o.exception()));
-  }
+    return with(o.withFlags(o.lookAhead(), throwAtOnce, o.strict()));}
 
   /** Whether to refuse a write that cannot be checked, such as plain SQL, instead of sending it. */
   public RowGuard withStrict(boolean strict) {
     Options o = guard.options;
-    return with(new Options(o.lookAhead(), o.throwAtOnce(), strict, o.onWarning(), o.exception()));
-  }
+    return with(o.withFlags(o.lookAhead(), o.throwAtOnce(), strict));}
 
   /** Hands each warning to this callback alone, when its record is checked for a write. */
   public RowGuard withWarnings(Consumer<? super ValidationFailure> callback) {
     Options o = guard.options;
-    requireNonNull(callback, "callback");
-    return with(new Options(o.lookAhead(), o.throwAtOnce(), o.strict(), callback, o.exception()));
+    return with(o.withCallbacks(requireNonNull(callback, "callback"), o.onFailure()));
+  }
+
+  /** Also hands each failure of a write to this callback, when it is found, say to count it. */
+  public RowGuard withFailures(Consumer<? super ValidationFailure> callback) {
+    Options o = guard.options;
+    return with(o.withCallbacks(o.onWarning(), o.onFailure().andThen(requireNonNull(callback, "callback"))));
   }
 
   /** Throws what the function makes of each {@link ValidationException}, in its place. */
   public RowGuard withException(
       Function<? super ValidationException, ? extends RuntimeException> function) {
-    Options o = guard.options;
-    requireNonNull(function, "function");
-    return with(new Options(o.lookAhead(), o.throwAtOnce(), o.strict(), o.onWarning(), function));
-  }
+    return with(guard.options.withException(requireNonNull(function, "function")));}
 
   /**
    * Derives a configuration whose writes are checked. The guard runs after the listeners that are
    * there, and takes the place of any other guard. Add later listeners with {@code
    * deriveAppending}, since {@code derive} replaces the guard's.
    *
-   * <p>In a transaction, an invalid write is withheld and returns normally, with a count of 0. The
+   * <p>In a transaction, by default an invalid write is withheld and returns normally, with a count of 0. The
    * transaction then ends in one {@link ValidationException} with every failure.
    */
   public Configuration install(Configuration configuration) {
@@ -109,7 +137,7 @@ public final class RowGuard {
    * An empty unit of work. It has this guard's rules, whichever is installed on {@code db}, if any.
    */
   public UnitOfWork unitOfWork(DSLContext db) {
-    return new UnitOfWork(installation(db), db.configuration());
+    return new UnitOfWork(Installation.of(guard, db.configuration()),  db.configuration());
   }
 
   /**
@@ -120,14 +148,24 @@ public final class RowGuard {
    */
   public ValidationResult failuresSoFar(DSLContext tx) {
     try (Lease lease = new Lease(tx.configuration().connectionProvider())) {
-      Transaction transaction = lease.transaction();
-      Gathering gathering = transaction == null ? null : transaction.gathering();
-      if (gathering == null) {
-        throw new IllegalStateException(
-            "This context is in no guarded transaction. Pass the transaction's own, such as tx.dsl().");
+      Gathering gathering = gatheringOn(lease);
+      if (guard.observes()) {
+        return FailureList.NONE;
       }
       lease.sendBuffered();
       return gathering.soFar();
+    }
+  }
+
+  /**
+   * Has the transaction of {@code tx} gather its failures from here on, as in {@link Mode#GATHER},
+   * where the guard would throw at once. It changes nothing in {@link Mode#OBSERVE}.
+   *
+   * @throws IllegalStateException if {@code tx} is in no guarded transaction
+   */
+  public void gather(DSLContext tx) {
+    try (Lease lease = new Lease(tx.configuration().connectionProvider())) {
+      gatheringOn(lease).want(true);
     }
   }
 
@@ -160,8 +198,18 @@ public final class RowGuard {
     Guard.unchecked(writes);
   }
 
+  private static Gathering gatheringOn(Lease lease) {
+    Transaction transaction = lease.transaction();
+    Gathering gathering = transaction == null ? null : transaction.gathering();
+    if (gathering == null) {
+      throw new IllegalStateException(
+          "This context is in no guarded transaction. Pass the transaction's own, such as tx.dsl().");
+    }
+    return gathering;
+  }
+
   private Installation installation(DSLContext db) {
-    return Installation.of(guard, db.configuration());
+    return Installation.of(guard, db.configuration()).gathering();
   }
 
   private RowGuard with(Options options) {

@@ -1,5 +1,7 @@
 package dev.rowguard.jooq;
 
+import dev.rowguard.jooq.internal.guard.Guard;
+import dev.rowguard.jooq.internal.work.Sieve;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.ValidationResult;
@@ -103,9 +105,7 @@ public final class UnitOfWork {
             && requireNonNull(record.getTable().getPrimaryKey()).getFields().stream()
                 .allMatch(key -> record.original(key) == null);
     if (neverStored) {
-      requireIdle();
-      entries.set(requireNonNull(places.remove(record)), null);
-      links.children().remove(record);
+      requireIdle(); dequeue(record);
     } else {
       queue(record, Action.DELETE);
     }
@@ -146,7 +146,7 @@ public final class UnitOfWork {
    * @throws IllegalStateException if the writes form a cycle
    */
   public ValidationResult validate() {
-    return run(Flush::dryRun);
+    return run(queue -> flushOf(queue).dryRun());
   }
 
   /**
@@ -158,12 +158,41 @@ public final class UnitOfWork {
    * @throws IllegalStateException if the writes form a cycle
    */
   public ValidationResult flush() {
-    ValidationResult result = run(Flush::run);
+    Guard guard = installation.guard;
+    ValidationResult result = run(queue -> guard.observes() ? flushOf(queue).observe(guard) : flushOf(queue).run());
     clear();
     return result;
   }
 
-  private ValidationResult run(Function<Flush, ValidationResult> step) {
+  /**
+   * Writes the valid records, and leaves the others queued, as an import does. A record that needs
+   * an invalid one is invalid too. It does the same in every mode.
+   *
+   * @return the failures in the order queued, and the warnings
+   * @throws dev.rowguard.ValidationException for a failure that no queued record can be blamed for,
+   *     and then nothing is written
+   */
+  public ValidationResult flushValid() {
+    Sieve sieve = new Sieve(installation, configuration, links);
+    ValidationResult result = run(sieve::run);
+    for (Entry entry : getQueued()) {
+      if (!sieve.isRefused(entry.record)) {
+        dequeue(entry.record);
+      }
+    }
+    return result;
+  }
+
+  private Flush flushOf(List<Queued> queue) {
+    return new Flush(installation.gathering(), configuration, queue, links);
+  }
+
+  private void dequeue(TableRecord<?> record) {
+    entries.set(requireNonNull(places.remove(record)), null);
+    links.children().remove(record);
+  }
+
+  private ValidationResult run(Function<List<Queued>, ValidationResult> step) {
     requireIdle();
     for (TableRecord<?> child : links.children()) {
       if (!places.containsKey(child)) {
@@ -183,7 +212,7 @@ public final class UnitOfWork {
     try {
       return queue.isEmpty()
           ? FailureList.NONE
-          : step.apply(new Flush(installation, configuration, queue, links));
+          : step.apply(queue);
     } finally {
       running = false;
     }

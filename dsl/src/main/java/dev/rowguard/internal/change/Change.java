@@ -1,5 +1,7 @@
 package dev.rowguard.internal.change;
 
+import dev.rowguard.internal.failure.Provenance;
+import dev.rowguard.internal.failure.Provenances;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.schema.TriggerFacts;
@@ -39,8 +41,7 @@ public final class Change {
    * @param witness tells whether a row is surely written as shown; null if having a row tells
    * @param rules the only rules of the user's that are to judge it now; null for all
    */
-  private record Origin(
-      TableRecord<?> record,
+  private record Subject( TableRecord<?> record, Provenance provenance,
       int index,
       @Nullable Change cause,
       @Nullable BooleanSupplier witness,
@@ -51,7 +52,7 @@ public final class Change {
   final Row row;
   private final OnConflict onConflict;
   private final Map<Integer, Gap> gaps;
-  private final Origin origin;
+  private final Subject subject;
 
   private Change(
       TableModel model,
@@ -59,47 +60,53 @@ public final class Change {
       Row row,
       OnConflict onConflict,
       Map<Integer, Gap> gaps,
-      Origin origin) {
+      Subject subject) {
     this.model = model;
     this.operation = operation;
     this.row = row;
     this.onConflict = onConflict;
     this.gaps = gaps;
-    this.origin = origin;
+    this.subject = subject;
   }
 
   /** The write of what the record holds now. */
   public static Change of(TableModel model, TableRecord<?> record, Operation operation) {
-    Origin origin = new Origin(record, 0, null, null, null);
-    return new Change(model, operation, Row.of(model, record), OnConflict.FAIL, Map.of(), origin);
+    Provenance provenance = Provenances.of(record).current(record);
+    Subject subject = new Subject(record, provenance, 0, null, null, null);
+    Change change = new Change(model, operation, Row.of(model, record), OnConflict.FAIL, Map.of(), subject);
+    for (int i = 0; i < provenance.faults().size() && operation != Operation.DELETE; i++) {
+      int column = provenance.faults().get(i).column();
+      change = column < 0 ? change : change.obscuring(column);
+    }
+    return change;
   }
 
   /** With its place among the rows of its table, or -1. */
   public Change at(int index) {
-    return with(new Origin(origin.record, index, origin.cause, origin.witness, origin.rules));
+    return with(new Subject(subject.record, subject.provenance, index, subject.cause, subject.witness, subject.rules));
   }
 
   public Change causedBy(Change delete) {
-    return with(new Origin(origin.record, origin.index, delete, origin.witness, origin.rules));
+    return with(new Subject(subject.record, subject.provenance, subject.index, delete, subject.witness, subject.rules));
   }
 
   /** With what is to answer {@link #isSurelyWritten}, which is asked only if a rule fails. */
   public Change witnessedBy(BooleanSupplier witness) {
-    return with(new Origin(origin.record, origin.index, origin.cause, witness, origin.rules));
+    return with(new Subject(subject.record, subject.provenance, subject.index, subject.cause, witness, subject.rules));
   }
 
   /** The same write under other facts about its table. */
   public Change under(TableModel other) {
-    return other == model ? this : new Change(other, operation, row, onConflict, gaps, origin);
+    return other == model ? this : new Change(other, operation, row, onConflict, gaps, subject);
   }
 
   public Change onConflict(OnConflict action) {
-    return new Change(model, operation, row, action, gaps, origin);
+    return new Change(model, operation, row, action, gaps, subject);
   }
 
   /** The update that an upsert has turned out to be. */
   public Change asUpdate() {
-    return new Change(model, Operation.UPDATE, row, OnConflict.FAIL, gaps, origin);
+    return new Change(model, Operation.UPDATE, row, OnConflict.FAIL, gaps, subject);
   }
 
   public Change on(Row.Basis basis) {
@@ -119,45 +126,49 @@ public final class Change {
   public Change with(int column, Gap gap) {
     Map<Integer, Gap> more = new HashMap<>(gaps);
     more.put(column, gap);
-    return new Change(model, operation, row, onConflict, more, origin);
+    return new Change(model, operation, row, onConflict, more, subject);
   }
 
   /**
    * To be judged only by these of the user's rules. The others have run, or will after the write.
    */
   public Change limitedTo(@Nullable Set<?> rules) {
-    return with(new Origin(origin.record, origin.index, origin.cause, origin.witness, rules));
+    return with(new Subject(subject.record, subject.provenance, subject.index, subject.cause, subject.witness, rules));
   }
 
   /** With its failures going to the other's record. */
   public Change reportedAs(Change other) {
-    return with(new Origin(other.record(), other.index(), null, null, null));
+    return with(new Subject(other.record(), other.provenance(), other.index(), null, null, null));
   }
 
   Change with(Row other) {
-    return new Change(model, operation, other, onConflict, gaps, origin);
+    return new Change(model, operation, other, onConflict, gaps, subject);
   }
 
-  private Change with(Origin other) {
+  private Change with(Subject other) {
     return new Change(model, operation, row, onConflict, gaps, other);
   }
 
   /** The user's record, or for a statement one of its values. Rules read the change, not this. */
   public TableRecord<?> record() {
-    return origin.record;
+    return subject.record;
+  }
+
+  public Provenance provenance() {
+    return subject.provenance;
   }
 
   public int index() {
-    return origin.index;
+    return subject.index;
   }
 
   public @Nullable Change cause() {
-    return origin.cause;
+    return subject.cause;
   }
 
   /** The user's own change that this is, or that it follows from. */
   public Change root() {
-    return origin.cause == null ? this : origin.cause;
+    return subject.cause == null ? this : subject.cause;
   }
 
   /** The row as a lambda is shown it. */
@@ -183,7 +194,7 @@ public final class Change {
 
   /** Whether the database will meet a row with these values, and nothing else will come first. */
   public boolean isSurelyWritten() {
-    return origin.witness == null ? !isRowless() : origin.witness.getAsBoolean();
+    return subject.witness == null ? !isRowless() : subject.witness.getAsBoolean();
   }
 
   /** What can step in when it is written. */
@@ -206,11 +217,11 @@ public final class Change {
   }
 
   public boolean isLimited() {
-    return origin.rules != null;
+    return subject.rules != null;
   }
 
   public boolean isUnder(Object rule) {
-    return origin.rules == null || origin.rules.contains(rule);
+    return subject.rules == null || subject.rules.contains(rule);
   }
 
   /** Whether a lambda would be misled by the view. */

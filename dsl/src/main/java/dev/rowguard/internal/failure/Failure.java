@@ -1,5 +1,8 @@
 package dev.rowguard.internal.failure;
 
+import java.util.ArrayList;
+import java.util.Optional;
+import dev.rowguard.Origin;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.Severity;
@@ -26,14 +29,14 @@ public record Failure(
     FailureSpec spec,
     @Nullable Object value,
     Map<String, Object> supplied,
-    Wording wording)
-    implements ValidationFailure {
+    Wording wording,
+ Provenance provenance) implements ValidationFailure {
   /** The argument that tells which element of an array has failed. */
   public static final String ELEMENT_INDEX = "elementIndex";
 
   /** The same failure of another record. */
   public Failure of(TableRecord<?> other, int otherIndex) {
-    return new Failure(other, otherIndex, spec, value, supplied, wording);
+    return new Failure(other, otherIndex, spec, value, supplied, wording, Provenances.of(other));
   }
 
   @Override
@@ -49,6 +52,45 @@ public record Failure(
   @Override
   public List<Field<?>> getFields() {
     return spec.fields();
+  }
+
+  @Override
+  public @Nullable Origin getOrigin() {
+    Provenance.Entry entry = provenance.entryOf(spec);
+    return entry != null && entry.origin() != null ? entry.origin() : provenance.origin();
+  }
+
+  @Override
+  public List<String> getProperties() {
+    Provenance.Entry own = provenance.entryOf(spec);
+    if (spec.fields().isEmpty()) {
+      return own == null ? List.of() : List.of(own.name());
+    }
+    return spec.fields().stream()
+        .map(field -> Optional.ofNullable(provenance.entries().get(field)).map(Provenance.Entry::name).orElseGet(() -> Provenance.camelCase(field)))
+        .toList();
+  }
+
+  @Override
+  public @Nullable String getPointer() {
+    List<Object> path = path();
+    Origin origin = getOrigin();
+    return path == null || (origin != null && origin.getRow() != null) ? null : Provenance.pointerTo(path);
+  }
+
+  /** The way to what it blames in the input, or in its row of that. Null if it blames no input. */
+  public @Nullable List<Object> path() {
+    Provenance.Entry entry = provenance.entryOf(spec);
+    if (entry == null && (provenance == Provenance.NONE || !spec.fields().isEmpty())) {
+      return null;
+    }
+    Origin origin = getOrigin();
+    List<Object> path = new ArrayList<>(origin == null ? List.of() : origin.getPath());
+    if (entry != null) {
+      path.add(entry.name());
+      Optional.ofNullable(supplied.get(ELEMENT_INDEX)).ifPresent(path::add);
+    }
+    return path;
   }
 
   @Override
@@ -108,7 +150,7 @@ public record Failure(
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof Failure that
-        && resembles(that)
+        && resembles(that) && Objects.equals(provenance.origin(), that.provenance.origin())
         && spec.arguments().equals(that.spec.arguments())
         && Objects.equals(spec.message(), that.spec.message())
         && Objects.equals(spec.payload(), that.spec.payload())
@@ -117,11 +159,26 @@ public record Failure(
 
   @Override
   public int hashCode() {
-    return Objects.hash(System.identityHashCode(record), spec.code(), supplied.get(ELEMENT_INDEX));
+    return Objects.hash(System.identityHashCode(record), spec.code(), supplied.get(ELEMENT_INDEX), provenance.origin());
   }
 
   /** The same for a row at another place. */
   public Failure at(int place) {
-    return new Failure(record, place, spec, value, supplied, wording);
+    return new Failure(record, place, spec, value, supplied, wording, provenance);
+  }
+
+  /** The same failure, laid at these fields of a record that has caused it. */
+  public Failure about(TableRecord<?> cause, List<? extends Field<?>> fields) {
+    return new Failure(cause, index, spec.on(fields), value, supplied, wording, Provenances.of(cause));
+  }
+
+  public Failure from(Provenance other) {
+    return new Failure(record, index, spec, value, supplied, wording, other);
+  }
+
+  public Failure supplying(String name, Object argument) {
+    Map<String, Object> more = new LinkedHashMap<>(supplied);
+    more.put(name, argument);
+    return new Failure(record, index, spec, value, more, wording, provenance);
   }
 }

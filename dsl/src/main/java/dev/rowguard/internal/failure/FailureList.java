@@ -1,5 +1,6 @@
 package dev.rowguard.internal.failure;
 
+import java.util.function.UnaryOperator;
 import dev.rowguard.Severity;
 import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
@@ -66,6 +67,13 @@ public final class FailureList {
     return result.getFailureCount() - result.getFailures().size();
   }
 
+  /** The result with each failure and warning altered. */
+  public static ValidationResult map(ValidationResult result, UnaryOperator<Failure> step) {
+    Function<List<ValidationFailure>, List<ValidationFailure>> each =
+        all -> all.stream().<ValidationFailure>map(failure -> step.apply((Failure) failure)).toList();
+    return result(each.apply(result.getFailures()), each.apply(result.getWarnings()), droppedBy(result));
+  }
+
   public boolean hasErrors() {
     return !errors.isEmpty();
   }
@@ -78,7 +86,7 @@ public final class FailureList {
       List<? extends ValidationFailure> errors, List<ValidationFailure> warnings, long dropped) {
     return RESULT.apply(
         new Object[] {
-          Collections.unmodifiableList(errors), warnings, errors.size() + dropped, Map.of()
+          Collections.unmodifiableList(errors), warnings, errors.size() + dropped
         });
   }
 }

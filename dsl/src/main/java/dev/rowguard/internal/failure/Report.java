@@ -1,5 +1,6 @@
 package dev.rowguard.internal.failure;
 
+import dev.rowguard.Origin;
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.message.ValueFormat;
 import java.util.Collections;
@@ -43,21 +44,28 @@ public final class Report {
   /** Names a record by its place, because even a key may be confidential. */
   static String heading(Failure failure) {
     String table = failure.record().getTable().getName();
-    return failure.index() < 0 ? table : table + "[" + failure.index() + "]";
+    Origin origin = failure.provenance().origin();
+    String from = origin == null || origin.toString().isEmpty() ? "" : " (" + oneLine(origin.toString()) + ")";
+    return (failure.index() < 0 ? table : table + "[" + failure.index() + "]") + from;
   }
 
   static String line(Failure failure) {
-    String label = failure.spec().fields().isEmpty() ? "" : failure.getLabel(Locale.ENGLISH) + ": ";
+    String label = failure.getProperties().isEmpty() ? "" : oneLine(failure.getLabel(Locale.ENGLISH)) + ": ";
     String text = ValueFormat.shorten(failure.getDescription(), MAX_LINE_LENGTH);
     Object other = failure.supplied().get("otherIndex");
     String see =
         other == null ? "" : ", see " + failure.record().getTable().getName() + "[" + other + "]";
-    // A line break in a value could forge a line of a log.
+    
     return label
-        + text.replaceAll("[\\p{Cc}\\p{Zl}\\p{Zp}]", " ")
+        + oneLine(text)
         + " ("
         + failure.spec().code()
         + see
         + ")";
+  }
+
+/** A line break in a value could forge a line of a log. */
+  private static String oneLine(String text) {
+    return text.replaceAll("[\\p{Cc}\\p{Zl}\\p{Zp}]", " ");
   }
 }

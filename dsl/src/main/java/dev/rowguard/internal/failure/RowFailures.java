@@ -18,6 +18,7 @@ public final class RowFailures {
 
   private final TableRecord<?> record;
   private final int index;
+private final Provenance provenance;
   private final Wording wording;
   private final boolean failFast;
   private @Nullable List<Failure> failures;
@@ -31,8 +32,7 @@ public final class RowFailures {
 
   private record Doubts(List<Failure> suspicions, RowFailures withLikely) {}
 
-  public RowFailures(TableRecord<?> record, int index, Wording wording, boolean failFast) {
-    this.record = record;
+  public RowFailures(TableRecord<?> record, int index, Provenance provenance, Wording wording, boolean failFast) { this.record = record; this.provenance = provenance;
     this.index = index;
     this.wording = wording;
     this.failFast = failFast;
@@ -43,19 +43,25 @@ public final class RowFailures {
   }
 
   public void add(FailureSpec spec, @Nullable Object value, Map<String, Object> supplied) {
-    add(new Failure(record, index, spec, value, supplied, wording));
+    add(new Failure(record, index, spec, value, supplied, wording, provenance));
+  }
+
+  public void addFaultsOfInput() {
+    for (int i = 0; i < provenance.faults().size(); i++) {
+      add(provenance.faults().get(i).spec(), provenance.faults().get(i).given());
+    }
   }
 
   /** Adds a failure of a schema rule. Unless it is certain, it stops nothing and hides no other. */
   public void add(
       Trust trust, FailureSpec spec, @Nullable Object value, Map<String, Object> supplied) {
-    Failure failure = new Failure(record, index, spec, value, supplied, wording);
+    Failure failure = new Failure(record, index, spec, value, supplied, wording, provenance);
     if (trust == Trust.CERTAIN) {
       add(failure);
       return;
     }
     if (doubts == null) {
-      RowFailures copy = new RowFailures(record, index, wording, failFast);
+      RowFailures copy = new RowFailures(record, index, provenance, wording, failFast);
       toList().forEach(copy::add);
       doubts = new Doubts(new ArrayList<>(), copy);
     }

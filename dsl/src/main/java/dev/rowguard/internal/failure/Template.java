@@ -10,19 +10,23 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A message with placeholders: {@code {name}} is an argument, {@code {name|one|many}} picks a word
- * by the argument's number, and a doubled brace is a brace.
+ * A message with placeholders: {@code {name}} is an argument, {@code {name:plain}} the same for no
+ * locale, {@code {name|one|many}} picks a word by the argument's number, and a doubled brace is a brace.
  */
 public record Template(List<Part> parts) {
   private static final Pattern TOKEN =
-      Pattern.compile("\\{\\{|}}|\\{(\\w+)(?:\\|([^|{}]*)\\|([^|{}]*))?}|[{}]");
+      Pattern.compile("\\{\\{|}}|\\{(\\w+)(?:(:plain)|\\|([^|{}]*+\\|[^{}]*+))?}|[{}]");
 
-  /** Text if {@code argument} is null; else a placeholder, with a choice if it has a plural. */
-  public record Part(String text, @Nullable String argument, @Nullable String plural) {}
+  /** Text if {@code argument} is null; else a placeholder, with a choice if it has forms. */
+  public record Part(String text, @Nullable String argument, boolean plain, List<String> forms) {
+    Part(String text) {
+      this(text, null, false, List.of());
+    }
+  }
 
   /** Text that is never searched for placeholders. */
   public static Template literal(String text) {
-    return new Template(List.of(new Part(text, null, null)));
+    return new Template(List.of(new Part(text)));
   }
 
   /** Parses a message from a bundle, where a stray brace must not hide the failure it describes. */
@@ -48,20 +52,20 @@ public record Template(List<Part> parts) {
     Matcher token = TOKEN.matcher(source);
     int position = 0;
     while (token.find()) {
-      parts.add(new Part(source.substring(position, token.start()), null, null));
+      parts.add(new Part(source.substring(position, token.start())));
       position = token.end();
       if (token.group(1) != null) {
         parts.add(
-            new Part(
-                Objects.toString(token.group(2), token.group()), token.group(1), token.group(3)));
-      } else if (strict && token.group().length() == 1) {
+            new Part(token.group(), token.group(1), token.group(2) != null,
+   token.group(3) == null ? List.of() : List.of(token.group(3).split("\\|", -1))));
+} else if (strict && token.group().length() == 1) {
         throw new IllegalArgumentException(
             "Stray brace in \"" + source + "\"; double a brace to show it");
       } else {
-        parts.add(new Part(token.group().substring(0, 1), null, null));
+        parts.add(new Part(token.group().substring(0, 1)));
       }
     }
-    parts.add(new Part(source.substring(position), null, null));
+    parts.add(new Part(source.substring(position)));
     return new Template(List.copyOf(parts));
   }
 }

@@ -1,5 +1,6 @@
 package dev.rowguard.internal.failure;
 
+import dev.rowguard.internal.message.Plurals;
 import dev.rowguard.internal.message.BuiltInMessages;
 import dev.rowguard.internal.message.ValueFormat;
 import java.util.List;
@@ -54,6 +55,9 @@ public record Wording(List<BiFunction<String, Locale, @Nullable String>> sources
   /** The labels of the failure's fields, or of its table if it has none. */
   public String label(Failure failure, Locale locale) {
     Table<?> table = failure.record().getTable();
+    if (!failure.getProperties().isEmpty() && failure.spec().fields().isEmpty()) {
+      return ValueFormat.format(failure.getProperties().get(0), locale);
+    }
     if (failure.spec().fields().isEmpty()) {
       return Objects.toString(find(LABEL + key(table), locale), words(table));
     }
@@ -72,12 +76,12 @@ public record Wording(List<BiFunction<String, Locale, @Nullable String>> sources
     for (Template.Part part : template.parts()) {
       String name = part.argument();
       Object argument = name == null ? null : arguments.get(name);
-      if (part.plural() != null) {
-        text.append(ValueFormat.isSingular(argument, spoken) ? part.text() : part.plural());
-      } else if (argument instanceof Field<?> field) {
+      if (!part.forms().isEmpty()) {
+        text.append(Plurals.choose(part.forms(), argument, spoken));
+} else if (argument instanceof Field<?> field) {
         text.append(label(failure.record().getTable(), field, asked));
       } else if (argument != null || mayBeNull(name, failure.spec())) {
-        text.append(ValueFormat.format(argument, spoken));
+        text.append(part.plain() ? ValueFormat.plain(argument) : ValueFormat.format(argument, spoken));
       } else {
         text.append("field".equals(name) ? label(failure, asked) : part.text());
       }

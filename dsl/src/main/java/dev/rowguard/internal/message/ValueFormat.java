@@ -1,5 +1,6 @@
 package dev.rowguard.internal.message;
 
+import dev.rowguard.internal.value.Wrappers;
 import dev.rowguard.internal.value.Numbers;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -31,7 +32,7 @@ public final class ValueFormat {
   private ValueFormat() {}
 
   public static String format(@Nullable Object value, Locale locale) {
-    return shorten(unbounded(value, locale), MAX_LENGTH);
+    return shorten(unbounded(readable(value), locale), MAX_LENGTH);
   }
 
   public static String shorten(String text, int limit) {
@@ -42,16 +43,25 @@ public final class ValueFormat {
         + "…";
   }
 
-  /** Whether a count takes the singular. */
-  public static boolean isSingular(@Nullable Object count, Locale locale) {
-    if (!(count instanceof Number number)) {
-      return false;
+  /** The same for no locale, and with no grouping of digits: as a year or a code is written. */
+  public static String plain(@Nullable Object value) {
+    Object inner = readable(value);
+    if (inner instanceof Collection<?> values) {
+      return shorten(values.stream().limit(MAX_LENGTH).map(ValueFormat::plain).collect(Collectors.joining(", ")), MAX_LENGTH);
     }
-    double size = Math.abs(number.doubleValue());
-    boolean zeroToo =
-        locale.getLanguage().equals("fr")
-            || (locale.getLanguage().equals("pt") && !locale.getCountry().equals("PT"));
-    return zeroToo ? size < 2 : size == 1;
+    return inner instanceof Temporal
+        ? inner.toString()
+        : inner instanceof Number ? format(inner, Locale.ROOT).replace(",", "") : format(inner, Locale.ROOT);
+  }
+
+  /** A wrapper shows what it holds, unless it has been given a text of its own. */
+  private static @Nullable Object readable(@Nullable Object value) {
+    if (value == null || !Wrappers.isWrapper(value)) {
+      return value;
+    }
+    String name = value.getClass().getSimpleName();
+    String text = value.toString();
+    return text.startsWith(name + "(") || text.startsWith(name + "[") ? readable(Wrappers.unwrap(value)) : value;
   }
 
   private static String unbounded(@Nullable Object value, Locale locale) {

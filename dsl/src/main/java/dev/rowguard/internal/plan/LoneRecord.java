@@ -1,5 +1,6 @@
 package dev.rowguard.internal.plan;
 
+import dev.rowguard.internal.failure.Provenances;
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
@@ -18,8 +19,7 @@ public final class LoneRecord {
       TablePlan plan, TableRecord<?> record, @Nullable Operation operation) {
     Operation chosen = operation != null ? operation : Operation.ofStore(plan.model, record);
     plan.prepare(record, chosen);
-    return plan.rowRules.surelyPass(Tables.impl(record), chosen)
-        ? FailureList.NONE
+    return plan.rowRules.surelyPass(Tables.impl(record), chosen) && !Provenances.hasFaults(record) ? FailureList.NONE
         : judge(plan, plan.change(record, chosen));
   }
 

@@ -167,6 +167,7 @@ final class RowRules {
       Change outlook,
       RowFailures failures,
       BiConsumer<ConditionRule, Change> unsure) {
+    if (change.operation != Operation.DELETE) { failures.addFaultsOfInput(); }
     TableRecordImpl<?> row = change.view();
     long suspects =
         screen.suspects(row, change.operation, Dirty.writesModifiedOnly(row.configuration()));

@@ -1,5 +1,7 @@
 package dev.rowguard.internal.plan;
 
+import dev.rowguard.internal.failure.Provenance;
+import dev.rowguard.internal.failure.Provenances;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.rowguard.internal.change.Change;
@@ -158,7 +160,14 @@ public final class TablePlan {
   public void prepare(TableRecord<?> record, Operation operation) {
     if (hasPreparations()) {
       BitSet written = Dirty.touched(Tables.impl(record));
+      List<Provenance.Fault> faults = Provenances.of(record).current(record).faults();
       runPreparations(record, operation);
+      for (int i = 0; i < faults.size(); i++) {
+        // Or a step would seem to have mended a value that it has never seen.
+        if (faults.get(i).column() >= 0) {
+          Dirty.set(record, faults.get(i).column(), faults.get(i).left());
+        }
+      }
       for (int i = written.nextClearBit(0); i < record.size(); i = written.nextClearBit(i + 1)) {
         if (Objects.deepEquals(record.get(i), record.original(i))) {
           Dirty.setTouched(record, i, false);

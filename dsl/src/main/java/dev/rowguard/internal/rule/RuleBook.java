@@ -80,7 +80,7 @@ public record RuleBook(
 
   /** An empty collector for the failures of a change. */
   public RowFailures failuresOf(Change change) {
-    return new RowFailures(change.record(), change.index(), wording, failFast);
+    return new RowFailures(change.record(), change.index(), change.provenance(), wording, failFast);
   }
 
   public boolean needsLocks() {

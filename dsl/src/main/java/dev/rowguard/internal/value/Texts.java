@@ -16,22 +16,37 @@ public final class Texts {
   private static final Pattern AUTHORITY = Pattern.compile("(?:[^@]*+@)?([^:]*+)(?::(\\d{1,5}))?");
   private static final String LOCAL_PUNCTUATION = "!#$%&'*+-/=?^_`{|}~";
 
+  /** Letters and symbols by their class, which are drawn as nothing. */
+  private static final String FILLERS = "\u115F\u1160\u2800\u3164\uFFA0";
+
+  /** What browsers send as it is after the host, and {@link URI} refuses. */
+  private static final Pattern LENIENT = Pattern.compile("[|^`{}\\[\\]]");
+
+  private static final Pattern ORIGIN = Pattern.compile("[^/]*+//[^/?#]*+");
+
   private Texts() {}
 
   public static int codePoints(String text) {
     return text.codePointCount(0, text.length());
   }
 
-  /** Unlike {@link String#isBlank}, counts no-break spaces too. */
+  /** Unlike {@link String#isBlank}, counts no-break spaces and invisible characters too. */
   public static boolean isBlank(String text) {
-    for (int i = 0; i < text.length(); i++) {
-      char c = text.charAt(i);
-      if (c != ' '
-          && ((c > ' ' && c < 0x7f) || !(Character.isWhitespace(c) || Character.isSpaceChar(c)))) {
+    for (int i = 0; i < text.length(); ) {
+      int c = text.codePointAt(i);
+      if (c != ' ' && ((c > ' ' && c < 0x7f) || !isInvisible(c))) {
         return false;
       }
+      i += Character.charCount(c);
     }
     return true;
+  }
+
+  private static boolean isInvisible(int c) {
+    return Character.isWhitespace(c)
+        || Character.isSpaceChar(c)
+        || Character.getType(c) == Character.FORMAT
+        || FILLERS.indexOf(c) >= 0;
   }
 
   /** The length of the text without any of {@code padding} at its end. */
@@ -94,8 +109,12 @@ public final class Texts {
   }
 
   public static boolean isUrl(String text) {
+    Matcher origin = ORIGIN.matcher(text);
+    if (!origin.lookingAt()) {
+      return false;
+    }
     try {
-      URI uri = new URI(text);
+      URI uri = new URI(origin.group() + LENIENT.matcher(text.substring(origin.end())).replaceAll("-"));
       String authority = uri.getRawAuthority();
       boolean web =
           "http".equalsIgnoreCase(uri.getScheme()) || "https".equalsIgnoreCase(uri.getScheme());
@@ -105,10 +124,10 @@ public final class Texts {
       if (uri.getHost() != null) {
         return uri.getPort() <= MAX_PORT;
       }
-      // URI finds no host in an internationalised domain name.
+      // URI finds no host in a name with an underscore, or in another script.
       Matcher parts = AUTHORITY.matcher(authority);
       return parts.matches()
-          && isDomain(parts.group(1), 0)
+          && isHost(parts.group(1))
           && (parts.group(2) == null || Integer.parseInt(parts.group(2)) <= MAX_PORT);
     } catch (URISyntaxException malformed) {
       return false;
@@ -139,6 +158,11 @@ public final class Texts {
   /** Whether the text has half a surrogate pair, which drivers replace as they see fit. */
   public static boolean isMalformed(String text) {
     return !all(text, c -> c < Character.MIN_SURROGATE || c > Character.MAX_SURROGATE);
+  }
+
+  private static boolean isHost(String text) {
+    String name = text.replace('_', 'a');
+    return isDomain(name.contains(".") ? name : name + ".a", 0);
   }
 
   private static boolean isDomain(String text, int start) {

@@ -1,5 +1,7 @@
 package dev.rowguard.jooq.spring;
 
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.Pointcut;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.jooq.RowGuard;
@@ -7,7 +9,7 @@ import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.listener.Upkeep;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import org.jooq.Configuration;
+import org.jooq.Configuration;import org.springframework.aop.scope.ScopedObject;import org.springframework.aop.support.ComposablePointcut;
 import org.jooq.DSLContext;
 import org.springframework.aop.Advisor;
 import org.springframework.aop.PointcutAdvisor;
@@ -45,10 +47,13 @@ final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingle
     } else if (bean instanceof PlatformTransactionManager
         && bean instanceof ConfigurableTransactionManager manager) {
       manager.addListener(new SpringTransactions.Listener(manager));
-    } else if (bean instanceof Advised proxy && !proxy.isFrozen()) {
-      adviseInsideTransaction(proxy);
     }
-    return bean;
+    Pointcut transactional = bean instanceof Advised proxy && !proxy.isFrozen() ? adviseInsideTransaction(proxy) : null;
+    // A scoped proxy only stands for a bean that is yet to be made.
+    if (!(bean instanceof ScopedObject)) {
+      GatheringMethod.requireTransactional(bean, transactional);
+    }
+return bean;
   }
 
   @Override
@@ -83,7 +88,7 @@ final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingle
   /**
    * No order value could promise a place right behind an advisor that has the lowest precedence.
    */
-  private void adviseInsideTransaction(Advised proxy) {
+  private @Nullable Pointcut adviseInsideTransaction(Advised proxy) {
     Advisor[] advisors = proxy.getAdvisors();
     for (int i = 0; i < advisors.length; i++) {
       if (advisors[i].getAdvice() instanceof TransactionInterceptor
@@ -91,8 +96,6 @@ final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingle
         proxy.addAdvisor(
             i + 1,
             new DefaultPointcutAdvisor(transactional.getPointcut(), new TransactionalMethod()));
-        return;
-      }
-    }
-  }
-}
+        Pointcut gathering = new ComposablePointcut(transactional.getPointcut()).intersection(GatheringMethod.ANNOTATED);
+ proxy.addAdvisor(i + 2, new DefaultPointcutAdvisor(gathering, new GatheringMethod()));
+ return transactional.getPointcut(); } } return null; } }

@@ -1,6 +1,17 @@
 package dev.rowguard.jooq.spring;
 
-import dev.rowguard.ValidationException;
+import org.springframework.core.env.Environment;
+import org.springframework.context.ApplicationContext;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.context.annotation.Conditional;
+import dev.rowguard.internal.failure.FailureList;
+import java.util.List;
+import dev.rowguard.Origin;
+import dev.rowguard.jooq.RowGuard;
+import dev.rowguard.internal.input.Tracer;
+import org.springframework.web.context.request.WebRequest;
+import static java.util.Objects.requireNonNullElse;
+import dev.rowguard.ValidationException;import org.springframework.context.annotation.ConditionContext;import org.springframework.core.type.AnnotatedTypeMetadata;
 import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
 import java.util.LinkedHashMap;
@@ -21,27 +32,63 @@ import org.springframework.web.bind.annotation.RestControllerAdvice;
 @RestControllerAdvice
 @ConditionalOnClass(name = "org.springframework.web.servlet.DispatcherServlet")
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
-@ConditionalOnProperty(name = "rowguard.problem-details", matchIfMissing = true)
+@Conditional(ProblemHandler.Wanted.class)
 final class ProblemHandler {
   private static final int UNPROCESSABLE = 422;
 
+  /** Only gather mode answers unasked, since the others are to change no answer. */
+  static final class Wanted implements org.springframework.context.annotation.Condition {
+    @Override
+    public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
+      Environment environment = context.getEnvironment();
+      return isWanted(environment, RowGuardAutoConfiguration.modeIn(environment).orElse(RowGuard.Mode.GATHER));
+    }
+  }
+
+  private final ApplicationContext context;
+  private final RequestBodies bodies;
+
+  ProblemHandler(ApplicationContext context, RequestBodies bodies) {
+    this.context = context;
+    this.bodies = bodies;
+  }
+
+  private static boolean isWanted(Environment environment, RowGuard.Mode mode) {
+    return Binder.get(environment).bind("rowguard.problem-details", Boolean.class).orElse(mode == RowGuard.Mode.GATHER);
+  }
+
   @ExceptionHandler
-  ProblemDetail handle(ValidationException exception, Locale locale) {
-    ValidationResult result = exception.getValidationResult();
+  ProblemDetail handle(ValidationException exception, WebRequest request, Locale locale) {
+    // A customizer may have set the mode.
+    RowGuard guard = context.getBeanProvider(RowGuard.class).getIfUnique();
+    if (guard != null && !isWanted(context.getEnvironment(), guard.getMode())) {
+      throw exception;
+    }
+    ValidationResult result = new Tracer(bodies.documentOf(request)).trace(exception.getValidationResult());
+    List<ValidationFailure> strays = result.getFailures().stream().filter(failure -> !Strays.isAboutInput(failure)).toList();
+    Strays.log(new Tracer(RequestBodies.addressOf(request)).trace(new FailureList().add(strays).toResult()));
     ProblemDetail problem = ProblemDetail.forStatus(UNPROCESSABLE);
     problem.setProperty("errorCount", result.getFailureCount());
-    problem.setProperty(
-        "errors", result.getFailures().stream().map(failure -> error(failure, locale)).toList());
+    problem.setProperty("errors", result.getFailures().stream().map(failure -> error(failure, locale, RequestBodies.hasBody(request))).toList());
     return problem;
   }
 
-  private static Map<String, Object> error(ValidationFailure failure, Locale locale) {
+  private static Map<String, Object> error(ValidationFailure failure, Locale locale, boolean hasBody) {
     Map<String, Object> error = new LinkedHashMap<>();
     error.put("table", name(failure.getRecord().getTable()));
     if (failure.getIndex() >= 0) {
       error.put("index", failure.getIndex());
     }
     error.put("fields", failure.getFields().stream().map(ProblemHandler::name).toList());
+    String pointer = failure.getPointer();
+    if (pointer != null || hasBody) {
+      error.put("pointer", requireNonNullElse(pointer, ""));
+    }
+    Origin origin = failure.getOrigin();
+    if (origin != null && origin.getRow() != null) {
+      error.put("row", origin.getRow());
+      error.put("properties", failure.getProperties());
+    }
     error.put("code", failure.getCode());
     error.put("label", failure.getLabel(locale));
     error.put("message", failure.getDescription(locale));

@@ -1,8 +1,11 @@
 package dev.rowguard.jooq.spring;
 
+import org.springframework.core.env.Environment;
+import java.util.Optional;
+import static java.util.Objects.requireNonNull;
 import static org.springframework.context.support.AbstractApplicationContext.MESSAGE_SOURCE_BEAN_NAME;
 
-import dev.rowguard.Rules;
+import dev.rowguard.Rules;import org.springframework.core.env.Environment;import org.springframework.util.ClassUtils;
 import dev.rowguard.RulesBuilder;
 import dev.rowguard.TableRules;
 import dev.rowguard.jooq.RowGuard;
@@ -28,15 +31,17 @@ import org.springframework.context.annotation.Import;
 @AutoConfiguration
 @ConditionalOnClass(name = "org.springframework.jdbc.datasource.ConnectionHolder")
 @ConditionalOnProperty(name = "rowguard.enabled", matchIfMissing = true)
-@Import({GuardInstaller.class, ProblemHandler.class})
+@Import({GuardInstaller.class, StartupReport.class, ProblemHandler.class, RequestBodies.class})
 public final class RowGuardAutoConfiguration {
-  RowGuardAutoConfiguration() {}
+  private volatile @Nullable RowGuard made;
+
+RowGuardAutoConfiguration() {}
 
   @Bean
   @ConditionalOnMissingBean
   RowGuard rowGuard(
       ObjectProvider<Rules> sets,
-      ObjectProvider<TableRules<?>> tables,
+      ObjectProvider<TableRules<?>> tables, ObjectProvider<RowGuardCustomizer> customizers,
       ApplicationContext context) {
     String[] unbuilt = context.getBeanNamesForType(RulesBuilder.class);
     if (unbuilt.length > 0) {
@@ -57,16 +62,38 @@ public final class RowGuardAutoConfiguration {
             .and(tables.orderedStream().toArray(TableRules<?>[]::new));
     rules = isOn.test("fail-fast") ? rules.withFailFast(true) : rules;
     rules = properties.bind("rowguard.groups", String[].class).map(rules::withGroups).orElse(rules);
-    return RowGuard.of(rules)
+    RowGuard guard = RowGuard.of(rules).withMode(modeIn(context.getEnvironment()).orElse(RowGuard.Mode.GATHER))
         .withLookAhead(properties.bind("rowguard.look-ahead", Boolean.class).orElse(true))
         .withThrowAtOnce(isOn.test("throw-at-once"))
         .withStrict(isOn.test("strict"))
         .withWarnings(context::publishEvent);
+    for (RowGuardCustomizer customizer : customizers.orderedStream().toList()) {
+      guard = requireNonNull(customizer.customize(guard), "A RowGuardCustomizer must return a guard");
+    }
+    if (ClassUtils.isPresent("io.micrometer.core.instrument.MeterRegistry", getClass().getClassLoader())) {
+      guard = guard.withFailures(new FailureCounter(context));
+    }
+    made = guard;
+    return guard;
+  }
+
+  boolean hasMade(RowGuard guard) {
+    return made == guard;
+  }
+
+  static Optional<RowGuard.Mode> modeIn(Environment environment) {
+    return Optional.ofNullable(Binder.get(environment).bind("rowguard.mode", RowGuard.Mode.class).orElse(null));
   }
 
   /** Without arguments Spring leaves the text as it is, placeholders and apostrophes included. */
   private static @Nullable String find(MessageSource source, String key, Locale locale) {
     String text = source.getMessage(key, null, null, locale);
-    return key.equals(text) ? null : text;
+    if (text != null && !key.equals(text)) {
+      return text;
+    }
+    // Spring takes a file's byte-order mark for a part of its first key.
+    String marked = "\uFEFF" + key;
+    text = source.getMessage(marked, null, null, locale);
+    return marked.equals(text) ? null : text;
   }
 }

@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.spring;
 
+import static java.util.Objects.requireNonNull;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.listener.Writes;
@@ -37,6 +38,7 @@ final class SpringTransaction implements Supplier<@Nullable Transaction> {
   private @Nullable RuntimeException failure;
   private boolean ended;
   private boolean finished;
+private boolean gathers;
 
   /** For a savepoint, takes the transaction or savepoint around it. */
   SpringTransaction(
@@ -56,6 +58,18 @@ final class SpringTransaction implements Supplier<@Nullable Transaction> {
   @Override
   public @Nullable Transaction get() {
     return transaction;
+  }
+
+  boolean gathers() {
+    return gathers;
+  }
+
+  /** Whether to gather failures, whatever the guard's mode. */
+  void gather(boolean wanted) {
+    gathers = wanted;
+    if (transaction != null) {
+      requireNonNull(transaction.gathering()).want(wanted);
+    }
   }
 
   boolean isOver() {
@@ -82,8 +96,7 @@ final class SpringTransaction implements Supplier<@Nullable Transaction> {
     if (held != null) {
       transaction =
           lease.begin(
-              held, outer != null ? Transaction.Nesting.SAVEPOINT : Transaction.Nesting.SHARED);
-    }
+              held, outer != null ? Transaction.Nesting.SAVEPOINT : Transaction.Nesting.SHARED); gather(gathers); }
     return held != null;
   }
 

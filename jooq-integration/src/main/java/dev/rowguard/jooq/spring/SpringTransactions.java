@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.spring;
 
+import dev.rowguard.ValidationResult;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.rowguard.jooq.internal.transaction.Framework;
@@ -56,6 +57,17 @@ final class SpringTransactions implements Framework {
             && SpringTransaction.proxyIn(connection) != null
         ? Keeping.IDLE
         : Keeping.NOT;
+  }
+
+  @Override
+  public @Nullable RuntimeException carrying(RuntimeException usual, ValidationResult result) {
+    return SpringCarriers.of(usual, result);
+  }
+
+  /** The one that the running method has begun, or else has joined. */
+  static @Nullable SpringTransaction around(TransactionExecution execution) {
+    SpringTransaction own = begunAs(execution);
+    return own != null || !execution.hasTransaction() ? own : latest(any -> true);
   }
 
   /** The one that began with this status; none if it only took part in another's transaction. */

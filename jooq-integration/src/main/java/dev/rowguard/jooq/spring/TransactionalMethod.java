@@ -16,9 +16,11 @@ final class TransactionalMethod implements MethodInterceptor {
   @Override
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
     SpringTransaction begun = begunForThisMethod();
-    if (begun == null) {
-      return invocation.proceed();
-    }
+    return begun == null ? invocation.proceed() : proceed(invocation, begun, true);
+  }
+
+  /** Takes whether the transaction ends with the method, so that all its rules are due. */
+  static @Nullable Object proceed(MethodInvocation invocation, SpringTransaction begun, boolean ends) throws Throwable {
     Object result;
     try {
       result = invocation.proceed();
@@ -37,7 +39,7 @@ final class TransactionalMethod implements MethodInterceptor {
     Transaction transaction = begun.get();
     // Otherwise the rules over children wait for the commit, which other hooks may yet precede.
     if (transaction != null && transaction.isDoomed()) {
-      if (!TransactionAspectSupport.currentTransactionStatus().isRollbackOnly()) {
+      if (ends && !TransactionAspectSupport.currentTransactionStatus().isRollbackOnly()) {
         transaction.verify();
       }
       RuntimeException failures = transaction.replace(null);

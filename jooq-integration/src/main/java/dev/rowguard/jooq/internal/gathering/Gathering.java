@@ -41,6 +41,7 @@ public final class Gathering {
   private final FailureList failures = new FailureList();
   private final Repeats repeats = new Repeats();
   private boolean undone;
+private volatile boolean wanted;
   private @Nullable RuntimeException broken;
 
   /** The first of the database's errors that a failure here stands for. */
@@ -52,6 +53,15 @@ public final class Gathering {
   public Gathering(@Nullable Gathering outer) {
     this.outer = outer;
     shared = outer == null ? new Shared() : outer.shared;
+  }
+
+  /** Has failures wait here, also where the guard's mode or options would throw them at once. */
+  public void want(boolean gathers) {
+    wanted = gathers;
+  }
+
+  public boolean isWanted() {
+    return wanted || (outer != null && outer.isWanted());
   }
 
   public Withheld withheld() {
@@ -181,8 +191,11 @@ public final class Gathering {
       families.judgeInto(late);
       families.clear();
       ValidationResult found = late.toResult();
-      failures.add(found);
-      shared.reporter.warn(found.getWarnings());
+      if (!shared.reporter.observes()) {
+        failures.add(found);
+      }
+      shared.reporter.tell(found.getFailures());
+      shared.reporter.tell(found.getWarnings());
     }
     throwOwn();
   }

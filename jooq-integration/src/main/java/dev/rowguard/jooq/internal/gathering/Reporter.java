@@ -9,6 +9,11 @@ import org.jspecify.annotations.Nullable;
 public interface Reporter {
   RuntimeException exception(ValidationResult result, @Nullable Throwable cause);
 
-  /** Tells of the warnings among these. */
-  void warn(List<? extends ValidationFailure> failures);
+  /** Tells of failures and warnings that have just been found. */
+  void tell(List<? extends ValidationFailure> failures);
+
+  /** Whether a failure is only told of, and stops nothing. */
+  default boolean observes() {
+    return false;
+  }
 }

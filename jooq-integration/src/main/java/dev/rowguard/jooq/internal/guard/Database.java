@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.internal.guard;
 
+import dev.rowguard.jooq.internal.gathering.Reporter;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.ValidationResult;
@@ -97,6 +98,30 @@ public final class Database {
     return new Database(installation, configuration, unused, null);
   }
 
+  /** For a check that may only look, beside a transaction that runs its own course. */
+  public static Database looking(Installation installation, Configuration configuration, @Nullable Transaction transaction) {
+    return new Database(installation, configuration, new Lease(configuration.connectionProvider()), transaction);
+  }
+
+  /** Whether the database is left to refuse what it will, and to leave what it would without the guard. */
+  public boolean isDropIn() {
+    return guard.dropsIn() && !isGatheringWanted();
+  }
+
+  /** Whether an invalid write waits for the end of its transaction. */
+  public boolean gathers() {
+    return isGatheringWanted() || (gathering() != null && !guard.dropsIn() && !guard.options.throwAtOnce());
+  }
+
+  private boolean isGatheringWanted() {
+    Gathering gathering = gathering();
+    return gathering != null && gathering.isWanted();
+  }
+
+  public Reporter reporter() {
+    return isDropIn() && guard.options.exception() == null ? new DropIn(guard, configuration) : guard;
+  }
+
   /** Where failures wait for the end of the transaction; null if they must be thrown at once. */
   public @Nullable Gathering gathering() {
     return transaction == null ? null : transaction.gathering();
@@ -144,6 +169,11 @@ public final class Database {
   }
 
   public boolean looksAhead() {
+    return looksBack() && !isDropIn() && !guard.observes();
+  }
+
+  /** Whether they may cost queries once a write has been refused. */
+  boolean looksBack() {
     return canLookAhead() && guard.options.lookAhead();
   }
 
@@ -218,13 +248,12 @@ public final class Database {
   /** The stored rows, for a check whose verdict must hold until the commit. */
   public DatabaseRows rowsToWrite() {
     return new DatabaseRows(
-        lookups, this::queries, this::queriesOfRules, this::lock, DSL.noCondition());
+        lookups, this::queries, this::queriesOfRules, guard.observes() ? null : this::lock, DSL.noCondition());
   }
 
   /** Must come before a transaction's first read, even that of the catalogue. */
   public void beforeWriting(Table<?> table) {
-    Locks locks =
-        (gathering() != null || lease.isHeldTogether()) && target.real
+    Locks locks = (gathering() != null || lease.isHeldTogether()) && target.real && (!guard.observes() || lease.isHeld())
             ? lease.locks(backend)
             : null;
     if (locks != null) {
@@ -234,6 +263,7 @@ public final class Database {
 
   /** Gets ready for a write whose rows are read under locks, or judged once they are stored. */
   public void holdTable(TablePlan plan) {
+if (guard.observes()) { return; }
     lease.holdTogether();
     beforeWriting(plan.model.table);
     glance().askAlong(plan.model.table);
@@ -300,14 +330,17 @@ public final class Database {
   public RuntimeException exception(ValidationResult result, @Nullable Throwable cause) {
     Gathering gathering = gathering();
     return gathering == null
-        ? guard.exception(result, cause)
-        : gathering.exception(result, cause, guard);
+        ? reporter().exception(result, cause) : gathering.exception(result, cause, reporter());
   }
 
   /** The exception for failures that the database has raised, and that are thrown at once. */
   public RuntimeException refused(List<Failure> failures, @Nullable Throwable error) {
+    guard.tell(failures);
+    if (guard.observes() && error instanceof RuntimeException asItWas) {
+      return asItWas;
+    }
     if (transaction != null) {
-      transaction.refused(failures, guard);
+      transaction.refused(failures, reporter());
     }
     return exception(new FailureList().add(failures).toResult(), error);
   }

@@ -1,5 +1,8 @@
 package dev.rowguard.jooq.internal.guard;
 
+import java.util.IdentityHashMap;
+import java.util.Map;
+import org.jooq.TableRecord;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
@@ -113,6 +116,20 @@ public final class Explanation {
     }
   }
 
+  /** The failures that say more than those which were found before the write. */
+  public static List<Failure> beyond(List<Failure> known, List<Failure> found) {
+    Map<TableRecord<?>, List<Failure>> byRecord = new IdentityHashMap<>();
+    known.forEach(failure -> byRecord.computeIfAbsent(failure.record(), record -> new ArrayList<>()).add(failure));
+    // An error that does not tell its row is taken for one that is known.
+    return found.stream()
+        .filter(
+            failure ->
+                (failure.index() < 0 ? known : byRecord.getOrDefault(failure.record(), List.of()))
+                    .stream()
+                    .noneMatch(other -> other.getCode().equals(failure.getCode()) && (failure.getFields().isEmpty() || other.getFields().equals(failure.getFields()))))
+        .toList();
+  }
+
   public List<Failure> failures(Change change, Aftermath aftermath) {
     return failures(List.of(change), 1, aftermath);
   }
@@ -139,7 +156,7 @@ public final class Explanation {
       database.renew();
     }
     Verdict verdict =
-        aftermath == Aftermath.UNDONE && database.looksAhead()
+        aftermath == Aftermath.UNDONE && database.looksBack()
             ? judge(changes.subList(0, tracked))
             : null;
     List<Failure> found = new ArrayList<>(verdict == null ? List.of() : verdict.withLikely());

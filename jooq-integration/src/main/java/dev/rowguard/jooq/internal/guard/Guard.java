@@ -1,5 +1,10 @@
 package dev.rowguard.jooq.internal.guard;
 
+import dev.rowguard.internal.rule.BrokenRule;
+import dev.rowguard.internal.failure.FailureList;
+import dev.rowguard.internal.failure.Provenances;
+import dev.rowguard.internal.failure.RowFailures;
+import dev.rowguard.jooq.RowGuard;
 import dev.rowguard.Rules;
 import dev.rowguard.Severity;
 import dev.rowguard.ValidationException;
@@ -40,8 +45,8 @@ public final class Guard implements Reporter {
   public final Rules rules;
   public final Options options;
   private final Planner offline;
-  private final Map<Place, Target> targets = new ConcurrentHashMap<>();
-  private final Set<String> told = ConcurrentHashMap.newKeySet();
+  private final Map<Place, Target> targets;
+  private final Set<String> told;
 
   /** Where statements go. Each tenant that a mapping leads to has its own catalogue and locks. */
   record Place(SQLDialect dialect, String url, List<String> tenant) {}
@@ -52,9 +57,50 @@ public final class Guard implements Reporter {
   }
 
   public Guard(Rules rules, Options options) {
+    this(rules, options, new ConcurrentHashMap<>(), ConcurrentHashMap.newKeySet());
+  }
+
+  private Guard(Rules rules, Options options, Map<Place, Target> targets, Set<String> told) {
     this.rules = rules;
     offline = Planner.offline(rules);
     this.options = options;
+    this.targets = targets;
+    this.told = told;
+  }
+
+  /** One with other options, which shares what this one learns. */
+  Guard sibling(Options other) {
+    return new Guard(rules, other, targets, told);
+  }
+
+  @Override
+  public boolean observes() {
+    return options.mode() == RowGuard.Mode.OBSERVE;
+  }
+
+  public boolean dropsIn() {
+    return options.mode() == RowGuard.Mode.DROP_IN;
+  }
+
+  /** Runs a check of observe mode, whose own trouble must change no outcome either. */
+  public void quietly(Runnable check) {
+    try {
+      check.run();
+    } catch (RuntimeException | AssertionError | LinkageError e) {
+      // An error's text may hold values, and so be new each time.
+      if (told.add(e instanceof BrokenRule ? String.valueOf(e.getMessage()).replaceFirst("(?s) threw .*", "") : e.getClass().getName())) {
+        LOG.warn("A write could not be observed. The next with this cause is not logged.", e);
+      }
+    }
+  }
+
+  /** Throws if the record lacks a part of its input, where no check will find that. */
+  public void requireWholeInput(TableRecord<?> record) {
+    if (Provenances.hasFaults(record)) {
+      RowFailures failures = book().failuresOf(offline.of(record).change(record, Operation.INSERT));
+      failures.addFaultsOfInput();
+      throw exception(FailureList.resultOf(failures.toList()), null);
+    }
   }
 
   public static void unchecked(Runnable writes) {
@@ -73,7 +119,7 @@ public final class Guard implements Reporter {
 
   /** Tells of a promise that cannot be kept: by an exception if strict, else once in the log. */
   public void fallsShort(String why) {
-    if (options.strict()) {
+    if (options.strict() && !observes()) {
       throw new DataAccessException("Rowguard is strict. " + why);
     }
     warnOnce(why);
@@ -135,15 +181,28 @@ public final class Guard implements Reporter {
 
   @Override
   public RuntimeException exception(ValidationResult result, @Nullable Throwable cause) {
-    return options.exception().apply(new ValidationException(result, cause));
+    ValidationException failed = new ValidationException(result, cause);
+    return options.exception() == null ? failed : options.exception().apply(failed);
   }
 
   @Override
-  public void warn(List<? extends ValidationFailure> failures) {
+  public void tell(List<? extends ValidationFailure> failures) {
     for (ValidationFailure failure : failures) {
-      if (failure.getSeverity() == Severity.WARNING) {
-        options.onWarning().accept(failure);
+      boolean error = failure.getSeverity() == Severity.ERROR;
+      if (observes()) {
+        if (error) {
+          LOG.warn("Would refuse " + failure);
+        }
+        quietly(() -> tell(failure, error, true));
+      } else {
+        tell(failure, error, !error);
       }
     }
   }
-}
+
+  private void tell(ValidationFailure failure, boolean asFailure, boolean asWarning) {
+    if (asFailure) {
+      options.onFailure().accept(failure);
+    }
+    if (asWarning) {
+      options.onWarning().accept(failure); } } }

@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.internal.guard;
 
+import dev.rowguard.jooq.RowGuard;
 import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
@@ -41,6 +42,18 @@ public final class Installation {
   public static Installation of(Guard guard, Configuration configuration) {
     Installation there = on(configuration);
     return there != null && there.guard == guard ? there : new Installation(guard);
+  }
+
+  /** For a call of Rowguard's own API, whose caller expects the same in every mode. */
+  public Installation gathering() {
+    return guard.options.mode() == RowGuard.Mode.GATHER ? this : with(guard.options.withMode(RowGuard.Mode.GATHER));
+  }
+
+  public Installation with(Options options) {
+    Installation other = new Installation(guard.sibling(options));
+    other.met = met;
+    other.locksPrepared = locksPrepared;
+    return other;
   }
 
   /** The installation that sees this configuration's statements, if any. */
@@ -96,7 +109,7 @@ public final class Installation {
 
   /** Makes what the locks need, while there is still no transaction to be held up by that. */
   public void prepareLocks(Configuration configuration) {
-    if (!locksPrepared && guard.book().needsLocks()) {
+    if (!locksPrepared && !guard.observes() && guard.book().needsLocks()) {
       locksPrepared = true;
       try (Lease lease = new Lease(configuration.connectionProvider())) {
         Backends.of(configuration.dialect()).prepareLocks(() -> realJdbc(lease.connection()));

@@ -1,5 +1,7 @@
 package dev.rowguard.jooq.internal.guard;
 
+import java.util.LinkedHashMap;
+import java.util.Map;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
@@ -145,6 +147,11 @@ public final class TransactionCheck {
     return dependent || verdict.hasFailed();
   }
 
+  /** Whether it is stopped only for what the database itself will refuse. */
+  public boolean isLeftToDatabase() {
+    return !dependent && verdict.failures().stream().allMatch(failure -> failure.spec().fromSchema() || failure.spec().warning());
+  }
+
   /** The failures and warnings to tell of. Where the write will be tried, that settles the rest. */
   public List<Failure> failures() {
     return isStopped() ? verdict.withLikely() : verdict.failures();
@@ -197,15 +204,21 @@ public final class TransactionCheck {
   public static void defer(
       Database database, Gathering gathering, List<? extends LateCheck> checks) {
     Gathering.FamilyJudge judge =
-        (family, keys) ->
-            database.later(
-                now ->
-                    LateCheck.judgeStored(
-                        now.planner(),
-                        family,
-                        keys,
-                        new WithheldRows(now.rowsToWrite(), gathering.withheld())));
-    for (LateCheck check : checks) {
+        (family, keys) -> {
+          Map<Tuple, List<Failure>> found = new LinkedHashMap<>();
+          Runnable check =
+              () ->
+                  found.putAll(
+                      database.later(
+                          now -> LateCheck.judgeStored(now.planner(), family, keys, new WithheldRows(now.rowsToWrite(), gathering.withheld()))));
+          if (database.guard.observes()) {
+            database.guard.quietly(check);
+          } else {
+            check.run();
+          }
+          return found;
+        };
+for (LateCheck check : checks) {
       check
           .touched()
           .forEach(
@@ -218,7 +231,7 @@ public final class TransactionCheck {
                   known = Likeness.standIn(trigger);
                 }
                 if (known != null && known.isKnown()) {
-                  gathering.defer(check.family(), known, trigger, judge, database.guard);
+                  gathering.defer(check.family(), known, trigger, judge, database.reporter());
                 }
               });
     }

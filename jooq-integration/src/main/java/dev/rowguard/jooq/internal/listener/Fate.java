@@ -54,6 +54,10 @@ final class Fate {
 
   private boolean withheld;
 
+/** The failures of a write that is sent all the same. */
+private List<Failure> foreseen = List.of();
+
+
   /** Whether a {@link Buffer} will keep the write, and meet its error. */
   private boolean buffered;
 
@@ -158,8 +162,14 @@ final class Fate {
     TransactionCheck done = hearing.run();
     check = done;
     List<Failure> failures = done.failures();
-    database.guard.warn(failures);
     Gathering gathering = database.gathering();
+    if (database.isDropIn() && done.isLeftToDatabase()) {
+      // Its own error is what the application's handlers know.
+      foreseen = failures.stream().filter(failure -> !failure.spec().warning()).toList();
+      database.guard.tell(failures.stream().filter(failure -> failure.spec().warning()).toList());
+      return;
+    }
+    database.guard.tell(failures);
     if (done.isStopped() && !canWithhold()) {
       throw database.exception(done.verdict.toResult(), null);
     }
@@ -168,7 +178,7 @@ final class Fate {
       return;
     }
     if (gathering != null && !failures.isEmpty()) {
-      gathering.add(failures, database.guard);
+      gathering.add(failures, database.reporter());
     }
     // A refused batch can then be undone, and one of records be sent again to find each bad one.
     if (batch && (isSuspicious() || (target != null && database.looksAhead()))) {
@@ -188,7 +198,9 @@ final class Fate {
           new Judge(database, database.rowsToWrite())
               .again(new Check.Mode(true, tracked > 1, true), changes, tracked);
       if (check.isStopped()) {
-        withhold(check.failures().stream().filter(failure -> !failure.spec().warning()).toList());
+        List<Failure> late = check.failures().stream().filter(failure -> !failure.spec().warning()).toList();
+        database.guard.tell(late);
+        withhold(late);
       }
     }
   }
@@ -207,7 +219,7 @@ final class Fate {
   }
 
   private boolean canWithhold() {
-    return target != null && database.gathering() != null && !database.guard.options.throwAtOnce();
+    return target != null && database.gathers();
   }
 
   private boolean isSuspicious() {
@@ -216,7 +228,7 @@ final class Fate {
 
   /** Whether the database may well refuse the write, so that its error is to be met at once. */
   boolean isCareful() {
-    if (observation != null || isBuffered()) {
+    if (observation != null || isBuffered() || database.isDropIn()) {
       return observation != null;
     }
     if (isSuspicious() || changes.isEmpty() || !database.looksAhead()) {
@@ -247,7 +259,7 @@ final class Fate {
     Gathering gathering = requireNonNull(database.gathering());
     Object attempt = requireNonNull(target).get();
     if (!once || !gathering.repeats().isKnown(attempt, failures)) {
-      gathering.add(failures, database.guard);
+      gathering.add(failures, database.reporter());
       asJudged(changes).stream().filter(change -> change.index() >= 0).forEach(gathering::withhold);
     }
     if (gathering.repeats().isEndless(attempt)) {
@@ -293,7 +305,10 @@ final class Fate {
 
   List<Failure> trace(
       Explanation explanation, SQLException error, Explanation.Aftermath aftermath) {
-    return tracer.failures(explanation, error, aftermath);
+    List<Failure> found = tracer.failures(explanation, error, aftermath);
+    return found.isEmpty() || aftermath == Explanation.Aftermath.UNDONE
+        ? found
+        : Stream.concat(foreseen.stream(), Explanation.beyond(foreseen, found).stream()).toList();
   }
 
   /**
@@ -310,7 +325,8 @@ final class Fate {
       return false;
     }
     Gathering gathering = requireNonNull(database.gathering());
-    gathering.noteError(new DataAccessException(error.getMessage(), error));
+    database.guard.tell(failures);
+gathering.noteError(new DataAccessException(error.getMessage(), error));
     withhold(failures);
     return true;
   }

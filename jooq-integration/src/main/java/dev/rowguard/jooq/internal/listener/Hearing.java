@@ -44,7 +44,7 @@ record Hearing(Database database, List<Change> changes, int tracked, Way way) {
 
   private TransactionCheck check(@Nullable Gathering gathering) {
     boolean waits = canWait();
-    if (!waits) {
+    if (!waits && !database.isDropIn()) {
       database.lease.sendBuffered();
     }
     boolean single = !waits && way != Way.BATCH && changes.size() == 1 && database.looksAhead();

@@ -46,7 +46,7 @@ public final class Listeners {
     }
     Configuration guarded = configuration.derive();
     installation.prepareLocks(guarded);
-    Handouts.install(guarded);
+    if (!installation.guard.observes()) { Handouts.install(guarded); }
     addTo(guarded, installation);
     return guarded;
   }
@@ -55,14 +55,14 @@ public final class Listeners {
   static void addTo(Configuration configuration, Installation installation) {
     Configuration plain = Installation.unguarded(configuration);
     Settings settings = plain.settings();
-    List<ExecuteListenerProvider> executing =
-        Stream.of(plain.executeListenerProviders())
-            .map(own -> own != null ? EndShield.around(own) : own)
-            .toList();
+    List<ExecuteListenerProvider> executing = Arrays.asList(plain.executeListenerProviders());
     InvocationOrder order = settings.getExecuteListenerStartInvocationOrder();
-    if (!executing.isEmpty()) {
+    boolean observes = installation.guard.observes();
+    if (!executing.isEmpty() && !observes) {
+      executing = executing.stream().map(own -> own != null ? EndShield.around(own) : own).toList();
       executing = first(executing, new Statements(installation, new FirstListener()), order);
     }
+    ExecuteListener statements = observes ? new Onlooker(installation) : new StatementEvents(installation);
     configuration
         .set(
             last(
@@ -71,7 +71,7 @@ public final class Listeners {
                     settings.getRecordListenerStartInvocationOrder())
                 .toArray(RecordListenerProvider[]::new))
         .set(
-            last(executing, new Statements(installation, new StatementEvents(installation)), order)
+            last(executing, new Statements(installation, statements), order)
                 .toArray(ExecuteListenerProvider[]::new))
         .set(around(plain.transactionListenerProviders(), installation));
   }

@@ -31,12 +31,22 @@ final class LoneListener extends WriteEvents implements Installation.Own {
   }
 
   @Override
+Guard guard() { return installation.guard; }
+
+@Override
   void start(Configuration configuration, TableRecord<?> record, @Nullable Operation operation) {
+    if ((Guard.isOff() || guard().observes()) && operation != Operation.DELETE) {
+      guard().requireWholeInput(record);
+    }
     if (Guard.isOff()) {
       return;
     }
-    Database database = Database.reading(installation, configuration);
     Write write = new Write(installation, record, configuration, operation);
+    if (guard().observes()) {
+      guard().quietly(() -> Sighting.ofLoneRecord(installation, write));
+      return;
+    }
+    Database database = Database.reading(installation, configuration);
     try {
       StoredRows rows = database.rowsToRead(DSL.noCondition());
       database.inContext(
@@ -53,7 +63,7 @@ final class LoneListener extends WriteEvents implements Installation.Own {
               rows,
               Installation.collectsBatch(configuration) ? Check::runOnBatched : Check::run);
       TransactionCheck check = judge.all(mode, List.of(change));
-      database.guard.warn(check.failures());
+      database.guard.tell(check.failures());
       if (check.isStopped()) {
         throw database.exception(check.verdict.toResult(), null);
       }

@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.internal.listener;
 
+import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.rows.Preparer;
 import dev.rowguard.internal.rule.BrokenRule;
@@ -27,11 +28,16 @@ final class RecordEvents extends WriteEvents {
   }
 
   @Override
+Guard guard() { return installation.guard; }
+
+@Override
   void start(Configuration configuration, TableRecord<?> record, @Nullable Operation operation) {
     Write write = new Write(installation, record, configuration, operation);
-    if (write.checked) {
+    if (write.checked && !guard().observes()) {
       requireStatementEvents(configuration);
       prepare(write, operation);
+    } else if (operation != Operation.DELETE) {
+      guard().requireWholeInput(record);
     }
     Writes.begin(write);
   }

@@ -41,7 +41,7 @@ final class StatementCheck {
 
   private final Installation installation;
   private final ExecuteContext context;
-  private final Configuration configuration;
+  final Configuration configuration;
   private final Map<Table<?>, Integer> counts = new HashMap<>();
 
   StatementCheck(Installation installation, ExecuteContext context) {
@@ -80,15 +80,37 @@ final class StatementCheck {
       return;
     }
     boolean inlined = context.query() == null && isInlinedBindBatch();
-    List<List<Dml>> statements =
-        Stream.of(context.batchQueries())
-            .map(query -> writesOf(query, query::getBindValues, inlined))
-            .toList();
+    List<List<Dml>> statements = writes(inlined);
     if (!statements.stream().allMatch(List::isEmpty)) {
       Database database = Database.on(execution.lease(), installation, configuration);
       execution.pass(
           judge(database, statements, inlined ? context.batchQueries()[0] : context.query()));
     }
+  }
+
+  /** What each statement of the run writes. */
+  List<List<Dml>> writes() {
+    return writes(context.query() == null && isInlinedBindBatch());
+  }
+
+  private List<List<Dml>> writes(boolean inlined) {
+    return Stream.of(context.batchQueries()).map(query -> writesOf(query, query::getBindValues, inlined)).toList();
+  }
+
+  /** The same for these rows of a bind batch. */
+  List<List<Dml>> writesOfBound(List<Map<Integer, @Nullable Object>> rows) {
+    Query query = context.batchQueries()[0];
+    List<Dml> writes = writesOf(query, List::of, false);
+    Binds binds = Binds.placeholdersOf(configuration, query);
+    List<List<Dml>> statements = new ArrayList<>();
+    for (Map<Integer, @Nullable Object> row : rows) {
+      Binds bound = binds.with(row);
+      statements.add(
+          writes.get(0).parsed()
+              ? writesOf(query, () -> new ArrayList<>(row.values()), false)
+              : writes.stream().map(dml -> dml.with(bound)).toList());
+    }
+    return statements;
   }
 
   private void checkBindBatch(Execution execution, Query query) {
@@ -124,22 +146,10 @@ final class StatementCheck {
       execution.pass(unjudged);
       return;
     }
-    execution.passUntilBound(
-        unjudged,
-        rows -> {
-          List<List<Dml>> statements = new ArrayList<>();
-          for (Map<Integer, @Nullable Object> row : rows) {
-            Binds bound = binds.with(row);
-            statements.add(
-                parsed
-                    ? writesOf(query, () -> new ArrayList<>(row.values()), false)
-                    : writes.stream().map(dml -> dml.with(bound)).toList());
-          }
-          return judge(database, statements, query);
-        });
-  }
+    execution.passUntilBound(unjudged, rows -> judge(database, writesOfBound(rows), query));
+}
 
-  private Fate judge(Database database, List<List<Dml>> statements, @Nullable Query withholdable) {
+private Fate judge(Database database, List<List<Dml>> statements, @Nullable Query withholdable) {
     Gathering gathering = database.gathering();
     return Fate.ofStatements(
         database,

@@ -118,6 +118,10 @@ final class StatementEvents implements ExecuteListener {
     if (effects != null) {
       Execution execution = Execution.join(context);
       effects.before(execution.lease(), Backends.of(context.dialect()));
+      Transaction open = installation.guard.dropsIn() ? execution.lease().transaction() : null;
+      if (open != null) {
+        open.tolerateAbort();
+      }
       execution.executing();
       context.data(Effects.class, effects);
     }

@@ -37,7 +37,7 @@ final class Write {
   final boolean checked = !Guard.isOff();
 
   private final Installation installation;
-  private final @Nullable Operation operation;
+  final @Nullable Operation operation;
   private final Snapshot before;
   private int index;
   private @Nullable Fate fate;
@@ -81,6 +81,26 @@ final class Write {
     return query instanceof QOM.Update<?> update
         ? restricted(change(database, Operation.UPDATE), update.$set().keySet())
         : change(database, Operation.DELETE);
+  }
+
+  /**
+   * The change that the write would make once it were prepared. The record is left as it is.
+   *
+   * @param query null if it is not known yet
+   */
+  Change preview(Database database, @Nullable Query query) {
+    Change asked = change(database, operation);
+    Change sent = query == null ? asked : change(database, query);
+    if (!database.planner().of(record).hasPreparations()) {
+      return Views.freeze(sent);
+    }
+    Snapshot unprepared = new Snapshot(record);
+    try {
+      database.inContext(() -> database.guard.prepare(record, operation, configuration).settle(database.planner(), database.rowsToWrite()));
+      return Views.restrict(change(database, operation), column -> sent.isWritten(column) || !asked.isWritten(column));
+    } finally {
+      unprepared.restore(record);
+    }
   }
 
   private static Change restricted(Change change, Collection<? extends QueryPart> named) {

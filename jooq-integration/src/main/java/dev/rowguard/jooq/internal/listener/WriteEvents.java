@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.internal.listener;
 
+import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.record.Dirty;
 import org.jooq.Configuration;
@@ -14,7 +15,9 @@ import org.jspecify.annotations.Nullable;
 abstract class WriteEvents implements RecordListener {
   private static final long serialVersionUID = 1L;
 
-  /** Called for a write that will send a statement; a merge has no operation yet. */
+  abstract Guard guard();
+
+/** Called for a write that will send a statement; a merge has no operation yet. */
   abstract void start(
       Configuration configuration, TableRecord<?> record, @Nullable Operation operation);
 
@@ -45,8 +48,7 @@ abstract class WriteEvents implements RecordListener {
               ? Boolean.FALSE.equals(context.settings().isInsertUnchangedRecords())
               : operation != Operation.DELETE && !updatesUnchanged(context);
       if (!idle || Dirty.writesAny(record)) {
-        start(context.configuration(), record, operation);
-      }
+        start(context.configuration(), record, operation); } else { guard().requireWholeInput(record); }
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.internal.transaction;
 
+import dev.rowguard.ValidationResult;
 import java.sql.Connection;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -35,5 +36,10 @@ public interface Framework {
 
   default Keeping keeping(Connection connection) {
     return Keeping.NOT;
+  }
+
+/** An exception like this one of the framework's, with the result; null for any other. */
+  default @Nullable RuntimeException carrying(RuntimeException usual, ValidationResult result) {
+    return null;
   }
 }

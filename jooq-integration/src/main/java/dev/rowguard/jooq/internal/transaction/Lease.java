@@ -203,7 +203,10 @@ public final class Lease implements AutoCloseable {
     }
   }
 
-  public boolean hasEnded() {
+  /** Whether it has a connection now. */
+public boolean isHeld() { return hold != null; }
+
+public boolean hasEnded() {
     return ended;
   }
 

@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.internal.transaction;
 
+import org.jooq.tools.JooqLogger;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.failure.Failure;
@@ -21,6 +22,10 @@ import org.jspecify.annotations.Nullable;
  * or Spring by their events, a flush, or the user's transaction statements.
  */
 public final class Transaction {
+  private static final JooqLogger LOG = JooqLogger.getLogger(Transaction.class);
+  private static final String ABORTED =
+      "The database aborted this transaction at an error that was caught, so none of its writes can be committed. To carry on after an error, put the statement in a nested transaction.";
+
   /** How a transaction stands to one that is already open on its connection. */
   public enum Nesting {
     /** It is rolled back on its own. */
@@ -43,6 +48,7 @@ public final class Transaction {
   private final boolean manualCommit;
   private boolean open = true;
   private boolean written;
+private boolean tolerant;
   private @Nullable Refusal refusal;
   private Supplier<@Nullable RuntimeException> deferred = () -> null;
 
@@ -207,7 +213,18 @@ public final class Transaction {
     }
   }
 
+  /** Lets it end as it would without the guard, if the database aborts it. */
+  public void tolerateAbort() {
+    outermost().tolerant = true;
+  }
+
   private void throwAborted() {
+    if (outermost().tolerant && !isDoomed() && (gathering == null || !gathering.isWanted())) {
+      if (outermost().written) {
+        LOG.warn(ABORTED);
+      }
+      return;
+    }
     if (gathering != null) {
       if (refusal != null) {
         gathering.add(refusal.failures, refusal.reporter);
@@ -216,9 +233,7 @@ public final class Transaction {
     }
     if (outermost().written) {
       throw new DataAccessException(
-          "The database aborted this transaction at an error that was caught, so none of its"
-              + " writes can be committed. To carry on after an error, put the statement in a"
-              + " nested transaction.");
+          ABORTED);
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.internal.watch;
 
+import java.util.function.IntUnaryOperator;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
@@ -47,6 +48,7 @@ public final class Observation {
   private final boolean ofRecords;
   private final Map<Table<?>, Integer> counts;
   private int next;
+private @Nullable Landing looking;
 
   Observation(
       List<List<Watch>> steps,
@@ -92,16 +94,41 @@ public final class Observation {
     }
     counts.putAll(tried);
     List<Failure> failures = landing.finish();
-    database.guard.warn(failures);
+    database.guard.tell(failures);
     if (landing.hasFailed()) {
       throw new Rejected(failures, landing.unforeseen);
     }
     if (database.gathering() != null) {
-      requireNonNull(database.gathering()).add(failures, database.guard);
+      requireNonNull(database.gathering()).add(failures, database.reporter());
     }
     if (savepoint != null) {
       savepoint.release();
     }
+  }
+
+  /** Reads the rows that all the statements may meet, where somebody else will send them. */
+  public void lookBefore(Database database) {
+    Landing landing = new Landing(database, check, ofRecords, counts);
+    looking = landing;
+    steps.forEach(watches -> watches.forEach(watch -> watch.before(database, landing)));
+  }
+
+  /** Tells of the failures of the rows that they have left, given each one's count. */
+  public void lookAfter(Database database, IntUnaryOperator countOf) {
+    Landing landing = requireNonNull(looking);
+    try {
+      for (int place = 0; place < steps.size(); place++) {
+        Outcome outcome = new Outcome(Math.max(-1, countOf.applyAsInt(place)), null);
+        steps.get(place).forEach(watch -> watch.after(database, outcome, landing));
+      }
+      database.guard.tell(landing.finish());
+    } finally {
+      abandon();
+    }
+  }
+
+  public void abandon() {
+    steps.forEach(watches -> watches.forEach(Watch::close));
   }
 
   private static boolean attempt(

@@ -203,7 +203,7 @@ public final class Script {
     if (watches.stream().allMatch(List::isEmpty)) {
       return null;
     }
-    database.lease.holdTogether();
+    if (!database.guard.observes()) { database.lease.holdTogether(); }
     return new Observation(watches, check, ofRecords, counts);
   }
 

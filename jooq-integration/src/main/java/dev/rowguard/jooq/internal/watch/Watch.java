@@ -69,12 +69,11 @@ final class Watch implements AutoCloseable {
 
   private Scope scope(Database database) {
     boolean alters = dml.may(Operation.UPDATE) || dml.may(Operation.DELETE);
-    Scope.Hold hold =
-        !alters || (!dml.may(Operation.UPDATE) && model.has(TableFacts.Trait.UNLOCKABLE))
+    Scope.Hold hold = !alters || database.guard.observes() || (!dml.may(Operation.UPDATE) && model.has(TableFacts.Trait.UNLOCKABLE))
             ? Scope.Hold.NONE
             : Scope.Hold.AT_ONCE;
     // Two upserts that had locked the same gap would wait for each other.
-    boolean gentle = alters && dml.isUpsert() && attempt == 0 && database.backend.readsSnapshot();
+    boolean gentle = hold != Scope.Hold.NONE && dml.isUpsert() && attempt == 0 && database.backend.readsSnapshot();
     // A row that is given a new key may leave any narrower scope.
     boolean strays =
         dml.may(Operation.INSERT)
@@ -100,11 +99,23 @@ final class Watch implements AutoCloseable {
       return scope;
     }
     attempt = LAST;
+    if (database.guard.observes()) {
+      return wholeIfSmall(database);
+    }
     database.guard.warnOnce(
         "The guard reads all of "
             + model.table.getName()
             + " to find the rows that a statement writes. That is slow on a large table.");
     return Scope.of(model, DSL.noCondition(), Scope.Fit.WHOLE, hold);
+  }
+
+  /** Merely observing must not slow a write down by a scan. */
+  private Scope wholeIfSmall(Database database) {
+    boolean small = !database.queries().fetchExists(DSL.selectOne().from(model.table).limit(1).offset(Survey.PAGE));
+    if (!small) {
+      Shortfall.TOO_LARGE.tell(database, model);
+    }
+    return Scope.of(model, small ? DSL.noCondition() : DSL.falseCondition(), small ? Scope.Fit.WHOLE : Scope.Fit.VACANT, Scope.Hold.NONE);
   }
 
   /** Whether an upsert sets the key only to that of the row to insert, which its scope has. */
@@ -114,8 +125,7 @@ final class Watch implements AutoCloseable {
 
   /** The table whose primary keys the driver is to return, if it can. */
   @Nullable TableModel keysWanted(Database database) {
-    return dml.may(Operation.INSERT)
-            && dml.counted()
+    return dml.may(Operation.INSERT) && !database.guard.observes() && dml.counted()
             && !dml.parsed()
             && model.canBeReadBack()
             && database.backend.returnsKeys(dml.isMerge())
@@ -210,7 +220,7 @@ final class Watch implements AutoCloseable {
     long count = dml.counted() ? outcome.count() : -1;
     boolean settled = (foreseen && !curious) || (isJudgedAhead() && !(foreseen && curious));
     if (!model.canBeReadBack() || (settled && rows.scope().fit() == Scope.Fit.FIRM && count >= 0)) {
-      return count <= rows.size() || isLast(outcome, false);
+      return count <= rows.size() || isLast(database, outcome, false);
     }
     Tally since = counted == null ? null : requireNonNull(tally(database)).since(counted);
     Origins origins = new Origins(reading, judged, landing, isJudgedAhead() && !foreseen);
@@ -229,7 +239,7 @@ final class Watch implements AutoCloseable {
     }
     boolean clear = found.finish();
     boolean all = landing.isFull() || addsUp(database, count, since, outcome, found);
-    if (!all && !isLast(outcome, count < 0 && since == null)) {
+    if (!all && !isLast(database, outcome, count < 0 && since == null)) {
       return false;
     }
     if (!clear) {
@@ -280,8 +290,7 @@ final class Watch implements AutoCloseable {
   }
 
   /** Gets ready for another attempt, unless this was the last. */
-  private boolean isLast(Outcome outcome, boolean blind) {
-    if (attempt == LAST) {
+  private boolean isLast(Database database, Outcome outcome, boolean blind) { if (attempt == LAST || database.guard.observes()) {
       return true;
     }
     boolean alters = dml.may(Operation.UPDATE) || dml.may(Operation.DELETE);

@@ -102,6 +102,19 @@ public final class Flush {
     return result;
   }
 
+  /** Writes all that the database takes, and only tells of what the user's rules find. */
+  public ValidationResult observe(Guard guard) {
+    ValidationResult[] found = {FailureList.NONE};
+    if (!Guard.isOff()) {
+      guard.quietly(() -> found[0] = dryRun());
+    }
+    // The schema's failures are told of once the database has refused them.
+    guard.tell(found[0].getFailures().stream().filter(failure -> !((Failure) failure).spec().fromSchema()).toList());
+    guard.tell(found[0].getWarnings());
+    Guard.unchecked(this::run);
+    return new FailureList().add(found[0].getWarnings()).toResult();
+  }
+
   private void undo() {
     for (int i = 0; i < queue.size(); i++) {
       TableRecord<?> record = queue.get(i).record();
@@ -143,7 +156,7 @@ public final class Flush {
     List<Failure> failures = check == null ? List.of() : check.failures();
     ValidationResult result = new FailureList().add(failures).toResult();
     if (check != null && check.isStopped()) {
-      database.guard.warn(failures);
+      database.guard.tell(failures);
       throw database.exception(
           result.hasFailures() ? result : requireNonNull(database.gathering()).soFar(), null);
     }
@@ -161,7 +174,7 @@ public final class Flush {
       }
       throw cycle;
     }
-    database.guard.warn(failures);
+    database.guard.tell(failures);
     Precautions.take(database, changes, true);
     ReadBack stored = check == null ? null : new ReadBack(database, check, changes);
     writer.write(order, changes);
@@ -169,7 +182,7 @@ public final class Flush {
       return result;
     }
     List<Failure> late = stored.judge();
-    database.guard.warn(late);
+    database.guard.tell(late);
     ValidationResult all =
         late.isEmpty() ? result : new FailureList().add(result).add(late).toResult();
     if (all.hasFailures()) {
@@ -228,6 +241,9 @@ public final class Flush {
       boolean update = operations.get(i) == Operation.UPDATE;
       // Again, since a listener may have given a parent its key.
       settled.set(i, links.fill(record));
+      if (Guard.isOff() && operations.get(i) != Operation.DELETE) {
+        database.guard.requireWholeInput(record);
+      }
       if (!Guard.isOff() && (!update || !settled.get(i) || Dirty.writesAny(Tables.impl(record)))) {
         preparer.prepare(database.planner().of(record), record, operations.get(i), update);
       }
@@ -252,7 +268,6 @@ public final class Flush {
         change.operation == Operation.INSERT
             ? Boolean.FALSE.equals(configuration.settings().isInsertUnchangedRecords())
             : change.operation == Operation.UPDATE;
-    return skippedIfEmpty
-        && IntStream.range(0, change.model.columns.length).noneMatch(change::isWritten);
+    return skippedIfEmpty && change.provenance().faults().isEmpty() && IntStream.range(0, change.model.columns.length).noneMatch(change::isWritten);
   }
 }

@@ -1,0 +1,153 @@
+package dev.rowguard.jooq.internal.work;
+
+import java.util.ArrayList;
+import dev.rowguard.Codes;
+import java.util.Collections;
+import org.jooq.Configuration;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureList;
+import dev.rowguard.internal.failure.FailureSpec;
+import org.jooq.ForeignKey;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.internal.rows.Links;
+import java.util.List;
+import java.util.Map;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.Provenances;
+import java.util.Set;
+import org.jooq.Table;
+import org.jooq.TableRecord;
+import dev.rowguard.internal.record.Tables;
+import dev.rowguard.ValidationException;
+import dev.rowguard.ValidationFailure;
+import dev.rowguard.ValidationResult;
+/**
+ * Flushes what is valid of a queue. A flush writes all or nothing, so it is tried again without the
+ * records that have failed, until it passes: leaving some out can make others fail, or pass.
+ */
+public final class Sieve {
+  private final Installation installation;
+  private final Configuration configuration;
+  private final Links links;
+  private final IdentityHashMap<TableRecord<?>, List<Failure>> refused = new IdentityHashMap<>();
+
+  public Sieve(Installation installation, Configuration configuration, Links links) {
+    this.installation = installation;
+    this.configuration = configuration;
+    this.links = links;
+  }
+
+  public boolean isRefused(TableRecord<?> record) {
+    return refused.containsKey(record);
+  }
+
+  public ValidationResult run(List<Queued> queue) {
+    Installation muted = installation.with(installation.guard.options.muted());
+    List<ValidationFailure> warnings = List.of();
+    for (List<Queued> left = queue; !left.isEmpty(); left = withoutRefused(left)) {
+      try {
+        warnings = new Flush(muted, configuration, left, links).run().getWarnings();
+        break;
+      } catch (ValidationException e) {
+        if (!sortOut(left, e.getValidationResult())) {
+          installation.gathering().guard.tell(e.getValidationResult().getFailures());
+          throw installation.guard.exception(e.getValidationResult(), e.getCause());
+        }
+      }
+    }
+    List<Failure> all = new ArrayList<>();
+    queue.forEach(write -> all.addAll(refused.getOrDefault(write.record(), List.of())));
+    warnings.forEach(warning -> all.add((Failure) warning));
+    List<Failure> numbered = numbered(all, queue);
+    installation.gathering().guard.tell(numbered);
+    return new FailureList().add(numbered).toResult();
+  }
+
+  /** Answers whether any record is to blame. */
+  private boolean sortOut(List<Queued> left, ValidationResult result) {
+    Map<TableRecord<?>, List<Failure>> found = new IdentityHashMap<>();
+    Set<TableRecord<?>> queued = Collections.newSetFromMap(new IdentityHashMap<>());
+    left.forEach(write -> queued.add(write.record()));
+    List<Failure> failures = result.getFailures().stream().map(Failure.class::cast).toList();
+    failures.stream().filter(failure -> queued.contains(failure.record())).forEach(failure -> note(found, failure));
+    if (found.isEmpty()) {
+      blameRelatives(left, failures, found);
+    }
+    // A row that only clashes with a bad one has its turn once that is gone.
+    Set<TableRecord<?>> bad = Collections.newSetFromMap(new IdentityHashMap<>());
+    for (Queued write : left) {
+      List<Failure> own = found.getOrDefault(write.record(), List.of());
+      List<Failure> certain = own.stream().filter(failure -> !bad.contains(failure.supplied().get("other"))).toList();
+      if (!certain.isEmpty()) {
+        refused.put(write.record(), certain);
+        bad.add(write.record());
+      }
+    }
+    return !bad.isEmpty();
+  }
+
+  /** A rule over children fails on their stored parent, which the import cannot leave out. */
+  private static void blameRelatives(List<Queued> left, List<Failure> failures, Map<TableRecord<?>, List<Failure>> found) {
+    for (Failure failure : failures) {
+      for (Queued write : left) {
+        TableRecord<?> child = write.record();
+        for (ForeignKey<?, ?> key : child.getTable().getReferences()) {
+          if (refersTo(child, key, failure.record())) {
+            note(found, failure.about(child, key.getFields()));
+          }
+        }
+      }
+    }
+  }
+
+  private static boolean refersTo(TableRecord<?> child, ForeignKey<?, ?> key, TableRecord<?> parent) {
+    if (!key.getKey().getTable().equals(parent.getTable())) {
+      return false;
+    }
+    List<?> wanted = key.getKeyFields().stream().map(parent::get).toList();
+    return !wanted.contains(null)
+        && (wanted.equals(key.getFields().stream().map(child::get).toList())
+            || wanted.equals(key.getFields().stream().map(child::original).toList()));
+  }
+
+  private static void note(Map<TableRecord<?>, List<Failure>> found, Failure failure) {
+    found.computeIfAbsent(failure.record(), record -> new ArrayList<>()).add(failure);
+  }
+
+  /** Also without those that are linked to a parent which will not be inserted. */
+  private List<Queued> withoutRefused(List<Queued> left) {
+    List<Queued> kept = left.stream().filter(write -> !isRefused(write.record())).toList();
+    boolean orphans = false;
+    for (Queued write : kept) {
+      TableRecord<?> child = write.record();
+      int[] lacking =
+          links.of(child).stream()
+              .filter(tie -> isRefused(tie.parent()) && tie.parent().original(tie.parentColumn()) == null)
+              .mapToInt(Links.Tie::column)
+              .toArray();
+      if (lacking.length > 0 && write.operation() != Operation.DELETE) {
+        FailureSpec spec = FailureSpec.of(Codes.PARENT_MISSING).on(Tables.fieldsAt(child.getTable(), lacking));
+        refused.put(child, List.of(new Failure(child, 0, spec, null, Map.of(), installation.guard.book().wording(), Provenances.of(child))));
+        orphans = true;
+      }
+    }
+    return orphans ? withoutRefused(kept) : kept;
+  }
+
+  /** By their places in the whole queue, which no later attempt has. */
+  private static List<Failure> numbered(List<Failure> failures, List<Queued> queue) {
+    Map<Table<?>, Integer> counts = new HashMap<>();
+    Map<Object, Integer> places = new IdentityHashMap<>();
+    queue.forEach(write -> places.put(write.record(), counts.merge(write.record().getTable(), 1, Integer::sum) - 1));
+    return failures.stream()
+        .map(failure -> failure.at(places.getOrDefault(failure.record(), -1)))
+        .map(
+            failure -> {
+              Integer other = places.get(failure.supplied().get("other"));
+              return other == null ? failure : failure.supplying("otherIndex", other);
+            })
+        .toList();
+  }
+}
