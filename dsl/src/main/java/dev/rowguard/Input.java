@@ -1,17 +1,20 @@
 package dev.rowguard;
 
-import java.util.BitSet;
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.internal.input.Copy;
-import java.util.List;
 import dev.rowguard.internal.input.Manner;
-import org.jspecify.annotations.Nullable;
 import dev.rowguard.internal.plan.Planner;
+import java.util.BitSet;
+import java.util.List;
 import org.jooq.TableField;
 import org.jooq.TableRecord;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A POJO, Java record, Kotlin data class or {@code Map}, and how to read it. Immutable. Copy it
- * {@link #into} a record, or give it to {@link Rules#validate(Table, Object)} or {@link Rules#apply}.
+ * {@link #into} a record, or give it to {@link Rules#validate(Table, Object)} or {@link
+ * Rules#apply}.
  *
  * <p>Properties match columns by name, whatever the case, underscores, hyphens and spaces. A value
  * is converted only if nothing of it is lost, and otherwise fails with {@link Codes#INVALID_VALUE}.
@@ -54,7 +57,8 @@ public final class Input {
 
   /** Gives a property to a column of another name. */
   public Input map(String property, TableField<?, ?> column) {
-    return with(manner.mapping(requireNonNull(property, "property"), requireNonNull(column, "column")));
+    return with(
+        manner.mapping(requireNonNull(property, "property"), requireNonNull(column, "column")));
   }
 
   /** Lets it set these columns and no others. Use it wherever a client chooses a map's keys. */

@@ -1,16 +1,17 @@
 package dev.rowguard;
 
-import java.util.BitSet;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Gap;
-import dev.rowguard.internal.plan.LoneRecord;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Provenance;
 import dev.rowguard.internal.failure.Provenances;
-import dev.rowguard.internal.record.Snapshot;
+import dev.rowguard.internal.plan.LoneRecord;
 import dev.rowguard.internal.plan.TablePlan;
-import org.jooq.TableRecord;
+import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.schema.Unknown;
+import java.util.BitSet;
+import org.jooq.TableRecord;
+
 /** Judges an input by a table's rules. */
 final class Inputs {
   private Inputs() {}

@@ -1,9 +1,9 @@
 package dev.rowguard;
 
-import dev.rowguard.internal.record.Dirty;
-import dev.rowguard.internal.record.Tables;
 import static java.util.Objects.requireNonNull;
 
+import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.rule.LambdaRule;
 import dev.rowguard.internal.rule.Rule;
 import java.util.function.Consumer;
@@ -60,7 +60,9 @@ final class Lambdas {
     return new Rule.Preparation(
         record -> {
           Object value = record.get(column);
-          if (value != null && Dirty.isWritten(Tables.impl(record), column, Dirty.writesModifiedOnly(record.configuration()))) {
+          if (value != null
+              && Dirty.isWritten(
+                  Tables.impl(record), column, Dirty.writesModifiedOnly(record.configuration()))) {
             Dirty.set(record, column, step.apply((T) value));
           }
         });

@@ -1,12 +1,14 @@
 package dev.rowguard;
 
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.internal.failure.Provenance;
 import dev.rowguard.internal.failure.Provenances;
+import java.util.List;
+import java.util.Objects;
 import org.jooq.TableRecord;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
+
 /** Where in the input a record came from: a path in a document, or a row of a file. Immutable. */
 public final class Origin {
   private final List<Object> path;

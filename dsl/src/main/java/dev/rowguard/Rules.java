@@ -141,20 +141,21 @@ public final class Rules {
   }
 
   /**
-   * Judges an {@link Input}, or what one can be made of, as an insert of the columns that it carries.
-*/
+   * Judges an {@link Input}, or what one can be made of, as an insert of the columns that it
+   * carries.
+   */
   public ValidationResult validate(Table<?> table, Object dto) {
     TableRecord<?> record = Tables.newRecord(table);
     return inContext(() -> Inputs.judge(planner.of(record), Input.of(dto), record));
-}
+  }
 
   /**
-   * Copies an {@link Input}, or what one can be made of, into a record, if the whole record is valid then. Otherwise the
-   * record is left as it was.
+   * Copies an {@link Input}, or what one can be made of, into a record, if the whole record is
+   * valid then. Otherwise the record is left as it was.
    */
   public ValidationResult apply(Object dto, TableRecord<?> record) {
     return inContext(() -> Inputs.apply(planner.of(record), Input.of(dto), record));
-}
+  }
 
   /** The table's rules, as far as generated code tells. {@code RowGuard} also asks the database. */
   public List<RuleDescription> describe(Table<?> table) {

@@ -135,11 +135,15 @@ public final class RulesBuilder<R extends TableRecord<R>> {
    * Replaces a value that a record writes, say by a trimmed one, before any rule sees it. The step
    * does not run on null, nor on a column that is not written.
    */
-  public <T> RulesBuilder<R> normalize(TableField<R, @Nullable T> field, Function<? super T, ? extends @Nullable T> step) {
+  public <T> RulesBuilder<R> normalize(
+      TableField<R, @Nullable T> field, Function<? super T, ? extends @Nullable T> step) {
     return add(step, Lambdas.normalization(column(field), step));
   }
 
-  /** Adds a step that alters the record before any rule sees it. For one field, use {@link #normalize}. */
+  /**
+   * Adds a step that alters the record before any rule sees it. For one field, use {@link
+   * #normalize}.
+   */
   public RulesBuilder<R> prepare(Consumer<? super R> step) {
     return add(step, Lambdas.<R>preparation(step));
   }

@@ -1,15 +1,15 @@
 package dev.rowguard;
 
 import dev.rowguard.internal.failure.Carrying;
-import dev.rowguard.internal.input.Document;
-import java.util.Optional;
-import dev.rowguard.internal.input.Tracer;
 import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.failure.Report;
+import dev.rowguard.internal.input.Document;
+import dev.rowguard.internal.input.Tracer;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jooq.Field;
 import org.jooq.Record;
@@ -19,17 +19,14 @@ public final class ValidationResult {
   private final List<ValidationFailure> failures;
   private final List<ValidationFailure> warnings;
   private final long count;
-  
 
   /** {@link FailureList} calls it too. */
   private ValidationResult(
-      List<ValidationFailure> failures,
-      List<ValidationFailure> warnings,
-      long count) {
+      List<ValidationFailure> failures, List<ValidationFailure> warnings, long count) {
     this.failures = failures;
     this.warnings = warnings;
     this.count = count;
-    }
+  }
 
   /**
    * The result that an exception, or one of its causes, carries: a {@link ValidationException}, or
@@ -82,7 +79,7 @@ public final class ValidationResult {
     Map<String, List<ValidationFailure>> grouped = new LinkedHashMap<>();
     for (ValidationFailure failure : failures) {
       List<String> names = failure.getProperties();
-for (String name : names.isEmpty() ? List.of("") : names) {
+      for (String name : names.isEmpty() ? List.of("") : names) {
         grouped.computeIfAbsent(name, key -> new ArrayList<>()).add(failure);
       }
     }

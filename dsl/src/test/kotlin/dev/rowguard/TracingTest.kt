@@ -103,7 +103,10 @@ class TracingTest :
             val random = Random(16)
             repeat(200) {
                 val lines = List(random.nextInt(1, 30)) {
-                    Line(listOf(null, -1, 1, 2, 300).random(random), listOf(null, "0", "1", "-2.5").random(random)?.dec())
+                    Line(
+                        listOf(null, -1, 1, 2, 300).random(random),
+                        listOf(null, "0", "1", "-2.5").random(random)?.dec(),
+                    )
                 }
                 lines.forEach { line ->
                     rules.validate(line.toRecord()).tracedTo(Bill(line.amount?.negate(), lines)).failures.forEach {

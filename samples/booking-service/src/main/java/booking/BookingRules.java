@@ -21,7 +21,10 @@ import org.springframework.context.annotation.Configuration;
 class BookingRules {
   @Bean
   TableRules<BookingOrderRecord> orders() {
-    return Rules.on(BOOKING_ORDER).normalize(BOOKING_ORDER.EMAIL, String::strip).field(BOOKING_ORDER.EMAIL, email()).build();
+    return Rules.on(BOOKING_ORDER)
+        .normalize(BOOKING_ORDER.EMAIL, String::strip)
+        .field(BOOKING_ORDER.EMAIL, email())
+        .build();
   }
 
   @Bean

@@ -18,11 +18,11 @@ import java.util.Map;
 import java.util.Objects;
 import org.jooq.DSLContext;
 import org.springframework.http.HttpStatus;
-import org.springframework.web.server.ResponseStatusException;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ResponseStatusException;
 
 @RestController
 class ImportController {
@@ -42,18 +42,27 @@ class ImportController {
 
   /** Stores the good rows, and lists the bad. A row with an id changes that stay of the order. */
   @PostMapping(path = "/orders/{id}/stays", consumes = "text/csv")
-  Report importStays(@PathVariable int id, @RequestBody(required = false) byte[] file, Locale locale) {
+  Report importStays(
+      @PathVariable int id, @RequestBody(required = false) byte[] file, Locale locale) {
     if (!db.fetchExists(BOOKING_ORDER, BOOKING_ORDER.ID.eq(id))) {
       throw new ResponseStatusException(HttpStatus.NOT_FOUND);
     }
-    Map<String, BookingRecord> stays = db.fetch(BOOKING, BOOKING.ORDER_ID.eq(id)).intoMap(stay -> stay.getId().toString());
+    Map<String, BookingRecord> stays =
+        db.fetch(BOOKING, BOOKING.ORDER_ID.eq(id)).intoMap(stay -> stay.getId().toString());
     List<Fault> faults = new ArrayList<>();
     UnitOfWork work = guard.unitOfWork(db);
-    for (Sheet.Row row : Sheet.read(Objects.requireNonNullElse(file, new byte[0]), COLUMNS, List.of("id"))) {
+    for (Sheet.Row row :
+        Sheet.read(Objects.requireNonNullElse(file, new byte[0]), COLUMNS, List.of("id"))) {
       String key = row.cells().getOrDefault("id", "");
-      BookingRecord stay = key.isEmpty() ? db.newRecord(BOOKING).with(BOOKING.ORDER_ID, id) : stays.remove(key);
+      BookingRecord stay =
+          key.isEmpty() ? db.newRecord(BOOKING).with(BOOKING.ORDER_ID, id) : stays.remove(key);
       if (stay == null) {
-        faults.add(new Fault(row.number(), List.of("id"), "UNKNOWN_STAY", "is no stay of this order, or is listed twice"));
+        faults.add(
+            new Fault(
+                row.number(),
+                List.of("id"),
+                "UNKNOWN_STAY",
+                "is no stay of this order, or is listed twice"));
       } else {
         work.store(
             Input.of(row.cells())
@@ -72,6 +81,10 @@ class ImportController {
   }
 
   private static Fault fault(ValidationFailure failure, Locale locale) {
-    return new Fault(failure.getOrigin().getRow(), failure.getProperties(), failure.getCode(), failure.getDescription(locale));
+    return new Fault(
+        failure.getOrigin().getRow(),
+        failure.getProperties(),
+        failure.getCode(),
+        failure.getDescription(locale));
   }
 }

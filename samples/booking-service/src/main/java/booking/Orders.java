@@ -39,14 +39,16 @@ class Orders {
   }
 
   void replace(int id, Order request) {
-    BookingOrderRecord order = db.fetchOptional(BOOKING_ORDER, BOOKING_ORDER.ID.eq(id)).orElseThrow(Orders::notFound);
+    BookingOrderRecord order =
+        db.fetchOptional(BOOKING_ORDER, BOOKING_ORDER.ID.eq(id)).orElseThrow(Orders::notFound);
     db.deleteFrom(BOOKING).where(BOOKING.ORDER_ID.eq(id)).execute();
     store(order, request);
   }
 
   /** A key that is absent leaves its column alone. */
   void change(int id, Map<String, Object> changes) {
-    BookingRecord booking = db.fetchOptional(BOOKING, BOOKING.ID.eq(id)).orElseThrow(Orders::notFound);
+    BookingRecord booking =
+        db.fetchOptional(BOOKING, BOOKING.ID.eq(id)).orElseThrow(Orders::notFound);
     Input.of(changes)
         .only(BOOKING.ROOM_ID, BOOKING.ARRIVAL, BOOKING.DEPARTURE, BOOKING.GUESTS)
         .refusingUnknown()

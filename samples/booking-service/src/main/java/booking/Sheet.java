@@ -48,7 +48,8 @@ final class Sheet {
 
   private static String decode(byte[] file) {
     char mark = file.length < 2 ? 0 : ByteBuffer.wrap(file).getChar();
-    var charset = mark == 0xFEFF || mark == 0xFFFE ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8;
+    var charset =
+        mark == 0xFEFF || mark == 0xFFFE ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8;
     try {
       String text = charset.newDecoder().decode(ByteBuffer.wrap(file)).toString();
       if (text.indexOf(0) < 0) {
@@ -64,19 +65,26 @@ final class Sheet {
     // Excel reads such a first line, and does not show it as a row.
     String table = text.replaceFirst("^sep=.\\R", "");
     String first = table.lines().filter(line -> !line.isBlank()).findFirst().orElse("");
-    String delimiter = Stream.of(",", ";", "\t").max(Comparator.comparingInt(each -> first.split(each, -1).length)).orElseThrow();
-    CSVFormat format = CSVFormat.RFC4180.builder().setDelimiter(delimiter).setIgnoreSurroundingSpaces(true).get();
+    String delimiter =
+        Stream.of(",", ";", "\t")
+            .max(Comparator.comparingInt(each -> first.split(each, -1).length))
+            .orElseThrow();
+    CSVFormat format =
+        CSVFormat.RFC4180.builder().setDelimiter(delimiter).setIgnoreSurroundingSpaces(true).get();
     try (CSVParser parser = CSVParser.parse(table, format)) {
       return parser.getRecords();
     } catch (IOException | UncheckedIOException e) {
-      throw unreadable("The file is not valid CSV: " + (e.getCause() != null ? e.getCause() : e).getMessage());
+      throw unreadable(
+          "The file is not valid CSV: " + (e.getCause() != null ? e.getCause() : e).getMessage());
     }
   }
 
-  private static List<String> header(int number, List<String> cells, List<String> required, List<String> optional) {
+  private static List<String> header(
+      int number, List<String> cells, List<String> required, List<String> optional) {
     List<String> names = cells.stream().map(cell -> cell.toLowerCase(Locale.ROOT)).toList();
     if (!names.containsAll(required)) {
-      throw unreadable("Row %d must be a header with %s, but has %s".formatted(number, required, cells));
+      throw unreadable(
+          "Row %d must be a header with %s, but has %s".formatted(number, required, cells));
     }
     for (String name : names) {
       if (!name.isEmpty() && !required.contains(name) && !optional.contains(name)) {
@@ -96,7 +104,8 @@ final class Sheet {
       if (i < header.size() && !header.get(i).isEmpty()) {
         named.put(header.get(i), cell);
       } else if (!cell.isEmpty()) {
-        throw unreadable("Row %d has a value in column %d, which has no header".formatted(number, i + 1));
+        throw unreadable(
+            "Row %d has a value in column %d, which has no header".formatted(number, i + 1));
       }
     }
     return named;

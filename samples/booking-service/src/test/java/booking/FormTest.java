@@ -31,7 +31,8 @@ import org.springframework.boot.test.web.server.LocalServerPort;
       "spring.datasource.url=jdbc:h2:mem:form;DATABASE_TO_LOWER=TRUE;CASE_INSENSITIVE_IDENTIFIERS=TRUE"
     })
 class FormTest {
-  private static final List<String> INPUTS = List.of("email", "roomId", "arrival", "departure", "guests");
+  private static final List<String> INPUTS =
+      List.of("email", "roomId", "arrival", "departure", "guests");
   private static ChromeDriver browser;
 
   @LocalServerPort int port;
@@ -41,13 +42,24 @@ class FormTest {
   static void openBrowser() {
     ChromeOptions options =
         new ChromeOptions()
-            .addArguments("--headless", "--window-size=1200,800", "--accept-lang=en", "--disable-gpu", "--disable-quic", "--no-first-run",
-                "--disable-dev-shm-usage", "--disable-background-networking", "--disable-component-update", "--disable-sync");
+            .addArguments(
+                "--headless",
+                "--window-size=1200,800",
+                "--accept-lang=en",
+                "--disable-gpu",
+                "--disable-quic",
+                "--no-first-run",
+                "--disable-dev-shm-usage",
+                "--disable-background-networking",
+                "--disable-component-update",
+                "--disable-sync");
     if (System.getProperty("user.name").equals("root")) {
       options.addArguments("--no-sandbox");
     }
     File driver = new File(System.getenv("ROWGUARD_CHROMEDRIVER"));
-    browser = new ChromeDriver(new ChromeDriverService.Builder().usingDriverExecutable(driver).build(), options);
+    browser =
+        new ChromeDriver(
+            new ChromeDriverService.Builder().usingDriverExecutable(driver).build(), options);
     browser.manage().timeouts().implicitlyWait(Duration.ofSeconds(30));
   }
 
@@ -64,7 +76,8 @@ class FormTest {
 
     submit(markup, "1", "2030-05-04", "2030-05-01", "3");
 
-    assertThat(messageBeside("email")).isEqualTo("must be an email address, not \"" + markup + "\"");
+    assertThat(messageBeside("email"))
+        .isEqualTo("must be an email address, not \"" + markup + "\"");
     assertThat(messageBeside("departure")).isEqualTo("must be greater than arrival");
     assertThat(messageBeside("guests")).isEqualTo("must be at most 2 in this room");
     assertThat(browser.findElements(By.className("error"))).hasSize(3);

@@ -2,30 +2,29 @@ package booking;
 
 import static booking.db.Tables.BOOKING;
 import static booking.db.Tables.BOOKING_ORDER;
-import static org.assertj.core.api.Assertions.assertThat;
-
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Named.named;
-import org.junit.jupiter.api.Named;
-import com.jayway.jsonpath.JsonPath;
-import java.util.List;
-import java.util.function.Function;
-import java.util.stream.Stream;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.skyscreamer.jsonassert.JSONCompareMode;
-import java.net.URI;
 
+import com.jayway.jsonpath.JsonPath;
+import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jooq.DSLContext;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.skyscreamer.jsonassert.JSONAssert;
+import org.skyscreamer.jsonassert.JSONCompareMode;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.test.context.SpringBootTest;
 import org.springframework.boot.test.web.server.LocalServerPort;
@@ -116,9 +115,15 @@ class OrderTest {
         """;
 
     assertThat(members(send("PUT", path, stays), "pointer"))
-        .containsExactly("/email", "/stays/1/arrival", "/stays/1/guests", "/stays/2/departure", "/stays/2/roomId");
+        .containsExactly(
+            "/email",
+            "/stays/1/arrival",
+            "/stays/1/guests",
+            "/stays/2/departure",
+            "/stays/2/roomId");
     assertThat(guests()).containsExactly(2, 1);
-    assertThat(send("PUT", path, GOOD_ORDER.replace("\"guests\": 2", "\"guests\": 1")).statusCode()).isEqualTo(204);
+    assertThat(send("PUT", path, GOOD_ORDER.replace("\"guests\": 2", "\"guests\": 1")).statusCode())
+        .isEqualTo(204);
     assertThat(guests()).containsExactly(1, 1);
   }
 
@@ -131,7 +136,8 @@ class OrderTest {
         {"arrival": "2030-02-30", "guests": null, "orderId": 7}
         """;
 
-    assertThat(members(send("PATCH", path, bad), "pointer")).containsExactly("/arrival", "/orderId", "/guests");
+    assertThat(members(send("PATCH", path, bad), "pointer"))
+        .containsExactly("/arrival", "/orderId", "/guests");
     assertThat(send("PATCH", path, "{\"guests\": 1}").statusCode()).isEqualTo(204);
     assertThat(guests()).containsExactly(1, 1);
   }
@@ -140,8 +146,12 @@ class OrderTest {
     return Stream.of(
         named("plainly", csv -> csv.getBytes(UTF_8)),
         named("with a byte-order mark", csv -> ("\uFEFF" + csv).getBytes(UTF_8)),
-        named("with semicolons and CRLF", csv -> csv.replace(',', ';').replace("\n", "\r\n").getBytes(UTF_8)),
-        named("with empty cells for blank rows", csv -> (csv.replace("\n\n", "\n,,,,\n") + ",,,,\n\n").getBytes(UTF_8)),
+        named(
+            "with semicolons and CRLF",
+            csv -> csv.replace(',', ';').replace("\n", "\r\n").getBytes(UTF_8)),
+        named(
+            "with empty cells for blank rows",
+            csv -> (csv.replace("\n\n", "\n,,,,\n") + ",,,,\n\n").getBytes(UTF_8)),
         named("as Unicode text", csv -> ("\uFEFF" + csv.replace(',', '\t')).getBytes(UTF_16LE)));
   }
 
@@ -191,7 +201,8 @@ class OrderTest {
         "room,arrival,departure,gäste|not text in UTF-8"
       })
   void aFileThatCannotBeReadIsToldWhy(String lines, String cause) throws Exception {
-    HttpResponse<String> response = upload(placeOrder(), lines.replace('/', '\n').getBytes(ISO_8859_1));
+    HttpResponse<String> response =
+        upload(placeOrder(), lines.replace('/', '\n').getBytes(ISO_8859_1));
 
     assertThat(response.statusCode()).isEqualTo(400);
     assertThat(response.body()).contains(cause);
@@ -225,7 +236,8 @@ class OrderTest {
     return send(method, path, "application/json", "en", json.getBytes(UTF_8));
   }
 
-  private HttpResponse<String> send(String method, String path, String type, String language, byte[] body) throws Exception {
+  private HttpResponse<String> send(
+      String method, String path, String type, String language, byte[] body) throws Exception {
     HttpRequest request =
         HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path))
             .header("Content-Type", type)

@@ -1,6 +1,5 @@
 package dev.rowguard.jooq;
 
-import dev.rowguard.internal.failure.FailureList;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.RuleDescription;
@@ -8,6 +7,7 @@ import dev.rowguard.Rules;
 import dev.rowguard.ValidationException;
 import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
+import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.plan.Listing;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.jooq.internal.gathering.Gathering;
@@ -35,13 +35,13 @@ public final class RowGuard {
   /** What becomes of an invalid write. A later release may add to these. */
   public enum Mode {
     /**
-     * Nothing changes: no write is refused, withheld, prepared or locked. Each failure is logged, and
-     * reaches both callbacks.
+     * Nothing changes: no write is refused, withheld, prepared or locked. Each failure is logged,
+     * and reaches both callbacks.
      */
     OBSERVE,
     /**
-     * It throws at once, with a subtype of what jOOQ or Spring throws for that kind of fault. {@link
-     * ValidationResult#carriedBy} gives the failures.
+     * It throws at once, with a subtype of what jOOQ or Spring throws for that kind of fault.
+     * {@link ValidationResult#carriedBy} gives the failures.
      */
     DROP_IN,
     /**
@@ -83,17 +83,21 @@ public final class RowGuard {
    * still query.
    */
   public RowGuard withLookAhead(boolean lookAhead) {
-    Options o = guard.options; return with(o.withFlags(lookAhead, o.throwAtOnce(), o.strict()));}
+    Options o = guard.options;
+    return with(o.withFlags(lookAhead, o.throwAtOnce(), o.strict()));
+  }
 
   /** Whether an invalid write throws at once even in a transaction, so that none is withheld. */
   public RowGuard withThrowAtOnce(boolean throwAtOnce) {
     Options o = guard.options;
-    return with(o.withFlags(o.lookAhead(), throwAtOnce, o.strict()));}
+    return with(o.withFlags(o.lookAhead(), throwAtOnce, o.strict()));
+  }
 
   /** Whether to refuse a write that cannot be checked, such as plain SQL, instead of sending it. */
   public RowGuard withStrict(boolean strict) {
     Options o = guard.options;
-    return with(o.withFlags(o.lookAhead(), o.throwAtOnce(), strict));}
+    return with(o.withFlags(o.lookAhead(), o.throwAtOnce(), strict));
+  }
 
   /** Hands each warning to this callback alone, when its record is checked for a write. */
   public RowGuard withWarnings(Consumer<? super ValidationFailure> callback) {
@@ -104,21 +108,24 @@ public final class RowGuard {
   /** Also hands each failure of a write to this callback, when it is found, say to count it. */
   public RowGuard withFailures(Consumer<? super ValidationFailure> callback) {
     Options o = guard.options;
-    return with(o.withCallbacks(o.onWarning(), o.onFailure().andThen(requireNonNull(callback, "callback"))));
+    return with(
+        o.withCallbacks(
+            o.onWarning(), o.onFailure().andThen(requireNonNull(callback, "callback"))));
   }
 
   /** Throws what the function makes of each {@link ValidationException}, in its place. */
   public RowGuard withException(
       Function<? super ValidationException, ? extends RuntimeException> function) {
-    return with(guard.options.withException(requireNonNull(function, "function")));}
+    return with(guard.options.withException(requireNonNull(function, "function")));
+  }
 
   /**
    * Derives a configuration whose writes are checked. The guard runs after the listeners that are
    * there, and takes the place of any other guard. Add later listeners with {@code
    * deriveAppending}, since {@code derive} replaces the guard's.
    *
-   * <p>In a transaction, by default an invalid write is withheld and returns normally, with a count of 0. The
-   * transaction then ends in one {@link ValidationException} with every failure.
+   * <p>In a transaction, by default an invalid write is withheld and returns normally, with a count
+   * of 0. The transaction then ends in one {@link ValidationException} with every failure.
    */
   public Configuration install(Configuration configuration) {
     return Listeners.install(
@@ -137,7 +144,7 @@ public final class RowGuard {
    * An empty unit of work. It has this guard's rules, whichever is installed on {@code db}, if any.
    */
   public UnitOfWork unitOfWork(DSLContext db) {
-    return new UnitOfWork(Installation.of(guard, db.configuration()),  db.configuration());
+    return new UnitOfWork(Installation.of(guard, db.configuration()), db.configuration());
   }
 
   /**

@@ -1,16 +1,16 @@
 package dev.rowguard.jooq;
 
-import dev.rowguard.jooq.internal.guard.Guard;
-import dev.rowguard.jooq.internal.work.Sieve;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.rows.Links;
+import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.work.Flush;
 import dev.rowguard.jooq.internal.work.Queued;
+import dev.rowguard.jooq.internal.work.Sieve;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -105,7 +105,8 @@ public final class UnitOfWork {
             && requireNonNull(record.getTable().getPrimaryKey()).getFields().stream()
                 .allMatch(key -> record.original(key) == null);
     if (neverStored) {
-      requireIdle(); dequeue(record);
+      requireIdle();
+      dequeue(record);
     } else {
       queue(record, Action.DELETE);
     }
@@ -159,7 +160,8 @@ public final class UnitOfWork {
    */
   public ValidationResult flush() {
     Guard guard = installation.guard;
-    ValidationResult result = run(queue -> guard.observes() ? flushOf(queue).observe(guard) : flushOf(queue).run());
+    ValidationResult result =
+        run(queue -> guard.observes() ? flushOf(queue).observe(guard) : flushOf(queue).run());
     clear();
     return result;
   }
@@ -210,9 +212,7 @@ public final class UnitOfWork {
             .toList();
     running = true;
     try {
-      return queue.isEmpty()
-          ? FailureList.NONE
-          : step.apply(queue);
+      return queue.isEmpty() ? FailureList.NONE : step.apply(queue);
     } finally {
       running = false;
     }

@@ -41,7 +41,9 @@ public final class Change {
    * @param witness tells whether a row is surely written as shown; null if having a row tells
    * @param rules the only rules of the user's that are to judge it now; null for all
    */
-  private record Subject( TableRecord<?> record, Provenance provenance,
+  private record Subject(
+      TableRecord<?> record,
+      Provenance provenance,
       int index,
       @Nullable Change cause,
       @Nullable BooleanSupplier witness,
@@ -73,7 +75,8 @@ public final class Change {
   public static Change of(TableModel model, TableRecord<?> record, Operation operation) {
     Provenance provenance = Provenances.of(record).current(record);
     Subject subject = new Subject(record, provenance, 0, null, null, null);
-    Change change = new Change(model, operation, Row.of(model, record), OnConflict.FAIL, Map.of(), subject);
+    Change change =
+        new Change(model, operation, Row.of(model, record), OnConflict.FAIL, Map.of(), subject);
     for (int i = 0; i < provenance.faults().size() && operation != Operation.DELETE; i++) {
       int column = provenance.faults().get(i).column();
       change = column < 0 ? change : change.obscuring(column);
@@ -83,16 +86,37 @@ public final class Change {
 
   /** With its place among the rows of its table, or -1. */
   public Change at(int index) {
-    return with(new Subject(subject.record, subject.provenance, index, subject.cause, subject.witness, subject.rules));
+    return with(
+        new Subject(
+            subject.record,
+            subject.provenance,
+            index,
+            subject.cause,
+            subject.witness,
+            subject.rules));
   }
 
   public Change causedBy(Change delete) {
-    return with(new Subject(subject.record, subject.provenance, subject.index, delete, subject.witness, subject.rules));
+    return with(
+        new Subject(
+            subject.record,
+            subject.provenance,
+            subject.index,
+            delete,
+            subject.witness,
+            subject.rules));
   }
 
   /** With what is to answer {@link #isSurelyWritten}, which is asked only if a rule fails. */
   public Change witnessedBy(BooleanSupplier witness) {
-    return with(new Subject(subject.record, subject.provenance, subject.index, subject.cause, witness, subject.rules));
+    return with(
+        new Subject(
+            subject.record,
+            subject.provenance,
+            subject.index,
+            subject.cause,
+            witness,
+            subject.rules));
   }
 
   /** The same write under other facts about its table. */
@@ -133,7 +157,14 @@ public final class Change {
    * To be judged only by these of the user's rules. The others have run, or will after the write.
    */
   public Change limitedTo(@Nullable Set<?> rules) {
-    return with(new Subject(subject.record, subject.provenance, subject.index, subject.cause, subject.witness, rules));
+    return with(
+        new Subject(
+            subject.record,
+            subject.provenance,
+            subject.index,
+            subject.cause,
+            subject.witness,
+            rules));
   }
 
   /** With its failures going to the other's record. */

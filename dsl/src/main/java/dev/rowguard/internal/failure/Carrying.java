@@ -1,11 +1,12 @@
 package dev.rowguard.internal.failure;
 
-import org.jspecify.annotations.Nullable;
+import dev.rowguard.ValidationException;
+import dev.rowguard.ValidationResult;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
-import dev.rowguard.ValidationException;
-import dev.rowguard.ValidationResult;
+import org.jspecify.annotations.Nullable;
+
 /** An exception of somebody else's kind that has a result. */
 public interface Carrying {
   /** Null once it has been serialized. */
@@ -16,7 +17,10 @@ public interface Carrying {
     return Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
         .limit(20)
         .flatMap(
-            cause -> Stream.concat(Stream.of(cause), Stream.of(cause.getSuppressed()).filter(Carrying.class::isInstance)))
+            cause ->
+                Stream.concat(
+                    Stream.of(cause),
+                    Stream.of(cause.getSuppressed()).filter(Carrying.class::isInstance)))
         .flatMap(
             cause ->
                 Stream.ofNullable(

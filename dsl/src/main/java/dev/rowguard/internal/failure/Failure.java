@@ -1,18 +1,18 @@
 package dev.rowguard.internal.failure;
 
-import java.util.ArrayList;
-import java.util.Optional;
-import dev.rowguard.Origin;
 import static java.util.Objects.requireNonNull;
 
+import dev.rowguard.Origin;
 import dev.rowguard.Severity;
 import dev.rowguard.ValidationFailure;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import org.jooq.Field;
 import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +30,8 @@ public record Failure(
     @Nullable Object value,
     Map<String, Object> supplied,
     Wording wording,
- Provenance provenance) implements ValidationFailure {
+    Provenance provenance)
+    implements ValidationFailure {
   /** The argument that tells which element of an array has failed. */
   public static final String ELEMENT_INDEX = "elementIndex";
 
@@ -67,7 +68,11 @@ public record Failure(
       return own == null ? List.of() : List.of(own.name());
     }
     return spec.fields().stream()
-        .map(field -> Optional.ofNullable(provenance.entries().get(field)).map(Provenance.Entry::name).orElseGet(() -> Provenance.camelCase(field)))
+        .map(
+            field ->
+                Optional.ofNullable(provenance.entries().get(field))
+                    .map(Provenance.Entry::name)
+                    .orElseGet(() -> Provenance.camelCase(field)))
         .toList();
   }
 
@@ -75,7 +80,9 @@ public record Failure(
   public @Nullable String getPointer() {
     List<Object> path = path();
     Origin origin = getOrigin();
-    return path == null || (origin != null && origin.getRow() != null) ? null : Provenance.pointerTo(path);
+    return path == null || (origin != null && origin.getRow() != null)
+        ? null
+        : Provenance.pointerTo(path);
   }
 
   /** The way to what it blames in the input, or in its row of that. Null if it blames no input. */
@@ -150,7 +157,8 @@ public record Failure(
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof Failure that
-        && resembles(that) && Objects.equals(provenance.origin(), that.provenance.origin())
+        && resembles(that)
+        && Objects.equals(provenance.origin(), that.provenance.origin())
         && spec.arguments().equals(that.spec.arguments())
         && Objects.equals(spec.message(), that.spec.message())
         && Objects.equals(spec.payload(), that.spec.payload())
@@ -159,7 +167,11 @@ public record Failure(
 
   @Override
   public int hashCode() {
-    return Objects.hash(System.identityHashCode(record), spec.code(), supplied.get(ELEMENT_INDEX), provenance.origin());
+    return Objects.hash(
+        System.identityHashCode(record),
+        spec.code(),
+        supplied.get(ELEMENT_INDEX),
+        provenance.origin());
   }
 
   /** The same for a row at another place. */
@@ -169,7 +181,8 @@ public record Failure(
 
   /** The same failure, laid at these fields of a record that has caused it. */
   public Failure about(TableRecord<?> cause, List<? extends Field<?>> fields) {
-    return new Failure(cause, index, spec.on(fields), value, supplied, wording, Provenances.of(cause));
+    return new Failure(
+        cause, index, spec.on(fields), value, supplied, wording, Provenances.of(cause));
   }
 
   public Failure from(Provenance other) {

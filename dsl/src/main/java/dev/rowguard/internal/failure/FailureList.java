@@ -1,6 +1,5 @@
 package dev.rowguard.internal.failure;
 
-import java.util.function.UnaryOperator;
 import dev.rowguard.Severity;
 import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
@@ -9,9 +8,9 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Gathers failures in order, each once, and only counts those past the limit. */
@@ -70,8 +69,10 @@ public final class FailureList {
   /** The result with each failure and warning altered. */
   public static ValidationResult map(ValidationResult result, UnaryOperator<Failure> step) {
     Function<List<ValidationFailure>, List<ValidationFailure>> each =
-        all -> all.stream().<ValidationFailure>map(failure -> step.apply((Failure) failure)).toList();
-    return result(each.apply(result.getFailures()), each.apply(result.getWarnings()), droppedBy(result));
+        all ->
+            all.stream().<ValidationFailure>map(failure -> step.apply((Failure) failure)).toList();
+    return result(
+        each.apply(result.getFailures()), each.apply(result.getWarnings()), droppedBy(result));
   }
 
   public boolean hasErrors() {
@@ -85,8 +86,6 @@ public final class FailureList {
   private static ValidationResult result(
       List<? extends ValidationFailure> errors, List<ValidationFailure> warnings, long dropped) {
     return RESULT.apply(
-        new Object[] {
-          Collections.unmodifiableList(errors), warnings, errors.size() + dropped
-        });
+        new Object[] {Collections.unmodifiableList(errors), warnings, errors.size() + dropped});
   }
 }

@@ -1,24 +1,26 @@
 package dev.rowguard.internal.failure;
 
-import java.util.stream.Collectors;
+import dev.rowguard.Origin;
 import dev.rowguard.internal.record.Dirty;
-import org.jooq.Field;
+import dev.rowguard.internal.record.Tables;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.Origin;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jooq.Field;
 import org.jooq.TableRecord;
-import dev.rowguard.internal.record.Tables;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Where a record's values came from, and what of its input it could not take. Immutable.
  *
  * @param origin that of the record as a whole
  * @param entries the property that each column was read from
  */
-public record Provenance(@Nullable Origin origin, Map<Field<?>, Entry> entries, List<Fault> faults) {
+public record Provenance(
+    @Nullable Origin origin, Map<Field<?>, Entry> entries, List<Fault> faults) {
   public static final Provenance NONE = new Provenance(null, Map.of(), List.of());
 
   /** A property, of the object that is at the origin. */
@@ -30,9 +32,11 @@ public record Provenance(@Nullable Origin origin, Map<Field<?>, Entry> entries, 
    * @param column -1 for the latter
    * @param left what the column holds in its place
    */
-  public record Fault(int column, @Nullable Object left, FailureSpec spec, @Nullable Object given, Entry entry) {
+  public record Fault(
+      int column, @Nullable Object left, FailureSpec spec, @Nullable Object given, Entry entry) {
     boolean isMendedIn(TableRecord<?> record) {
-      return column >= 0 && !(record.get(column) == left && Dirty.isTouched(Tables.impl(record), column));
+      return column >= 0
+          && !(record.get(column) == left && Dirty.isTouched(Tables.impl(record), column));
     }
   }
 
@@ -49,17 +53,23 @@ public record Provenance(@Nullable Origin origin, Map<Field<?>, Entry> entries, 
     all.putAll(later.entries);
     Stream<Fault> kept =
         faults.stream()
-            .filter(fault -> fault.column < 0
-                ? !source.getClass().isInstance(fault.entry.source)
-                : !later.entries.containsKey(fault.spec.fields().get(0)));
-    return new Provenance(later.origin != null ? later.origin : origin, all, Stream.concat(kept, later.faults.stream()).toList());
+            .filter(
+                fault ->
+                    fault.column < 0
+                        ? !source.getClass().isInstance(fault.entry.source)
+                        : !later.entries.containsKey(fault.spec.fields().get(0)));
+    return new Provenance(
+        later.origin != null ? later.origin : origin,
+        all,
+        Stream.concat(kept, later.faults.stream()).toList());
   }
 
   /** Without the faults whose columns have been set since. */
   public Provenance current(TableRecord<?> record) {
     return faults.isEmpty()
         ? this
-        : new Provenance(origin, entries, faults.stream().filter(fault -> !fault.isMendedIn(record)).toList());
+        : new Provenance(
+            origin, entries, faults.stream().filter(fault -> !fault.isMendedIn(record)).toList());
   }
 
   /** The property that a failure is about, if it is about one. */

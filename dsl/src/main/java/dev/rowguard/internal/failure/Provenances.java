@@ -1,12 +1,13 @@
 package dev.rowguard.internal.failure;
 
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
-import org.jooq.TableRecord;
 import java.lang.ref.WeakReference;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Keeps each record's provenance for as long as the record lives. jOOQ gives a record no place for
  * it, and compares records by their values.

@@ -45,26 +45,25 @@ public final class Report {
   static String heading(Failure failure) {
     String table = failure.record().getTable().getName();
     Origin origin = failure.provenance().origin();
-    String from = origin == null || origin.toString().isEmpty() ? "" : " (" + oneLine(origin.toString()) + ")";
+    String from =
+        origin == null || origin.toString().isEmpty()
+            ? ""
+            : " (" + oneLine(origin.toString()) + ")";
     return (failure.index() < 0 ? table : table + "[" + failure.index() + "]") + from;
   }
 
   static String line(Failure failure) {
-    String label = failure.getProperties().isEmpty() ? "" : oneLine(failure.getLabel(Locale.ENGLISH)) + ": ";
+    String label =
+        failure.getProperties().isEmpty() ? "" : oneLine(failure.getLabel(Locale.ENGLISH)) + ": ";
     String text = ValueFormat.shorten(failure.getDescription(), MAX_LINE_LENGTH);
     Object other = failure.supplied().get("otherIndex");
     String see =
         other == null ? "" : ", see " + failure.record().getTable().getName() + "[" + other + "]";
-    
-    return label
-        + oneLine(text)
-        + " ("
-        + failure.spec().code()
-        + see
-        + ")";
+
+    return label + oneLine(text) + " (" + failure.spec().code() + see + ")";
   }
 
-/** A line break in a value could forge a line of a log. */
+  /** A line break in a value could forge a line of a log. */
   private static String oneLine(String text) {
     return text.replaceAll("[\\p{Cc}\\p{Zl}\\p{Zp}]", " ");
   }

@@ -18,7 +18,7 @@ public final class RowFailures {
 
   private final TableRecord<?> record;
   private final int index;
-private final Provenance provenance;
+  private final Provenance provenance;
   private final Wording wording;
   private final boolean failFast;
   private @Nullable List<Failure> failures;
@@ -32,7 +32,10 @@ private final Provenance provenance;
 
   private record Doubts(List<Failure> suspicions, RowFailures withLikely) {}
 
-  public RowFailures(TableRecord<?> record, int index, Provenance provenance, Wording wording, boolean failFast) { this.record = record; this.provenance = provenance;
+  public RowFailures(
+      TableRecord<?> record, int index, Provenance provenance, Wording wording, boolean failFast) {
+    this.record = record;
+    this.provenance = provenance;
     this.index = index;
     this.wording = wording;
     this.failFast = failFast;

@@ -2,7 +2,6 @@ package dev.rowguard.internal.failure;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Matcher;
@@ -11,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A message with placeholders: {@code {name}} is an argument, {@code {name:plain}} the same for no
- * locale, {@code {name|one|many}} picks a word by the argument's number, and a doubled brace is a brace.
+ * locale, {@code {name|one|many}} picks a word by the argument's number, and a doubled brace is a
+ * brace.
  */
 public record Template(List<Part> parts) {
   private static final Pattern TOKEN =
@@ -56,9 +56,12 @@ public record Template(List<Part> parts) {
       position = token.end();
       if (token.group(1) != null) {
         parts.add(
-            new Part(token.group(), token.group(1), token.group(2) != null,
-   token.group(3) == null ? List.of() : List.of(token.group(3).split("\\|", -1))));
-} else if (strict && token.group().length() == 1) {
+            new Part(
+                token.group(),
+                token.group(1),
+                token.group(2) != null,
+                token.group(3) == null ? List.of() : List.of(token.group(3).split("\\|", -1))));
+      } else if (strict && token.group().length() == 1) {
         throw new IllegalArgumentException(
             "Stray brace in \"" + source + "\"; double a brace to show it");
       } else {

@@ -1,7 +1,7 @@
 package dev.rowguard.internal.failure;
 
-import dev.rowguard.internal.message.Plurals;
 import dev.rowguard.internal.message.BuiltInMessages;
+import dev.rowguard.internal.message.Plurals;
 import dev.rowguard.internal.message.ValueFormat;
 import java.util.List;
 import java.util.Locale;
@@ -78,10 +78,11 @@ public record Wording(List<BiFunction<String, Locale, @Nullable String>> sources
       Object argument = name == null ? null : arguments.get(name);
       if (!part.forms().isEmpty()) {
         text.append(Plurals.choose(part.forms(), argument, spoken));
-} else if (argument instanceof Field<?> field) {
+      } else if (argument instanceof Field<?> field) {
         text.append(label(failure.record().getTable(), field, asked));
       } else if (argument != null || mayBeNull(name, failure.spec())) {
-        text.append(part.plain() ? ValueFormat.plain(argument) : ValueFormat.format(argument, spoken));
+        text.append(
+            part.plain() ? ValueFormat.plain(argument) : ValueFormat.format(argument, spoken));
       } else {
         text.append("field".equals(name) ? label(failure, asked) : part.text());
       }

@@ -1,15 +1,16 @@
 package dev.rowguard.internal.input;
 
+import dev.rowguard.internal.value.Numbers;
 import java.math.BigDecimal;
 import java.math.BigInteger;
-import java.util.function.Function;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.internal.value.Numbers;
+import java.util.function.Function;
 import org.jooq.types.UByte;
 import org.jooq.types.UInteger;
 import org.jooq.types.ULong;
 import org.jooq.types.UShort;
+import org.jspecify.annotations.Nullable;
+
 /** Conversions to numbers. */
 final class Amounts {
   private static final int MAX_DIGITS = 1000;
@@ -44,8 +45,9 @@ final class Amounts {
     }
     if (exact != null && (type == Double.class || type == Float.class)) {
       // Such a column holds no more than the nearest value, however that is given.
-      Number nearest = type == Double.class ? (Number) exact.doubleValue() : (Number) exact.floatValue();
-      if (Numbers.isFinite(nearest) ) {
+      Number nearest =
+          type == Double.class ? (Number) exact.doubleValue() : (Number) exact.floatValue();
+      if (Numbers.isFinite(nearest)) {
         return nearest;
       }
     }
@@ -72,7 +74,9 @@ final class Amounts {
       if (value instanceof Boolean flag) {
         return flag ? BigDecimal.ONE : BigDecimal.ZERO;
       }
-      return value instanceof Number number && Numbers.isFinite(number) ? Numbers.decimal(number) : null;
+      return value instanceof Number number && Numbers.isFinite(number)
+          ? Numbers.decimal(number)
+          : null;
     } catch (NumberFormatException malformed) {
       return null;
     }

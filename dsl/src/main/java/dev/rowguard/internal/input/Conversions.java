@@ -1,56 +1,72 @@
 package dev.rowguard.internal.input;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.value.Order;
+import dev.rowguard.internal.value.Texts;
+import dev.rowguard.internal.value.Wrappers;
+import java.lang.invoke.MethodType;
+import java.lang.reflect.Array;
+import java.net.URI;
+import java.net.URL;
+import java.nio.charset.StandardCharsets;
+import java.time.ZoneId;
+import java.time.temporal.TemporalAccessor;
+import java.time.temporal.TemporalAmount;
 import java.util.ArrayList;
 import java.util.Collection;
-import org.jooq.Converter;
 import java.util.Currency;
-import org.jooq.EnumType;
-import dev.rowguard.internal.failure.FailureSpec;
-import org.jooq.Field;
-import java.util.stream.IntStream;
-import org.jooq.JSON;
-import org.jooq.JSONB;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.lang.invoke.MethodType;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
-import dev.rowguard.internal.value.Order;
-import java.util.regex.Pattern;
-import org.jooq.impl.SQLDataType;
 import java.util.Set;
-import java.nio.charset.StandardCharsets;
-import java.util.function.Supplier;
-import java.time.temporal.TemporalAccessor;
-import java.time.temporal.TemporalAmount;
-import dev.rowguard.internal.value.Texts;
-import java.net.URI;
-import java.net.URL;
 import java.util.UUID;
-import dev.rowguard.internal.value.Wrappers;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jooq.Converter;
+import org.jooq.EnumType;
+import org.jooq.Field;
+import org.jooq.JSON;
+import org.jooq.JSONB;
 import org.jooq.XML;
-import java.time.ZoneId;
-import static java.util.Objects.requireNonNull;
-import java.lang.reflect.Array;
+import org.jooq.impl.SQLDataType;
+import org.jspecify.annotations.Nullable;
 
 /** The closed list of conversions. jOOQ's own would round, pad, roll over, or call toString. */
 final class Conversions {
   private static final Set<String> YES = Set.of("true", "t", "yes", "y", "on", "1", "enabled");
   private static final Set<String> NO = Set.of("false", "f", "no", "n", "off", "0", "disabled");
-  private static final Pattern BARE_UUID = Pattern.compile("(\\p{XDigit}{8})(\\p{XDigit}{4})(\\p{XDigit}{4})(\\p{XDigit}{4})(\\p{XDigit}{12})");
+  private static final Pattern BARE_UUID =
+      Pattern.compile(
+          "(\\p{XDigit}{8})(\\p{XDigit}{4})(\\p{XDigit}{4})(\\p{XDigit}{4})(\\p{XDigit}{12})");
 
   /** Classes whose text is all of their value. */
   private static final List<Class<?>> SPELT =
       List.of(
-          CharSequence.class, Character.class, Boolean.class, UUID.class, TemporalAccessor.class,
-          TemporalAmount.class, ZoneId.class, URI.class, URL.class, Locale.class, Currency.class,
-          java.sql.Date.class, java.sql.Time.class, java.sql.Timestamp.class);
+          CharSequence.class,
+          Character.class,
+          Boolean.class,
+          UUID.class,
+          TemporalAccessor.class,
+          TemporalAmount.class,
+          ZoneId.class,
+          URI.class,
+          URL.class,
+          Locale.class,
+          Currency.class,
+          java.sql.Date.class,
+          java.sql.Time.class,
+          java.sql.Timestamp.class);
 
   private Conversions() {}
 
-  /** Gives a value of the field's type, by way of the database's type if the field has a converter. */
+  /**
+   * Gives a value of the field's type, by way of the database's type if the field has a converter.
+   */
   static @Nullable Object convert(Object given, Field<?> field) throws Misfit {
     Converter<?, ?> converter = field.getConverter();
     Class<?> type = boxed(field.getType());
@@ -75,8 +91,10 @@ final class Conversions {
 
   /** A converter may answer a value that it does not know with null, or with another. */
   @SuppressWarnings("unchecked")
-  private static Object through(Converter<?, ?> converter, @Nullable Object stored, FailureSpec expected) throws Misfit {
-    Converter<@Nullable Object, @Nullable Object> any = (Converter<@Nullable Object, @Nullable Object>) converter;
+  private static Object through(
+      Converter<?, ?> converter, @Nullable Object stored, FailureSpec expected) throws Misfit {
+    Converter<@Nullable Object, @Nullable Object> any =
+        (Converter<@Nullable Object, @Nullable Object>) converter;
     try {
       Object value = any.from(stored);
       boolean exact = stored instanceof Number || value instanceof Enum<?>;
@@ -118,8 +136,10 @@ final class Conversions {
     if (type.isArray() && type != byte[].class) {
       return array(type.getComponentType(), value);
     }
-    if ((type == JSON.class || type == JSONB.class) && (value instanceof Map<?, ?> || value instanceof List<?>)) {
-      return requireNonNull((type == JSON.class ? SQLDataType.JSON : SQLDataType.JSONB).convert(value));
+    if ((type == JSON.class || type == JSONB.class)
+        && (value instanceof Map<?, ?> || value instanceof List<?>)) {
+      return requireNonNull(
+          (type == JSON.class ? SQLDataType.JSON : SQLDataType.JSONB).convert(value));
     }
     String text = textOf(value);
     if (type.isEnum()) {
@@ -127,11 +147,13 @@ final class Conversions {
     }
     if (type == Boolean.class) {
       String word = Objects.toString(text, "").strip().toLowerCase(Locale.ROOT);
-      return unless(!YES.contains(word) && !NO.contains(word), Form.BOOLEAN, () -> YES.contains(word));
+      return unless(
+          !YES.contains(word) && !NO.contains(word), Form.BOOLEAN, () -> YES.contains(word));
     }
     if (type == UUID.class) {
       Matcher bare = BARE_UUID.matcher(Objects.toString(text, "").strip());
-      String whole = bare.matches() ? bare.replaceFirst("$1-$2-$3-$4-$5") : Objects.toString(text, "").strip();
+      String whole =
+          bare.matches() ? bare.replaceFirst("$1-$2-$3-$4-$5") : Objects.toString(text, "").strip();
       return unless(!Texts.isUuid(whole), Form.UUID, () -> UUID.fromString(whole));
     }
     return fromText(type, value, text);
@@ -142,7 +164,10 @@ final class Conversions {
     if (text != null && type == String.class) {
       result = text;
     } else if (text != null && (type == JSON.class || type == JSONB.class || type == XML.class)) {
-      result = type == JSON.class ? JSON.valueOf(text) : type == JSONB.class ? JSONB.valueOf(text) : XML.valueOf(text);
+      result =
+          type == JSON.class
+              ? JSON.valueOf(text)
+              : type == JSONB.class ? JSONB.valueOf(text) : XML.valueOf(text);
     } else if (value instanceof String plain && type == byte[].class) {
       result = plain.getBytes(StandardCharsets.UTF_8);
     }
@@ -158,12 +183,16 @@ final class Conversions {
       return constant instanceof EnumType typed ? typed.getLiteral() : constant.name();
     }
     if (value instanceof JSON || value instanceof JSONB || value instanceof XML) {
-      return value instanceof JSON json ? json.data() : value instanceof JSONB jsonb ? jsonb.data() : ((XML) value).data();
+      return value instanceof JSON json
+          ? json.data()
+          : value instanceof JSONB jsonb ? jsonb.data() : ((XML) value).data();
     }
     if (value instanceof char[] characters) {
       return new String(characters);
     }
-    return value instanceof Number || SPELT.stream().anyMatch(type -> type.isInstance(value)) ? value.toString() : null;
+    return value instanceof Number || SPELT.stream().anyMatch(type -> type.isInstance(value))
+        ? value.toString()
+        : null;
   }
 
   private static Object constant(Class<?> type, @Nullable String text) throws Misfit {
@@ -200,7 +229,8 @@ final class Conversions {
         : null;
   }
 
-  private static Object unless(boolean misfit, FailureSpec expected, Supplier<Object> value) throws Misfit {
+  private static Object unless(boolean misfit, FailureSpec expected, Supplier<Object> value)
+      throws Misfit {
     if (misfit) {
       throw new Misfit(expected);
     }

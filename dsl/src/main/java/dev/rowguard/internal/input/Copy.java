@@ -1,36 +1,38 @@
 package dev.rowguard.internal.input;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.Codes;
+import dev.rowguard.Origin;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.failure.Provenance;
+import dev.rowguard.internal.failure.Provenances;
+import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.TableModel;
+import dev.rowguard.internal.value.Texts;
+import dev.rowguard.internal.value.Wrappers;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
-import dev.rowguard.Codes;
-import java.util.stream.Collectors;
-import dev.rowguard.internal.schema.Column;
-import dev.rowguard.internal.record.Dirty;
-import dev.rowguard.internal.failure.FailureSpec;
-import org.jooq.Field;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.internal.change.Operation;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
-import dev.rowguard.Origin;
-import dev.rowguard.internal.failure.Provenance;
-import dev.rowguard.internal.failure.Provenances;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jooq.Field;
 import org.jooq.TableField;
-import dev.rowguard.internal.schema.TableModel;
 import org.jooq.TableRecord;
-import dev.rowguard.internal.record.Tables;
-import dev.rowguard.internal.value.Texts;
-import dev.rowguard.internal.value.Wrappers;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
+
 /** Copies one input's properties into a record, and notes on it where each value came from. */
 public final class Copy {
   private final Object source;
@@ -75,12 +77,19 @@ public final class Copy {
     Provenance earlier = Provenances.of(record).current(record);
     values.forEach((column, value) -> set(record, column.field, value));
     // So that a store which has nothing else to write is not skipped.
-    faults.stream().filter(fault -> fault.column() >= 0).forEach(fault -> Dirty.setTouched(record, fault.column(), true));
+    faults.stream()
+        .filter(fault -> fault.column() >= 0)
+        .forEach(fault -> Dirty.setTouched(record, fault.column(), true));
     Provenances.set(record, earlier.and(new Provenance(origin, entries, faults), source));
     return carried;
   }
 
-  private void read(Column column, Property property, TableRecord<?> record, boolean updating, Map<Column, @Nullable Object> values) {
+  private void read(
+      Column column,
+      Property property,
+      TableRecord<?> record,
+      boolean updating,
+      Map<Column, @Nullable Object> values) {
     Object raw = property.valueIn(source);
     boolean unsaid = raw == null && !(source instanceof Map<?, ?>);
     if (unsaid && manner.has(Manner.Option.SKIP_ABSENT)) {
@@ -89,10 +98,12 @@ public final class Copy {
     }
     Object given = present(raw);
     try {
-      Object value = given == null || isBlank(given) ? null : Conversions.convert(given, column.field);
+      Object value =
+          given == null || isBlank(given) ? null : Conversions.convert(given, column.field);
       boolean key = Arrays.stream(model.primaryKey).anyMatch(i -> i == column.index);
       // Only a null that is plainly meant can take a stored value from such a column.
-      boolean kept = column.notNull && (key || (column.filled && (unsaid || !updating || column.versioned)));
+      boolean kept =
+          column.notNull && (key || (column.filled && (unsaid || !updating || column.versioned)));
       if (value != null || !kept) {
         values.put(column, value);
       }
@@ -100,8 +111,13 @@ public final class Copy {
       if (misfit.alien != null && !property.open()) {
         throw new IllegalArgumentException(
             "The property %s of %s holds a %s, which cannot be converted to the %s of %s.%s"
-                .formatted(property.name(), source.getClass().getName(), misfit.alien.getName(),
-                    column.field.getType().getSimpleName(), model.table.getName(), column.field.getName()));
+                .formatted(
+                    property.name(),
+                    source.getClass().getName(),
+                    misfit.alien.getName(),
+                    column.field.getType().getSimpleName(),
+                    model.table.getName(),
+                    column.field.getName()));
       }
       fault(column, record, misfit.expected, given);
     }
@@ -126,10 +142,14 @@ public final class Copy {
     return value instanceof Optional<?> optional ? optional.orElse(null) : value;
   }
 
-  private void fault(Column column, TableRecord<?> record, FailureSpec expected, @Nullable Object given) {
+  private void fault(
+      Column column, TableRecord<?> record, FailureSpec expected, @Nullable Object given) {
     faults.add(
         new Provenance.Fault(
-            column.index, record.get(column.index), expected.on(List.of(column.field)), given,
+            column.index,
+            record.get(column.index),
+            expected.on(List.of(column.field)),
+            given,
             requireNonNull(entries.get(column.field))));
   }
 
@@ -138,14 +158,20 @@ public final class Copy {
     Map<Integer, String> mapped = new HashMap<>();
     manner.mapped().forEach((field, name) -> mapped.put(Tables.indexOf(model.table, field), name));
     Set<String> taken = mapped.values().stream().map(Property::key).collect(Collectors.toSet());
-    Map<String, List<Property>> byName = properties.stream().collect(Collectors.groupingBy(property -> Property.key(property.name())));
-    properties.forEach(property -> byName.putIfAbsent(Property.key(property.alias()), List.of(property)));
+    Map<String, List<Property>> byName =
+        properties.stream()
+            .collect(Collectors.groupingBy(property -> Property.key(property.name())));
+    properties.forEach(
+        property -> byName.putIfAbsent(Property.key(property.alias()), List.of(property)));
     List<TableField<?, ?>> allowed = manner.allowed();
     Map<Column, List<Property>> matches = new LinkedHashMap<>();
     for (int index : allowed == null ? model.allColumns : Tables.indexesOf(model.table, allowed)) {
       Column column = model.columns[index];
       String key = Property.key(mapped.getOrDefault(index, column.field.getName()));
-      List<Property> found = mapped.containsKey(index) || !taken.contains(key) ? byName.getOrDefault(key, List.of()) : List.of();
+      List<Property> found =
+          mapped.containsKey(index) || !taken.contains(key)
+              ? byName.getOrDefault(key, List.of())
+              : List.of();
       if (!found.isEmpty() || source instanceof Map<?, ?>) {
         matches.put(column, found);
       } else if (mapped.containsKey(index)) {
@@ -174,10 +200,16 @@ public final class Copy {
       return;
     }
     Set<String> known =
-        Stream.concat(manner.ignored().stream(), matches.values().stream().flatMap(List::stream).map(Property::name))
+        Stream.concat(
+                manner.ignored().stream(),
+                matches.values().stream().flatMap(List::stream).map(Property::name))
             .map(Property::key)
             .collect(Collectors.toSet());
-    List<String> unknown = properties.stream().map(Property::name).filter(name -> !known.contains(Property.key(name))).toList();
+    List<String> unknown =
+        properties.stream()
+            .map(Property::name)
+            .filter(name -> !known.contains(Property.key(name)))
+            .toList();
     if (!unknown.isEmpty() && !(source instanceof Map<?, ?>)) {
       throw new IllegalArgumentException(
           "The properties %s of %s set no column of %s. Map them, or name them in refusingUnknown."
@@ -185,7 +217,8 @@ public final class Copy {
     }
     for (String name : unknown) {
       FailureSpec spec = FailureSpec.of(Codes.UNKNOWN_PROPERTY).argument("property", name);
-      faults.add(new Provenance.Fault(-1, null, spec, null, new Provenance.Entry(origin, source, name)));
+      faults.add(
+          new Provenance.Fault(-1, null, spec, null, new Provenance.Entry(origin, source, name)));
     }
   }
 

@@ -1,13 +1,14 @@
 package dev.rowguard.internal.input;
 
+import dev.rowguard.internal.value.Wrappers;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.stream.Stream;
-import dev.rowguard.internal.value.Wrappers;
+import org.jspecify.annotations.Nullable;
+
 /** A request as a tree of its objects, lists and values, with the names that its sender knows. */
 public final class Document {
   /** These bound a walk through getters that make up new objects. */
@@ -15,7 +16,11 @@ public final class Document {
 
   private static final int MAX_NODES = 2_000_000;
 
-  /** Gives a property's name in the request, or the empty text if it has no level of its own there. */ public interface Naming { String of(Class<?> type, String property);
+  /**
+   * Gives a property's name in the request, or the empty text if it has no level of its own there.
+   */
+  public interface Naming {
+    String of(Class<?> type, String property);
   }
 
   /** The root, or an element of a list: what one record is likely to be filled from. */
@@ -42,7 +47,7 @@ public final class Document {
    * @param key its property's name, as names are matched
    * @param holder the same of the property that holds its object, if any does
    */
-  record Leaf( List<Object> path, String key, String holder, @Nullable Object value, String text) {}
+  record Leaf(List<Object> path, String key, String holder, @Nullable Object value, String text) {}
 
   final List<Item> items = new ArrayList<>();
   private final Naming naming;
@@ -68,13 +73,15 @@ public final class Document {
     return owner instanceof Map<?, ?> ? property : naming.of(owner.getClass(), property);
   }
 
-  private void addItem(@Nullable Item outer, List<Object> path, String key, @Nullable Object value) {
+  private void addItem(
+      @Nullable Item outer, List<Object> path, String key, @Nullable Object value) {
     Item item = new Item(outer, items.size(), path, value);
     items.add(item);
     add(item, path, key, "", value);
   }
 
-  private void add(Item item, List<Object> path, String key, String holder, @Nullable Object given) {
+  private void add(
+      Item item, List<Object> path, String key, String holder, @Nullable Object given) {
     Object value = Copy.present(given);
     if (path.size() > MAX_DEPTH || ++nodes > MAX_NODES) {
       return;
@@ -96,7 +103,12 @@ public final class Document {
       String name = nameOf(value, property.name());
       try {
         boolean inline = name.isEmpty() && !(value instanceof Map<?, ?>);
-add(item, inline ? path : step(path, name), Property.key(property.name()), key, property.valueIn(value));
+        add(
+            item,
+            inline ? path : step(path, name),
+            Property.key(property.name()),
+            key,
+            property.valueIn(value));
       } catch (IllegalArgumentException unreadable) {
         // No record can have been filled from a getter that throws.
       }

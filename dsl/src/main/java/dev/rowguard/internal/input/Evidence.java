@@ -1,15 +1,17 @@
 package dev.rowguard.internal.input;
 
-import java.math.BigDecimal;
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.internal.record.Dirty;
-import org.jooq.Field;
-import java.util.Locale;
-import java.math.MathContext;
-import org.jspecify.annotations.Nullable;
-import org.jooq.TableRecord;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.value.Wrappers;
-import static java.util.Objects.requireNonNull;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.Locale;
+import org.jooq.Field;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
+
 /** How strongly a value of a request seems to be where a column's value came from. */
 enum Evidence {
   /** The property is named for the column, and holds something else. */
@@ -36,7 +38,12 @@ enum Evidence {
     static Cell of(TableRecord<?> record, int column) {
       Field<?> field = requireNonNull(record.field(column));
       Object value = record.get(column);
-      return new Cell(field, Property.key(field.getName()), value, textOf(value), Dirty.isTouched(Tables.impl(record), column));
+      return new Cell(
+          field,
+          Property.key(field.getName()),
+          value,
+          textOf(value),
+          Dirty.isTouched(Tables.impl(record), column));
     }
   }
 
@@ -48,7 +55,9 @@ enum Evidence {
     if (cell.key.equals(leaf.key()) || cell.key.equals(leaf.holder() + leaf.key())) {
       return agree ? BOTH : NAME;
     }
-    if (agree && !leaf.key().isEmpty() && (isPart(cell.key, leaf.key()) || isPart(leaf.key(), cell.key))) {
+    if (agree
+        && !leaf.key().isEmpty()
+        && (isPart(cell.key, leaf.key()) || isPart(leaf.key(), cell.key))) {
       return PART;
     }
     return agree && !cell.text.isEmpty() ? VALUE : NONE;
@@ -62,9 +71,15 @@ enum Evidence {
   static boolean isDistinctive(@Nullable Object value) {
     if (value instanceof Number number) {
       double size = number.doubleValue();
-      return Math.abs(size) > 128 || size != Math.rint(size) || (number instanceof BigDecimal decimal && decimal.scale() != 0);
+      return Math.abs(size) > 128
+          || size != Math.rint(size)
+          || (number instanceof BigDecimal decimal && decimal.scale() != 0);
     }
-    return value != null && !(value instanceof Boolean || value instanceof Enum<?> || value instanceof Character || "".equals(value));
+    return value != null
+        && !(value instanceof Boolean
+            || value instanceof Enum<?>
+            || value instanceof Character
+            || "".equals(value));
   }
 
   /** Equal for a value and what parsing, trimming or a change of case makes of it. */
@@ -72,9 +87,13 @@ enum Evidence {
     Object value = Wrappers.innermost(given);
     BigDecimal number = value instanceof Boolean ? null : Amounts.decimal(value);
     if (value == null || number != null) {
-      return number == null ? "" : number.round(MathContext.DECIMAL128).stripTrailingZeros().toString();
+      return number == null
+          ? ""
+          : number.round(MathContext.DECIMAL128).stripTrailingZeros().toString();
     }
     String text = Conversions.textOf(value);
-    return text != null ? text.strip().toLowerCase(Locale.ROOT) : "@" + System.identityHashCode(value);
+    return text != null
+        ? text.strip().toLowerCase(Locale.ROOT)
+        : "@" + System.identityHashCode(value);
   }
 }

@@ -1,9 +1,10 @@
 package dev.rowguard.internal.input;
 
+import java.util.UUID;
 import dev.rowguard.Codes;
 import dev.rowguard.internal.failure.FailureSpec;
 import java.util.List;
-import java.util.UUID;
+
 /** What a column's values must look like, for the message of one that does not. */
 final class Form {
   static final FailureSpec ANY = FailureSpec.of(Codes.INVALID_VALUE);

@@ -4,10 +4,11 @@ import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jooq.TableField;
+import org.jspecify.annotations.Nullable;
+
 /**
  * How an input is read.
  *
@@ -51,7 +52,8 @@ public record Manner(
   }
 
   public Manner ignoring(List<String> properties) {
-    return new Manner(options, mapped, allowed, Stream.concat(ignored.stream(), properties.stream()).toList());
+    return new Manner(
+        options, mapped, allowed, Stream.concat(ignored.stream(), properties.stream()).toList());
   }
 
   boolean has(Option option) {

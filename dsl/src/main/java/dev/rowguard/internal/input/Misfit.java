@@ -2,6 +2,7 @@ package dev.rowguard.internal.input;
 
 import dev.rowguard.internal.failure.FailureSpec;
 import org.jspecify.annotations.Nullable;
+
 /** Tells that a value has no faithful counterpart in a column's type. */
 final class Misfit extends Exception {
   private static final long serialVersionUID = 1L;

@@ -1,31 +1,32 @@
 package dev.rowguard.internal.input;
 
-import java.math.BigDecimal;
-import org.jooq.types.DayToSecond;
-import java.time.Duration;
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.internal.failure.FailureSpec;
-import java.util.function.Function;
+import java.math.BigDecimal;
+import java.sql.Time;
+import java.sql.Timestamp;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.time.OffsetDateTime;
 import java.time.OffsetTime;
-import java.util.Optional;
-import java.util.regex.Pattern;
 import java.time.Period;
-import java.time.temporal.Temporal;
 import java.time.Year;
-import org.jooq.types.YearToMonth;
-import org.jooq.types.YearToSecond;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
-import static java.util.Objects.requireNonNull;
-import java.sql.Time;
-import java.sql.Timestamp;
-import java.time.Instant;
-import java.time.DateTimeException;
+import java.time.temporal.Temporal;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import org.jooq.types.DayToSecond;
+import org.jooq.types.YearToMonth;
+import org.jooq.types.YearToSecond;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Conversions to dates, times and intervals. Text is ISO 8601. Between an instant and a time with
@@ -36,7 +37,9 @@ final class Moments {
 
   private record Target(FailureSpec form, Function<Object, @Nullable Object> from) {
     <T> Target then(Class<T> type, Function<T, Object> step) {
-      return new Target(form, value -> Optional.ofNullable(from.apply(value)).map(type::cast).map(step).orElse(null));
+      return new Target(
+          form,
+          value -> Optional.ofNullable(from.apply(value)).map(type::cast).map(step).orElse(null));
     }
   }
 
@@ -56,7 +59,11 @@ final class Moments {
           Map.entry(Timestamp.class, DATE_TIME.then(LocalDateTime.class, Timestamp::valueOf)),
           Map.entry(OffsetDateTime.class, MOMENT),
           Map.entry(Instant.class, MOMENT.then(OffsetDateTime.class, OffsetDateTime::toInstant)),
-          Map.entry(OffsetTime.class, new Target(Form.OFFSET_TIME, value -> value instanceof String text ? OffsetTime.parse(text) : null)),
+          Map.entry(
+              OffsetTime.class,
+              new Target(
+                  Form.OFFSET_TIME,
+                  value -> value instanceof String text ? OffsetTime.parse(text) : null)),
           Map.entry(Year.class, new Target(Form.WHOLE, Moments::year)),
           Map.entry(YearToSecond.class, INTERVAL),
           Map.entry(YearToMonth.class, new Target(Form.INTERVAL, value -> part(value, true))),
@@ -113,13 +120,17 @@ final class Moments {
   }
 
   private static @Nullable LocalTime time(Object value) {
-    return value instanceof String text ? LocalTime.parse(text) : value instanceof LocalTime time ? time : null;
+    return value instanceof String text
+        ? LocalTime.parse(text)
+        : value instanceof LocalTime time ? time : null;
   }
 
   /** An offset can be dropped only where its clock and the JVM's show the same. */
   private static @Nullable LocalDateTime dateTime(Object value) {
     if (value instanceof OffsetDateTime moment) {
-      return moment.toLocalDateTime().equals(dateTime(moment.toInstant())) ? moment.toLocalDateTime() : null;
+      return moment.toLocalDateTime().equals(dateTime(moment.toInstant()))
+          ? moment.toLocalDateTime()
+          : null;
     }
     if (value instanceof Instant instant) {
       return LocalDateTime.ofInstant(instant, ZoneId.systemDefault());
@@ -128,7 +139,9 @@ final class Moments {
       return date.atStartOfDay();
     }
     if (value instanceof String text) {
-      return text.indexOf(':') < 0 ? LocalDate.parse(text).atStartOfDay() : LocalDateTime.parse(text);
+      return text.indexOf(':') < 0
+          ? LocalDate.parse(text).atStartOfDay()
+          : LocalDateTime.parse(text);
     }
     return value instanceof LocalDateTime local ? local : null;
   }
@@ -177,7 +190,8 @@ final class Moments {
 
   private static @Nullable Object part(Object value, boolean months) {
     YearToSecond whole = interval(value);
-    if (whole == null || (months ? whole.getDayToSecond() : whole.getYearToMonth()).doubleValue() != 0) {
+    if (whole == null
+        || (months ? whole.getDayToSecond() : whole.getYearToMonth()).doubleValue() != 0) {
       return null;
     }
     return months ? whole.getYearToMonth() : whole.getDayToSecond();

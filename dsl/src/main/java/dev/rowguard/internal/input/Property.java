@@ -1,20 +1,21 @@
 package dev.rowguard.internal.input;
 
+import dev.rowguard.internal.value.Wrappers;
+import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
-import org.jooq.Field;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.lang.reflect.Method;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import java.util.TreeMap;
-import dev.rowguard.internal.value.Wrappers;
+import org.jooq.Field;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A property of a POJO, Java record or Kotlin class, or an entry of a map.
  *

@@ -1,22 +1,26 @@
 package dev.rowguard.internal.input;
 
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.Provenance;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Deque;
-import dev.rowguard.internal.failure.Failure;
-import org.jooq.Field;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
-import java.util.stream.IntStream;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.function.Predicate;
-import dev.rowguard.internal.failure.Provenance;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jooq.Field;
 import org.jooq.TableRecord;
-/** Tells from a record's values which item of a request it was filled from, and from which of its values. */
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells from a record's values which item of a request it was filled from, and from which of its
+ * values.
+ */
 final class Sources {
   /** A value that so many items share is not worth following, unless there is no other. */
   private static final int COMMON = 200;
@@ -55,7 +59,8 @@ final class Sources {
     return best.size() > 1 ? best.pollLast() : best.peekLast();
   }
 
-  private static Deque<Document.Item> best(List<Evidence.Cell> cells, List<List<Document.Item>> leads) {
+  private static Deque<Document.Item> best(
+      List<Evidence.Cell> cells, List<List<Document.Item>> leads) {
     int limit = Math.max(COMMON, leads.stream().mapToInt(List::size).min().orElse(0));
     Deque<Document.Item> best = new ArrayDeque<>();
     long highest = 0;
@@ -88,8 +93,11 @@ final class Sources {
       for (Document.Leaf leaf : level.leaves) {
         Evidence evidence = Evidence.of(cell, leaf);
         // Nulls agree too easily to go by a part of a name.
-        weight = Math.max(weight, evidence == Evidence.PART && cell.value() == null ? 0 : evidence.weight);
-        contradicted |= evidence == Evidence.NAME && level == item && (cell.written() || cell.value() == null);
+        weight =
+            Math.max(
+                weight, evidence == Evidence.PART && cell.value() == null ? 0 : evidence.weight);
+        contradicted |=
+            evidence == Evidence.NAME && level == item && (cell.written() || cell.value() == null);
       }
     }
     return weight == 0 && contradicted ? Evidence.NAME.weight : weight;
@@ -101,12 +109,18 @@ final class Sources {
     Evidence.Cell cell = cells.get(failure.record().getTable().indexOf(field));
     List<Document.Leaf> own = item != null ? item.leaves : document.items.get(0).leaves;
     List<Document.Leaf> near = new ArrayList<>(own);
-    for (Document.Item level = item == null ? null : item.outer; level != null; level = level.outer) {
+    for (Document.Item level = item == null ? null : item.outer;
+        level != null;
+        level = level.outer) {
       near.addAll(level.leaves);
     }
     String table = Property.key(failure.record().getTable().getName());
     Predicate<Document.Leaf> isFree =
-        leaf -> cells.stream().noneMatch(other -> other != cell && Evidence.of(other, leaf).weight >= Evidence.BOTH.weight);
+        leaf ->
+            cells.stream()
+                .noneMatch(
+                    other ->
+                        other != cell && Evidence.of(other, leaf).weight >= Evidence.BOTH.weight);
     Document.Leaf found =
         Stream.of(
                 among(near, cell, Evidence.SAME),
@@ -114,7 +128,13 @@ final class Sources {
                 among(own, cell, Evidence.NAME),
                 among(own, cell, Evidence.PART).filter(isFree),
                 only(among(item == null ? List.of() : own, cell, Evidence.VALUE).filter(isFree)))
-            .flatMap(some -> some.min(Comparator.comparing(leaf -> leaf.holder().isEmpty() || !table.contains(leaf.holder()))).stream())
+            .flatMap(
+                some ->
+                    some
+                        .min(
+                            Comparator.comparing(
+                                leaf -> leaf.holder().isEmpty() || !table.contains(leaf.holder())))
+                        .stream())
             .findFirst()
             .orElse(null);
     if (found != null) {
@@ -125,7 +145,8 @@ final class Sources {
     return item != null && lacking ? Document.step(item.path, Provenance.camelCase(field)) : null;
   }
 
-  private static Stream<Document.Leaf> among(List<Document.Leaf> leaves, Evidence.Cell cell, Evidence wanted) {
+  private static Stream<Document.Leaf> among(
+      List<Document.Leaf> leaves, Evidence.Cell cell, Evidence wanted) {
     return leaves.stream().filter(leaf -> Evidence.of(cell, leaf) == wanted);
   }
 

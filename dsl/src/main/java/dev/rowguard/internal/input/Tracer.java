@@ -1,20 +1,22 @@
 package dev.rowguard.internal.input;
 
+import static java.util.Objects.requireNonNullElseGet;
+
+import dev.rowguard.Origin;
+import dev.rowguard.ValidationFailure;
+import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureList;
-import org.jooq.Field;
+import dev.rowguard.internal.failure.Provenance;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.Origin;
-import dev.rowguard.internal.failure.Provenance;
 import java.util.stream.Stream;
+import org.jooq.Field;
 import org.jooq.TableRecord;
-import dev.rowguard.ValidationFailure;
-import dev.rowguard.ValidationResult;
-import static java.util.Objects.requireNonNullElseGet;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Finds the part of a request that each failure is about. A record that an {@link Input} has filled
  * says so itself. Any other was filled by code that nobody watched, so its values must tell.
@@ -30,28 +32,35 @@ public final class Tracer {
   }
 
   public ValidationResult trace(ValidationResult result) {
-    List<ValidationFailure> all = Stream.concat(result.getFailures().stream(), result.getWarnings().stream()).toList();
+    List<ValidationFailure> all =
+        Stream.concat(result.getFailures().stream(), result.getWarnings().stream()).toList();
     // Of identical items either all fail, or those that repeat an earlier one.
-    
+
     for (int i = all.size() - 1; i >= 0; i--) {
       Failure failure = (Failure) all.get(i);
       if (told(failure) == null) {
         items.computeIfAbsent(failure.record(), sources::of);
       }
     }
-    return FailureList.map(result, failure -> failure.from(requireNonNullElseGet(told(failure), () -> inferred(failure))));
+    return FailureList.map(
+        result,
+        failure -> failure.from(requireNonNullElseGet(told(failure), () -> inferred(failure))));
   }
 
   /** Null if the record does not say where in this request it came from. */
   private @Nullable Provenance told(Failure failure) {
     Provenance given = failure.provenance();
     Provenance.Entry entry = given.entryOf(failure.spec());
-    Provenance.Entry any = entry != null ? entry : given.entries().values().stream().findFirst().orElse(null);
+    Provenance.Entry any =
+        entry != null ? entry : given.entries().values().stream().findFirst().orElse(null);
     List<Object> path = any == null ? null : document.pathOf(any.source());
     Origin origin = failure.getOrigin();
     if (path == null || (origin != null && origin.getRow() != null)) {
       // A value that could not be converted is in no record, so nothing more can be learnt of it.
-      return origin != null || given.faults().stream().anyMatch(fault -> fault.spec() == failure.spec()) ? given : null;
+      return origin != null
+              || given.faults().stream().anyMatch(fault -> fault.spec() == failure.spec())
+          ? given
+          : null;
     }
     Map<Field<?>, Provenance.Entry> entries = new HashMap<>();
     given.entries().forEach((field, own) -> entries.put(field, located(own)));
@@ -59,7 +68,14 @@ public final class Tracer {
         Origin.path(path.toArray()),
         entries,
         given.faults().stream()
-            .map(fault -> new Provenance.Fault(fault.column(), fault.left(), fault.spec(), fault.given(), located(fault.entry())))
+            .map(
+                fault ->
+                    new Provenance.Fault(
+                        fault.column(),
+                        fault.left(),
+                        fault.spec(),
+                        fault.given(),
+                        located(fault.entry())))
             .toList());
   }
 
@@ -68,7 +84,8 @@ public final class Tracer {
     List<Object> path = document.pathOf(source);
     return source == null || path == null
         ? entry
-        : new Provenance.Entry(Origin.path(path.toArray()), source, document.nameOf(source, entry.name()));
+        : new Provenance.Entry(
+            Origin.path(path.toArray()), source, document.nameOf(source, entry.name()));
   }
 
   private Provenance inferred(Failure failure) {
@@ -78,12 +95,16 @@ public final class Tracer {
       List<Object> path = sources.pathOf(failure, field, item);
       if (path != null) {
         int last = path.size() - 1;
-        entries.put(field, new Provenance.Entry(Origin.path(path.subList(0, last).toArray()), null, path.get(last).toString()));
+        entries.put(
+            field,
+            new Provenance.Entry(
+                Origin.path(path.subList(0, last).toArray()), null, path.get(last).toString()));
       }
     }
     if (entries.isEmpty() && (item == null || !failure.getFields().isEmpty())) {
       return Provenance.NONE;
     }
-    return new Provenance(Origin.path(item == null ? new Object[0] : item.path.toArray()), entries, List.of());
+    return new Provenance(
+        Origin.path(item == null ? new Object[0] : item.path.toArray()), entries, List.of());
   }
 }

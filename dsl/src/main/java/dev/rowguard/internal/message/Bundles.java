@@ -1,20 +1,20 @@
 package dev.rowguard.internal.message;
 
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.util.concurrent.ConcurrentHashMap;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.Map;
-import java.util.Properties;
-import java.util.PropertyResourceBundle;
-import java.nio.charset.StandardCharsets;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.StandardCharsets;
 import java.util.Locale;
+import java.util.Map;
 import java.util.MissingResourceException;
 import java.util.Objects;
+import java.util.Properties;
+import java.util.PropertyResourceBundle;
 import java.util.ResourceBundle;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -36,7 +36,7 @@ public final class Bundles {
     }
     Map<Locale, Properties> files = new ConcurrentHashMap<>();
     return (key, locale) -> {
-// A named module may not pass a Control that turns the fallback off, so it is undone here.
+      // A named module may not pass a Control that turns the fallback off, so it is undone here.
       ResourceBundle found = ResourceBundle.getBundle(baseName, locale, loader);
       ResourceBundle bundle =
           CANDIDATES.getCandidateLocales(baseName, locale).contains(found.getLocale())
@@ -44,19 +44,21 @@ public final class Bundles {
               : base;
       if (bundle instanceof PropertyResourceBundle) {
         for (Locale candidate : CANDIDATES.getCandidateLocales(baseName, bundle.getLocale())) {
-          String text = files.computeIfAbsent(candidate, own -> read(baseName, own, loader)).getProperty(key);
+          String text =
+              files.computeIfAbsent(candidate, own -> read(baseName, own, loader)).getProperty(key);
           if (text != null) {
             return text;
           }
         }
       }
       return bundle.containsKey(key) ? bundle.getString(key) : null;
-};
+    };
   }
 
-/** The JDK takes a byte-order mark for a part of the first key, and cannot read UTF-16. */
+  /** The JDK takes a byte-order mark for a part of the first key, and cannot read UTF-16. */
   private static Properties read(String baseName, Locale locale, ClassLoader loader) {
-    String name = CANDIDATES.toResourceName(CANDIDATES.toBundleName(baseName, locale), "properties");
+    String name =
+        CANDIDATES.toResourceName(CANDIDATES.toBundleName(baseName, locale), "properties");
     Properties texts = new Properties();
     try (InputStream stream = loader.getResourceAsStream(name)) {
       if (stream != null) {
@@ -74,7 +76,8 @@ public final class Bundles {
       return new String(bytes, StandardCharsets.UTF_16);
     }
     if (start > 0 && (bytes[0] == 0 || bytes[1] == 0)) {
-      return new String(bytes, bytes[0] == 0 ? StandardCharsets.UTF_16BE : StandardCharsets.UTF_16LE);
+      return new String(
+          bytes, bytes[0] == 0 ? StandardCharsets.UTF_16BE : StandardCharsets.UTF_16LE);
     }
     try {
       return StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();

@@ -2,15 +2,19 @@ package dev.rowguard.internal.message;
 
 import java.util.List;
 import java.util.Locale;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
 /** Chooses among a word's forms, which stand in the order of Unicode's plural categories. */
 public final class Plurals {
   private Plurals() {}
 
   /** The last form serves for any that the list lacks. */
   public static String choose(List<String> forms, @Nullable Object count, Locale locale) {
-    int form = count instanceof Number number ? formOf(Math.abs(number.doubleValue()), locale) : Integer.MAX_VALUE;
+    int form =
+        count instanceof Number number
+            ? formOf(Math.abs(number.doubleValue()), locale)
+            : Integer.MAX_VALUE;
     // Two forms mean singular and plural, also where a language has one for zero.
     boolean startsAtZero = Set.of("ar", "lv").contains(locale.getLanguage());
     if (startsAtZero && forms.size() == 2) {

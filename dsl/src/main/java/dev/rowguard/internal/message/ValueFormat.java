@@ -1,7 +1,7 @@
 package dev.rowguard.internal.message;
 
-import dev.rowguard.internal.value.Wrappers;
 import dev.rowguard.internal.value.Numbers;
+import dev.rowguard.internal.value.Wrappers;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.text.NumberFormat;
@@ -47,11 +47,18 @@ public final class ValueFormat {
   public static String plain(@Nullable Object value) {
     Object inner = readable(value);
     if (inner instanceof Collection<?> values) {
-      return shorten(values.stream().limit(MAX_LENGTH).map(ValueFormat::plain).collect(Collectors.joining(", ")), MAX_LENGTH);
+      return shorten(
+          values.stream()
+              .limit(MAX_LENGTH)
+              .map(ValueFormat::plain)
+              .collect(Collectors.joining(", ")),
+          MAX_LENGTH);
     }
     return inner instanceof Temporal
         ? inner.toString()
-        : inner instanceof Number ? format(inner, Locale.ROOT).replace(",", "") : format(inner, Locale.ROOT);
+        : inner instanceof Number
+            ? format(inner, Locale.ROOT).replace(",", "")
+            : format(inner, Locale.ROOT);
   }
 
   /** A wrapper shows what it holds, unless it has been given a text of its own. */
@@ -61,7 +68,9 @@ public final class ValueFormat {
     }
     String name = value.getClass().getSimpleName();
     String text = value.toString();
-    return text.startsWith(name + "(") || text.startsWith(name + "[") ? readable(Wrappers.unwrap(value)) : value;
+    return text.startsWith(name + "(") || text.startsWith(name + "[")
+        ? readable(Wrappers.unwrap(value))
+        : value;
   }
 
   private static String unbounded(@Nullable Object value, Locale locale) {

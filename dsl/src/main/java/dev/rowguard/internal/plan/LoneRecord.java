@@ -1,10 +1,10 @@
 package dev.rowguard.internal.plan;
 
-import dev.rowguard.internal.failure.Provenances;
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.FailureList;
+import dev.rowguard.internal.failure.Provenances;
 import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.record.Tables;
 import org.jooq.TableRecord;
@@ -19,7 +19,8 @@ public final class LoneRecord {
       TablePlan plan, TableRecord<?> record, @Nullable Operation operation) {
     Operation chosen = operation != null ? operation : Operation.ofStore(plan.model, record);
     plan.prepare(record, chosen);
-    return plan.rowRules.surelyPass(Tables.impl(record), chosen) && !Provenances.hasFaults(record) ? FailureList.NONE
+    return plan.rowRules.surelyPass(Tables.impl(record), chosen) && !Provenances.hasFaults(record)
+        ? FailureList.NONE
         : judge(plan, plan.change(record, chosen));
   }
 

@@ -167,7 +167,9 @@ final class RowRules {
       Change outlook,
       RowFailures failures,
       BiConsumer<ConditionRule, Change> unsure) {
-    if (change.operation != Operation.DELETE) { failures.addFaultsOfInput(); }
+    if (change.operation != Operation.DELETE) {
+      failures.addFaultsOfInput();
+    }
     TableRecordImpl<?> row = change.view();
     long suspects =
         screen.suspects(row, change.operation, Dirty.writesModifiedOnly(row.configuration()));

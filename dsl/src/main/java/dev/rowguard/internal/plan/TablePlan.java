@@ -1,7 +1,5 @@
 package dev.rowguard.internal.plan;
 
-import dev.rowguard.internal.failure.Provenance;
-import dev.rowguard.internal.failure.Provenances;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.rowguard.internal.change.Change;
@@ -11,6 +9,8 @@ import dev.rowguard.internal.change.Outlook;
 import dev.rowguard.internal.change.StandIns;
 import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.failure.Provenance;
+import dev.rowguard.internal.failure.Provenances;
 import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;

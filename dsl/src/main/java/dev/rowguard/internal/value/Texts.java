@@ -114,7 +114,8 @@ public final class Texts {
       return false;
     }
     try {
-      URI uri = new URI(origin.group() + LENIENT.matcher(text.substring(origin.end())).replaceAll("-"));
+      URI uri =
+          new URI(origin.group() + LENIENT.matcher(text.substring(origin.end())).replaceAll("-"));
       String authority = uri.getRawAuthority();
       boolean web =
           "http".equalsIgnoreCase(uri.getScheme()) || "https".equalsIgnoreCase(uri.getScheme());

@@ -1,20 +1,21 @@
 package dev.rowguard.internal.value;
 
-import java.lang.reflect.Modifier;
 import java.lang.annotation.Annotation;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.math.BigInteger;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Base64;
-import java.math.BigInteger;
-import java.util.function.Function;
 import java.util.List;
 import java.util.Map;
-import java.security.MessageDigest;
-import java.lang.reflect.Method;
-import java.security.NoSuchAlgorithmException;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import java.nio.charset.StandardCharsets;
+import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Classes that only wrap one value: Java records of one component, and Kotlin's value classes.
  * Kotlin's are known by name, since it need not be on the class path.
@@ -55,7 +56,8 @@ public final class Wrappers {
     try {
       return CONTENT.get(wrapper.getClass()).orElseThrow().get(wrapper);
     } catch (ReflectiveOperationException e) {
-      throw new IllegalArgumentException("Cannot read the value of " + wrapper.getClass().getName(), e);
+      throw new IllegalArgumentException(
+          "Cannot read the value of " + wrapper.getClass().getName(), e);
     }
   }
 
@@ -106,8 +108,11 @@ public final class Wrappers {
   private static Reader ofValueClass(Class<?> type, Method unbox) {
     for (Method getter : type.getDeclaredMethods()) {
       String[] name = getter.getName().split("-", 2);
-      if (name.length == 2 && name[0].startsWith("get") && !Modifier.isStatic(getter.getModifiers())
-          && getter.getParameterCount() == 0 && getter.trySetAccessible()) {
+      if (name.length == 2
+          && name[0].startsWith("get")
+          && !Modifier.isStatic(getter.getModifiers())
+          && getter.getParameterCount() == 0
+          && getter.trySetAccessible()) {
         return boxing(getter, name[1]);
       }
     }
@@ -119,7 +124,11 @@ public final class Wrappers {
     for (String name : namesIn(owner)) {
       try {
         if (name.startsWith("L") && name.endsWith(";")) {
-          Class<?> type = Class.forName(name.substring(1, name.length() - 1).replace('/', '.'), false, owner.getClassLoader());
+          Class<?> type =
+              Class.forName(
+                  name.substring(1, name.length() - 1).replace('/', '.'),
+                  false,
+                  owner.getClassLoader());
           if (hash.equals(hashOf(type, "")) || hash.equals(hashOf(type, "?"))) {
             return type;
           }
@@ -147,7 +156,9 @@ public final class Wrappers {
     try {
       byte[] digest =
           MessageDigest.getInstance("MD5")
-              .digest((":L" + type.getCanonicalName() + nullness + ";").getBytes(StandardCharsets.UTF_8));
+              .digest(
+                  (":L" + type.getCanonicalName() + nullness + ";")
+                      .getBytes(StandardCharsets.UTF_8));
       return Base64.getUrlEncoder().withoutPadding().encodeToString(Arrays.copyOf(digest, 5));
     } catch (NoSuchAlgorithmException e) {
       throw new IllegalStateException("Kotlin's value classes cannot be read without MD5", e);
@@ -162,9 +173,11 @@ public final class Wrappers {
   }
 
   private static @Nullable Method method(Class<?> type, String name) {
-    return !isKotlin(type) ? null : Stream.of(type.getDeclaredMethods())
-        .filter(method -> method.getName().equals(name) && method.trySetAccessible())
-        .findFirst()
-        .orElse(null);
+    return !isKotlin(type)
+        ? null
+        : Stream.of(type.getDeclaredMethods())
+            .filter(method -> method.getName().equals(name) && method.trySetAccessible())
+            .findFirst()
+            .orElse(null);
   }
 }

@@ -1,17 +1,17 @@
 package dev.rowguard.jooq.spring;
 
-import org.springframework.validation.BindingResult;
-import dev.rowguard.internal.failure.Failure;
-import org.springframework.validation.FieldError;
-import java.util.List;
-import java.util.Locale;
-import org.springframework.context.i18n.LocaleContextHolder;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import org.springframework.validation.ObjectError;
 import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
+import dev.rowguard.internal.failure.Failure;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.BeansException;
+import org.springframework.context.i18n.LocaleContextHolder;
+import org.springframework.validation.BindingResult;
+import org.springframework.validation.FieldError;
+import org.springframework.validation.ObjectError;
 
 /** Puts failures beside the inputs of a form. */
 public final class BindingResults {
@@ -28,12 +28,21 @@ public final class BindingResults {
     Locale locale = LocaleContextHolder.getLocale();
     for (ValidationFailure failure : traced.getFailures()) {
       List<Object> path = ((Failure) failure).path();
-      String field = path == null || failure.getProperties().isEmpty() ? null : fieldAt(errors, path);
+      String field =
+          path == null || failure.getProperties().isEmpty() ? null : fieldAt(errors, path);
       String text = failure.getDescription(locale);
       if (field == null) {
-        errors.addError(new OfForm(errors.getObjectName(), failure.getCode(), failure.getLabel(locale) + ": " + text));
+        errors.addError(
+            new OfForm(
+                errors.getObjectName(), failure.getCode(), failure.getLabel(locale) + ": " + text));
       } else if (errors.getFieldErrors(field).stream().noneMatch(FieldError::isBindingFailure)) {
-        errors.addError(new OfField(errors.getObjectName(), field, errors.getRawFieldValue(field), failure.getCode(), text));
+        errors.addError(
+            new OfField(
+                errors.getObjectName(),
+                field,
+                errors.getRawFieldValue(field),
+                failure.getCode(),
+                text));
       }
     }
   }
@@ -52,7 +61,10 @@ public final class BindingResults {
     StringBuilder field = new StringBuilder();
     try {
       for (Object step : path) {
-        boolean indexed = step instanceof Integer || (!field.isEmpty() && errors.getRawFieldValue(field.toString()) instanceof Map<?, ?>);
+        boolean indexed =
+            step instanceof Integer
+                || (!field.isEmpty()
+                    && errors.getRawFieldValue(field.toString()) instanceof Map<?, ?>);
         field.append(indexed ? "[" + step + "]" : field.isEmpty() ? step : "." + step);
       }
       errors.getRawFieldValue(field.toString());
@@ -62,7 +74,10 @@ public final class BindingResults {
     }
   }
 
-  /** It has no codes to look up, and its text is no pattern: that is finished, and may hold a user's. */
+  /**
+   * It has no codes to look up, and its text is no pattern: that is finished, and may hold a
+   * user's.
+   */
   private static final class OfField extends FieldError {
     private static final long serialVersionUID = 1L;
     private final String code;

@@ -1,12 +1,12 @@
 package dev.rowguard.jooq.spring;
 
-import org.springframework.context.ApplicationContext;
-import java.util.function.Consumer;
-import java.util.Locale;
-import org.jspecify.annotations.Nullable;
-import org.springframework.beans.factory.ObjectProvider;
 import dev.rowguard.ValidationFailure;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.util.Locale;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.context.ApplicationContext;
 
 /** Counts failures in Micrometer. The guard is made early, so the registry is looked for late. */
 final class FailureCounter implements Consumer<ValidationFailure> {

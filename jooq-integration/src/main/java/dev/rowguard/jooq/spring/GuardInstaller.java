@@ -1,7 +1,5 @@
 package dev.rowguard.jooq.spring;
 
-import org.jspecify.annotations.Nullable;
-import org.springframework.aop.Pointcut;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.jooq.RowGuard;
@@ -9,11 +7,15 @@ import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.listener.Upkeep;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import org.jooq.Configuration;import org.springframework.aop.scope.ScopedObject;import org.springframework.aop.support.ComposablePointcut;
+import org.jooq.Configuration;
 import org.jooq.DSLContext;
+import org.jspecify.annotations.Nullable;
 import org.springframework.aop.Advisor;
+import org.springframework.aop.Pointcut;
 import org.springframework.aop.PointcutAdvisor;
 import org.springframework.aop.framework.Advised;
+import org.springframework.aop.scope.ScopedObject;
+import org.springframework.aop.support.ComposablePointcut;
 import org.springframework.aop.support.DefaultPointcutAdvisor;
 import org.springframework.beans.factory.BeanCreationException;
 import org.springframework.beans.factory.BeanCurrentlyInCreationException;
@@ -48,12 +50,13 @@ final class GuardInstaller implements BeanPostProcessor, SmartInitializingSingle
         && bean instanceof ConfigurableTransactionManager manager) {
       manager.addListener(new SpringTransactions.Listener(manager));
     }
-    Pointcut transactional = bean instanceof Advised proxy && !proxy.isFrozen() ? adviseInsideTransaction(proxy) : null;
+    Pointcut transactional =
+        bean instanceof Advised proxy && !proxy.isFrozen() ? adviseInsideTransaction(proxy) : null;
     // A scoped proxy only stands for a bean that is yet to be made.
     if (!(bean instanceof ScopedObject)) {
       GatheringMethod.requireTransactional(bean, transactional);
     }
-return bean;
+    return bean;
   }
 
   @Override
@@ -96,6 +99,13 @@ return bean;
         proxy.addAdvisor(
             i + 1,
             new DefaultPointcutAdvisor(transactional.getPointcut(), new TransactionalMethod()));
-        Pointcut gathering = new ComposablePointcut(transactional.getPointcut()).intersection(GatheringMethod.ANNOTATED);
- proxy.addAdvisor(i + 2, new DefaultPointcutAdvisor(gathering, new GatheringMethod()));
- return transactional.getPointcut(); } } return null; } }
+        Pointcut gathering =
+            new ComposablePointcut(transactional.getPointcut())
+                .intersection(GatheringMethod.ANNOTATED);
+        proxy.addAdvisor(i + 2, new DefaultPointcutAdvisor(gathering, new GatheringMethod()));
+        return transactional.getPointcut();
+      }
+    }
+    return null;
+  }
+}

@@ -1,31 +1,37 @@
 package dev.rowguard.jooq.spring;
 
-import org.springframework.context.ApplicationContext;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.rowguard.internal.input.Document;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import org.springframework.util.ReflectionUtils;
 import java.util.stream.Stream;
-import static java.util.Objects.requireNonNullElse;
-import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandlerAdapter;
-import org.springframework.expression.ExpressionException;
+import org.jspecify.annotations.Nullable;
+import org.springframework.context.ApplicationContext;
 import org.springframework.expression.spel.standard.SpelExpressionParser;
 import org.springframework.expression.spel.support.StandardEvaluationContext;
+import org.springframework.util.ReflectionUtils;
+import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandlerAdapter;
 
 /**
- * Asks Jackson what a property is called in JSON. Jackson 2 and 3 share no class, and an application
- * may have neither, so the calls are expressions.
+ * Asks Jackson what a property is called in JSON. Jackson 2 and 3 share no class, and an
+ * application may have neither, so the calls are expressions.
  */
 final class JsonNames implements Document.Naming {
   private static final SpelExpressionParser PARSER = new SpelExpressionParser();
   private static final String PAIRS = ".findProperties().![{internalName, name}]";
 
   private enum Jackson {
-    TWO("MappingJackson2", "com.fasterxml.jackson.databind", "deserializationConfig.introspect(constructType(#argument))"),
-    THREE("Jackson", "tools.jackson.databind", "{deserializationConfig().classIntrospectorInstance().forOperation(deserializationConfig())}.![introspectForDeserialization(#root.constructType(#argument), #this.introspectClassAnnotations(#root.constructType(#argument)))][0]");
+    TWO(
+        "MappingJackson2",
+        "com.fasterxml.jackson.databind",
+        "deserializationConfig.introspect(constructType(#argument))"),
+    THREE(
+        "Jackson",
+        "tools.jackson.databind",
+        "{deserializationConfig().classIntrospectorInstance().forOperation(deserializationConfig())}.![introspectForDeserialization(#root.constructType(#argument), #this.introspectClassAnnotations(#root.constructType(#argument)))][0]");
 
     final String converter;
     final String home;
@@ -45,18 +51,27 @@ final class JsonNames implements Document.Naming {
   JsonNames(ApplicationContext context, Class<?> converter) {
     jackson =
         Stream.<Class<?>>iterate(converter, type -> type != Object.class, Class::getSuperclass)
-            .flatMap(type -> Stream.of(Jackson.values()).filter(version -> type.getSimpleName().startsWith(version.converter)))
+            .flatMap(
+                type ->
+                    Stream.of(Jackson.values())
+                        .filter(version -> type.getSimpleName().startsWith(version.converter)))
             .findFirst()
             .orElse(null);
     mapper = jackson == null ? null : mapperOf(context, converter, jackson);
   }
 
   /** The converter's own, which need not be a bean. */
-  private static @Nullable Object mapperOf(ApplicationContext context, Class<?> converter, Jackson jackson) {
-    return context.getBeanProvider(RequestMappingHandlerAdapter.class).orderedStream()
+  private static @Nullable Object mapperOf(
+      ApplicationContext context, Class<?> converter, Jackson jackson) {
+    return context
+        .getBeanProvider(RequestMappingHandlerAdapter.class)
+        .orderedStream()
         .flatMap(adapter -> adapter.getMessageConverters().stream())
         .filter(converter::isInstance)
-        .flatMap(own -> Stream.ofNullable(evaluate(jackson == Jackson.TWO ? "objectMapper" : "mapper", own, converter)))
+        .flatMap(
+            own ->
+                Stream.ofNullable(
+                    evaluate(jackson == Jackson.TWO ? "objectMapper" : "mapper", own, converter)))
         .findFirst()
         .orElse(null);
   }
@@ -64,24 +79,33 @@ final class JsonNames implements Document.Naming {
   /** Maps and lists in place of Jackson's tree. */
   Object plain(Object body) {
     boolean tree = jackson != null && body.getClass().getName().startsWith(jackson.home + ".node.");
-    return tree && mapper != null ? requireNonNullElse(evaluate("convertValue(#argument, T(Object))", mapper, body), body) : body;
+    return tree && mapper != null
+        ? requireNonNullElse(evaluate("convertValue(#argument, T(Object))", mapper, body), body)
+        : body;
   }
 
   @Override
   public String of(Class<?> type, String property) {
     java.lang.reflect.Field field = ReflectionUtils.findField(type, property);
-    if (field != null && Stream.of(field.getAnnotations()).anyMatch(note -> note.annotationType().getSimpleName().equals("JsonUnwrapped"))) {
+    if (field != null
+        && Stream.of(field.getAnnotations())
+            .anyMatch(note -> note.annotationType().getSimpleName().equals("JsonUnwrapped"))) {
       return "";
     }
-    return known.computeIfAbsent(type, this::namesOf).getOrDefault(property.toLowerCase(Locale.ROOT), property);
+    return known
+        .computeIfAbsent(type, this::namesOf)
+        .getOrDefault(property.toLowerCase(Locale.ROOT), property);
   }
 
   private Map<String, String> namesOf(Class<?> type) {
     Map<String, String> names = new HashMap<>();
-    if (jackson != null && mapper != null && evaluate(jackson.properties, mapper, type) instanceof List<?> pairs) {
+    if (jackson != null
+        && mapper != null
+        && evaluate(jackson.properties, mapper, type) instanceof List<?> pairs) {
       for (Object each : pairs) {
         List<?> pair = (List<?>) each;
-        names.put(String.valueOf(pair.get(0)).toLowerCase(Locale.ROOT), String.valueOf(pair.get(1)));
+        names.put(
+            String.valueOf(pair.get(0)).toLowerCase(Locale.ROOT), String.valueOf(pair.get(1)));
       }
     }
     return names;

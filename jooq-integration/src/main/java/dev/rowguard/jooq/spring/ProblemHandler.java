@@ -1,29 +1,31 @@
 package dev.rowguard.jooq.spring;
 
-import org.springframework.core.env.Environment;
-import org.springframework.context.ApplicationContext;
-import org.springframework.boot.context.properties.bind.Binder;
-import org.springframework.context.annotation.Conditional;
-import dev.rowguard.internal.failure.FailureList;
-import java.util.List;
-import dev.rowguard.Origin;
-import dev.rowguard.jooq.RowGuard;
-import dev.rowguard.internal.input.Tracer;
-import org.springframework.web.context.request.WebRequest;
 import static java.util.Objects.requireNonNullElse;
-import dev.rowguard.ValidationException;import org.springframework.context.annotation.ConditionContext;import org.springframework.core.type.AnnotatedTypeMetadata;
+
+import dev.rowguard.Origin;
+import dev.rowguard.ValidationException;
 import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
+import dev.rowguard.internal.failure.FailureList;
+import dev.rowguard.internal.input.Tracer;
+import dev.rowguard.jooq.RowGuard;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import org.jooq.Named;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.core.env.Environment;
+import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.http.ProblemDetail;
 import org.springframework.web.bind.annotation.ExceptionHandler;
 import org.springframework.web.bind.annotation.RestControllerAdvice;
+import org.springframework.web.context.request.WebRequest;
 
 /**
  * Answers a {@link ValidationException} with an RFC 9457 problem. It is registered after the
@@ -41,7 +43,8 @@ final class ProblemHandler {
     @Override
     public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
       Environment environment = context.getEnvironment();
-      return isWanted(environment, RowGuardAutoConfiguration.modeIn(environment).orElse(RowGuard.Mode.GATHER));
+      return isWanted(
+          environment, RowGuardAutoConfiguration.modeIn(environment).orElse(RowGuard.Mode.GATHER));
     }
   }
 
@@ -54,7 +57,9 @@ final class ProblemHandler {
   }
 
   private static boolean isWanted(Environment environment, RowGuard.Mode mode) {
-    return Binder.get(environment).bind("rowguard.problem-details", Boolean.class).orElse(mode == RowGuard.Mode.GATHER);
+    return Binder.get(environment)
+        .bind("rowguard.problem-details", Boolean.class)
+        .orElse(mode == RowGuard.Mode.GATHER);
   }
 
   @ExceptionHandler
@@ -64,16 +69,25 @@ final class ProblemHandler {
     if (guard != null && !isWanted(context.getEnvironment(), guard.getMode())) {
       throw exception;
     }
-    ValidationResult result = new Tracer(bodies.documentOf(request)).trace(exception.getValidationResult());
-    List<ValidationFailure> strays = result.getFailures().stream().filter(failure -> !Strays.isAboutInput(failure)).toList();
-    Strays.log(new Tracer(RequestBodies.addressOf(request)).trace(new FailureList().add(strays).toResult()));
+    ValidationResult result =
+        new Tracer(bodies.documentOf(request)).trace(exception.getValidationResult());
+    List<ValidationFailure> strays =
+        result.getFailures().stream().filter(failure -> !Strays.isAboutInput(failure)).toList();
+    Strays.log(
+        new Tracer(RequestBodies.addressOf(request))
+            .trace(new FailureList().add(strays).toResult()));
     ProblemDetail problem = ProblemDetail.forStatus(UNPROCESSABLE);
     problem.setProperty("errorCount", result.getFailureCount());
-    problem.setProperty("errors", result.getFailures().stream().map(failure -> error(failure, locale, RequestBodies.hasBody(request))).toList());
+    problem.setProperty(
+        "errors",
+        result.getFailures().stream()
+            .map(failure -> error(failure, locale, RequestBodies.hasBody(request)))
+            .toList());
     return problem;
   }
 
-  private static Map<String, Object> error(ValidationFailure failure, Locale locale, boolean hasBody) {
+  private static Map<String, Object> error(
+      ValidationFailure failure, Locale locale, boolean hasBody) {
     Map<String, Object> error = new LinkedHashMap<>();
     error.put("table", name(failure.getRecord().getTable()));
     if (failure.getIndex() >= 0) {

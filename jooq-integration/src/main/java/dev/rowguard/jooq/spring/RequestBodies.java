@@ -1,12 +1,12 @@
 package dev.rowguard.jooq.spring;
 
-import org.springframework.context.ApplicationContext;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import dev.rowguard.internal.input.Document;
+import java.lang.reflect.Type;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.lang.reflect.Type;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.core.MethodParameter;
 import org.springframework.http.HttpInputMessage;
@@ -35,12 +35,18 @@ final class RequestBodies extends RequestBodyAdviceAdapter {
   }
 
   @Override
-  public boolean supports(MethodParameter parameter, Type type, Class<? extends HttpMessageConverter<?>> converter) {
+  public boolean supports(
+      MethodParameter parameter, Type type, Class<? extends HttpMessageConverter<?>> converter) {
     return true;
   }
 
   @Override
-  public Object afterBodyRead(Object body, HttpInputMessage message, MethodParameter parameter, Type type, Class<? extends HttpMessageConverter<?>> converter) {
+  public Object afterBodyRead(
+      Object body,
+      HttpInputMessage message,
+      MethodParameter parameter,
+      Type type,
+      Class<? extends HttpMessageConverter<?>> converter) {
     RequestAttributes request = RequestContextHolder.getRequestAttributes();
     if (request != null && request.getAttribute(BODY, RequestAttributes.SCOPE_REQUEST) == null) {
       request.setAttribute(BODY, new Body(body, converter), RequestAttributes.SCOPE_REQUEST);
@@ -64,7 +70,9 @@ final class RequestBodies extends RequestBodyAdviceAdapter {
   /** What the request says in its address, where no pointer leads. */
   static Document addressOf(WebRequest request) {
     Map<Object, Object> all = new LinkedHashMap<>(parametersOf(request));
-    if (request.getAttribute(HandlerMapping.URI_TEMPLATE_VARIABLES_ATTRIBUTE, RequestAttributes.SCOPE_REQUEST) instanceof Map<?, ?> variables) {
+    if (request.getAttribute(
+            HandlerMapping.URI_TEMPLATE_VARIABLES_ATTRIBUTE, RequestAttributes.SCOPE_REQUEST)
+        instanceof Map<?, ?> variables) {
       all.putAll(variables);
     }
     return Document.of(all, (type, property) -> property);
@@ -72,7 +80,9 @@ final class RequestBodies extends RequestBodyAdviceAdapter {
 
   private static Map<String, Object> parametersOf(WebRequest request) {
     Map<String, Object> all = new LinkedHashMap<>();
-    request.getParameterMap().forEach((name, values) -> all.put(name, values.length == 1 ? values[0] : values));
+    request
+        .getParameterMap()
+        .forEach((name, values) -> all.put(name, values.length == 1 ? values[0] : values));
     return all;
   }
 }

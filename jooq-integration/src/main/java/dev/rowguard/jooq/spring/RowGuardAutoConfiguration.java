@@ -1,15 +1,14 @@
 package dev.rowguard.jooq.spring;
 
-import org.springframework.core.env.Environment;
-import java.util.Optional;
 import static java.util.Objects.requireNonNull;
 import static org.springframework.context.support.AbstractApplicationContext.MESSAGE_SOURCE_BEAN_NAME;
 
-import dev.rowguard.Rules;import org.springframework.core.env.Environment;import org.springframework.util.ClassUtils;
+import dev.rowguard.Rules;
 import dev.rowguard.RulesBuilder;
 import dev.rowguard.TableRules;
 import dev.rowguard.jooq.RowGuard;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ObjectProvider;
@@ -22,6 +21,8 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.context.MessageSource;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Import;
+import org.springframework.core.env.Environment;
+import org.springframework.util.ClassUtils;
 
 /**
  * Makes a {@link RowGuard} of all {@link TableRules} and {@link Rules} beans, unless the
@@ -35,13 +36,14 @@ import org.springframework.context.annotation.Import;
 public final class RowGuardAutoConfiguration {
   private volatile @Nullable RowGuard made;
 
-RowGuardAutoConfiguration() {}
+  RowGuardAutoConfiguration() {}
 
   @Bean
   @ConditionalOnMissingBean
   RowGuard rowGuard(
       ObjectProvider<Rules> sets,
-      ObjectProvider<TableRules<?>> tables, ObjectProvider<RowGuardCustomizer> customizers,
+      ObjectProvider<TableRules<?>> tables,
+      ObjectProvider<RowGuardCustomizer> customizers,
       ApplicationContext context) {
     String[] unbuilt = context.getBeanNamesForType(RulesBuilder.class);
     if (unbuilt.length > 0) {
@@ -62,15 +64,19 @@ RowGuardAutoConfiguration() {}
             .and(tables.orderedStream().toArray(TableRules<?>[]::new));
     rules = isOn.test("fail-fast") ? rules.withFailFast(true) : rules;
     rules = properties.bind("rowguard.groups", String[].class).map(rules::withGroups).orElse(rules);
-    RowGuard guard = RowGuard.of(rules).withMode(modeIn(context.getEnvironment()).orElse(RowGuard.Mode.GATHER))
-        .withLookAhead(properties.bind("rowguard.look-ahead", Boolean.class).orElse(true))
-        .withThrowAtOnce(isOn.test("throw-at-once"))
-        .withStrict(isOn.test("strict"))
-        .withWarnings(context::publishEvent);
+    RowGuard guard =
+        RowGuard.of(rules)
+            .withMode(modeIn(context.getEnvironment()).orElse(RowGuard.Mode.GATHER))
+            .withLookAhead(properties.bind("rowguard.look-ahead", Boolean.class).orElse(true))
+            .withThrowAtOnce(isOn.test("throw-at-once"))
+            .withStrict(isOn.test("strict"))
+            .withWarnings(context::publishEvent);
     for (RowGuardCustomizer customizer : customizers.orderedStream().toList()) {
-      guard = requireNonNull(customizer.customize(guard), "A RowGuardCustomizer must return a guard");
+      guard =
+          requireNonNull(customizer.customize(guard), "A RowGuardCustomizer must return a guard");
     }
-    if (ClassUtils.isPresent("io.micrometer.core.instrument.MeterRegistry", getClass().getClassLoader())) {
+    if (ClassUtils.isPresent(
+        "io.micrometer.core.instrument.MeterRegistry", getClass().getClassLoader())) {
       guard = guard.withFailures(new FailureCounter(context));
     }
     made = guard;
@@ -82,7 +88,8 @@ RowGuardAutoConfiguration() {}
   }
 
   static Optional<RowGuard.Mode> modeIn(Environment environment) {
-    return Optional.ofNullable(Binder.get(environment).bind("rowguard.mode", RowGuard.Mode.class).orElse(null));
+    return Optional.ofNullable(
+        Binder.get(environment).bind("rowguard.mode", RowGuard.Mode.class).orElse(null));
   }
 
   /** Without arguments Spring leaves the text as it is, placeholders and apostrophes included. */

@@ -1,9 +1,10 @@
 package dev.rowguard.jooq.spring;
 
 import dev.rowguard.jooq.RowGuard;
+
 /**
- * A bean that changes the options of the auto-configured guard, which keeps its rule beans, messages
- * and properties. Several apply in their order.
+ * A bean that changes the options of the auto-configured guard, which keeps its rule beans,
+ * messages and properties. Several apply in their order.
  */
 @FunctionalInterface
 public interface RowGuardCustomizer {

@@ -1,10 +1,11 @@
 package dev.rowguard.jooq.spring;
 
+import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.failure.Carrying;
+import org.jspecify.annotations.Nullable;
 import org.springframework.dao.DataIntegrityViolationException;
 import org.springframework.dao.DuplicateKeyException;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.ValidationResult;
+
 /** Spring's exceptions, with a result. */
 final class SpringCarriers {
   private SpringCarriers() {}
@@ -13,7 +14,9 @@ final class SpringCarriers {
     if (usual.getClass() == DuplicateKeyException.class) {
       return new KeyRefused(usual, result);
     }
-    return usual.getClass() == DataIntegrityViolationException.class ? new DataRefused(usual, result) : null;
+    return usual.getClass() == DataIntegrityViolationException.class
+        ? new DataRefused(usual, result)
+        : null;
   }
 
   static final class KeyRefused extends DuplicateKeyException implements Carrying {

@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.spring;
 
 import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.listener.Writes;
@@ -38,7 +39,7 @@ final class SpringTransaction implements Supplier<@Nullable Transaction> {
   private @Nullable RuntimeException failure;
   private boolean ended;
   private boolean finished;
-private boolean gathers;
+  private boolean gathers;
 
   /** For a savepoint, takes the transaction or savepoint around it. */
   SpringTransaction(
@@ -96,7 +97,9 @@ private boolean gathers;
     if (held != null) {
       transaction =
           lease.begin(
-              held, outer != null ? Transaction.Nesting.SAVEPOINT : Transaction.Nesting.SHARED); gather(gathers); }
+              held, outer != null ? Transaction.Nesting.SAVEPOINT : Transaction.Nesting.SHARED);
+      gather(gathers);
+    }
     return held != null;
   }
 

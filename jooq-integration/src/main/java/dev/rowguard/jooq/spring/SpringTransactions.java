@@ -1,8 +1,8 @@
 package dev.rowguard.jooq.spring;
 
-import dev.rowguard.ValidationResult;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.rowguard.ValidationResult;
 import dev.rowguard.jooq.internal.transaction.Framework;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import java.sql.Connection;

@@ -1,28 +1,30 @@
 package dev.rowguard.jooq.spring;
 
-import org.springframework.context.ApplicationContext;
-import java.util.ArrayList;
-import java.util.function.BiConsumer;
-import java.util.Collections;
-import java.util.stream.Collectors;
+import dev.rowguard.Rules;
+import dev.rowguard.TableRules;
+import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.rule.Declaration;
+import dev.rowguard.jooq.RowGuard;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import dev.rowguard.internal.plan.Planner;
-import dev.rowguard.jooq.RowGuard;
-import dev.rowguard.Rules;
 import java.util.Set;
-import org.springframework.beans.factory.SmartInitializingSingleton;
-import java.util.stream.Stream;
-import org.jooq.Table;
-import dev.rowguard.TableRules;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
+import org.jooq.Table;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.context.ApplicationContext;
 
-/** Says at start-up what the guard will do, and what of the application's set-up it will not heed. */
+/**
+ * Says at start-up what the guard will do, and what of the application's set-up it will not heed.
+ */
 final class StartupReport implements SmartInitializingSingleton {
   private static final Log LOG = LogFactory.getLog(RowGuardAutoConfiguration.class);
 
@@ -39,12 +41,23 @@ final class StartupReport implements SmartInitializingSingleton {
       return;
     }
     Map<String, Integer> counts = new TreeMap<>();
-    declarationsOf(guard.getRules()).forEach((table, rules) -> counts.merge(table.getName().toLowerCase(Locale.ROOT), rules.size(), Integer::sum));
-    String declared = counts.entrySet().stream().map(count -> count.getKey() + " (" + count.getValue() + ")").collect(Collectors.joining(", "));
-    LOG.info("Rowguard is in %s mode, with the schema's rules and %s".formatted(nameOf(guard.getMode()), counts.isEmpty() ? "no others" : "those of " + declared));
+    declarationsOf(guard.getRules())
+        .forEach(
+            (table, rules) ->
+                counts.merge(table.getName().toLowerCase(Locale.ROOT), rules.size(), Integer::sum));
+    String declared =
+        counts.entrySet().stream()
+            .map(count -> count.getKey() + " (" + count.getValue() + ")")
+            .collect(Collectors.joining(", "));
+    LOG.info(
+        "Rowguard is in %s mode, with the schema's rules and %s"
+            .formatted(
+                nameOf(guard.getMode()), counts.isEmpty() ? "no others" : "those of " + declared));
     List<String> unheeded = unheeded(guard);
     if (!unheeded.isEmpty()) {
-      LOG.warn("The application's own RowGuard bean does without " + String.join(", ", unheeded)
+      LOG.warn(
+          "The application's own RowGuard bean does without "
+              + String.join(", ", unheeded)
               + ". To change an option and keep them, declare a RowGuardCustomizer bean in its place.");
     }
   }
@@ -68,8 +81,11 @@ final class StartupReport implements SmartInitializingSingleton {
         note.accept(name, Rules.of(table));
       }
     }
-    Stream.of(context.getBeanNamesForType(RowGuardCustomizer.class)).forEach(name -> names.add("the bean " + name));
-    if (RowGuardAutoConfiguration.modeIn(context.getEnvironment()).filter(mode -> mode != guard.getMode()).isPresent()) {
+    Stream.of(context.getBeanNamesForType(RowGuardCustomizer.class))
+        .forEach(name -> names.add("the bean " + name));
+    if (RowGuardAutoConfiguration.modeIn(context.getEnvironment())
+        .filter(mode -> mode != guard.getMode())
+        .isPresent()) {
       names.add("the property rowguard.mode");
     }
     return names;

@@ -20,7 +20,8 @@ final class TransactionalMethod implements MethodInterceptor {
   }
 
   /** Takes whether the transaction ends with the method, so that all its rules are due. */
-  static @Nullable Object proceed(MethodInvocation invocation, SpringTransaction begun, boolean ends) throws Throwable {
+  static @Nullable Object proceed(
+      MethodInvocation invocation, SpringTransaction begun, boolean ends) throws Throwable {
     Object result;
     try {
       result = invocation.proceed();

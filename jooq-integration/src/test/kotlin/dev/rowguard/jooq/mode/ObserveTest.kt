@@ -56,7 +56,9 @@ class ObserveTest :
             Triple("a batch of statements", listOf("BLANK")) {
                 batch(names().values("a"), names().values(" ")).execute().size
             },
-            Triple("a batch of values", listOf("BLANK")) { batch(names().values("")).bind("a").bind(" ").execute().size },
+            Triple("a batch of values", listOf("BLANK")) {
+                batch(names().values("")).bind("a").bind(" ").execute().size
+            },
             Triple("a buffer", listOf("BLANK")) { batched { it.dsl().names().values(" ").execute() } },
             Triple("an expression", listOf("BELOW_ZERO", "BELOW_ZERO")) {
                 repeat(2) { rich() }

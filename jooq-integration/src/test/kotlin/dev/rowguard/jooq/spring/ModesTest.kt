@@ -70,7 +70,8 @@ class ModesTest :
             var reached = false
 
             failuresOf(both) shouldBe listOf(BLANK_NAME, BAD_EMAIL)
-            failuresOf { app.methods.required { both().also { reached = true } } } shouldBe listOf(BLANK_NAME, BAD_EMAIL)
+            failuresOf { app.methods.required { both().also { reached = true } } } shouldBe
+                listOf(BLANK_NAME, BAD_EMAIL)
             reached shouldBe false
             app.methods.required {
                 app.bean<Gatherer>().run { app.db.customer().store() }

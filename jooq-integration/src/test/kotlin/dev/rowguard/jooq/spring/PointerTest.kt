@@ -111,7 +111,11 @@ class PointerTest :
         }
 
         test("a statement's rows are traced too") {
-            pointers("POST", "/statement", """[{"position": 1, "unit_price": 2}, {"position": 2, "unit_price": 0}]""") shouldBe
+            pointers(
+                "POST",
+                "/statement",
+                """[{"position": 1, "unit_price": 2}, {"position": 2, "unit_price": 0}]""",
+            ) shouldBe
                 listOf("/1/unit_price")
         }
 
@@ -123,7 +127,11 @@ class PointerTest :
             app.isRunning shouldBe true
 
             warningsOf {
-                pointers("PUT", "/invoice", """{"to": "Adalbert", "invoice_lines": [{"position": 1, "unit_price": 2}]}""") shouldBe
+                pointers(
+                    "PUT",
+                    "/invoice",
+                    """{"to": "Adalbert", "invoice_lines": [{"position": 1, "unit_price": 2}]}""",
+                ) shouldBe
                     listOf("")
             }.single() shouldContain "nickname: must be at most 5 characters long"
         }
@@ -144,11 +152,20 @@ class PointerTest :
 
             BindingResults.add(errors, rules.validate(CUSTOMER, body))
             warningsOf {
-                BindingResults.add(errors, shouldThrow<RuntimeException> { app.bean<InvoiceEndpoints>().insert(body.invoiceLines) })
+                BindingResults.add(
+                    errors,
+                    shouldThrow<RuntimeException> {
+                        app.bean<InvoiceEndpoints>().insert(body.invoiceLines)
+                    },
+                )
             }.shouldBeEmpty()
 
             errors.fieldErrors.map { "${it.field} ${it.code} ${it.rejectedValue}" } shouldBe
-                listOf("invoiceLines[0].position typeMismatch x", "name BLANK  ", "invoiceLines[0].unitPrice NOT_POSITIVE -1.5")
+                listOf(
+                    "invoiceLines[0].position typeMismatch x",
+                    "name BLANK  ",
+                    "invoiceLines[0].unitPrice NOT_POSITIVE -1.5",
+                )
         }
 
         test("a form's message is neither looked up again nor read as a pattern") {

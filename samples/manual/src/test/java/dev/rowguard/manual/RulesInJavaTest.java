@@ -71,7 +71,7 @@ class RulesInJavaTest {
     // example: records
     TableRules<CustomerRecord> customers =
         Rules.on(CUSTOMER)
-            .prepare(c -> c.setName(c.getName() == null ? null : c.getName().strip()))
+            .normalize(CUSTOMER.NAME, String::strip)
             .immutable(CUSTOMER.COUNTRY)
             .message("is fixed once the account exists")
             .transitions(CUSTOMER.STATUS, Map.of("new", Set.of("paid"), "paid", Set.of("closed")))

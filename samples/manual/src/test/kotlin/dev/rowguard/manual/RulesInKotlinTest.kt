@@ -73,7 +73,7 @@ class RulesInKotlinTest :
             val rules =
                 rules {
                     on(CUSTOMER) {
-                        prepare { it.name = it.name?.trim() }
+                        normalize(CUSTOMER.NAME) { it.trim() }
                         immutable(CUSTOMER.COUNTRY) message "is fixed once the account exists"
                         transitions(CUSTOMER.STATUS, "new" to setOf("paid"), "paid" to setOf("closed"))
                         onlyIf({ it.status == "paid" }) { CUSTOMER.EMAIL { required() } }

@@ -210,7 +210,8 @@ public record Blame(DatabaseError said, Failure failure, boolean isVague, boolea
         FailureSpec.ofSchema(code, List.of()),
         null,
         Map.of(),
-        failure.wording(), failure.provenance());
+        failure.wording(),
+        failure.provenance());
   }
 
   /** Whether the error may be that of a failed check, which has divided by zero. */

@@ -1,12 +1,12 @@
 package dev.rowguard.jooq.internal.error;
 
-import dev.rowguard.internal.failure.Provenance;
 import dev.rowguard.Codes;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.condition.RowCondition;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.failure.Provenance;
 import dev.rowguard.internal.failure.Wording;
 import dev.rowguard.internal.plan.ConditionRule;
 import dev.rowguard.internal.plan.Planner;
@@ -59,8 +59,10 @@ record Suspect(Planner planner, TablePlan plan, DatabaseError said, List<Change>
     Wording wording = planner.plans().book.wording();
     Change change = change();
     if (change == null) {
-      return new Failure(Tables.newRecord(plan.model.table), -1, spec, null, Map.of(), wording, Provenance.NONE); }
- int[] columns = plan.model.indexesOf(spec.fields());
+      return new Failure(
+          Tables.newRecord(plan.model.table), -1, spec, null, Map.of(), wording, Provenance.NONE);
+    }
+    int[] columns = plan.model.indexesOf(spec.fields());
     Object value = columns.length == 0 ? null : change.valueOf(columns);
     boolean measured = !spec.measures().isEmpty() && value != null;
     Object shown = measured ? plan.model.columns[columns[0]].toDatabase(value) : value;
@@ -69,7 +71,9 @@ record Suspect(Planner planner, TablePlan plan, DatabaseError said, List<Change>
         change.index(),
         spec,
         shown instanceof Object[] && measured ? null : shown,
-        Map.of(), wording, change.provenance());
+        Map.of(),
+        wording,
+        change.provenance());
   }
 
   /** The failure of the rule or the column that the error names, if it is the table's. */

@@ -41,7 +41,7 @@ public final class Gathering {
   private final FailureList failures = new FailureList();
   private final Repeats repeats = new Repeats();
   private boolean undone;
-private volatile boolean wanted;
+  private volatile boolean wanted;
   private @Nullable RuntimeException broken;
 
   /** The first of the database's errors that a failure here stands for. */

@@ -1,11 +1,12 @@
 package dev.rowguard.jooq.internal.guard;
 
+import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.failure.Carrying;
 import org.jooq.exception.DataAccessException;
 import org.jooq.exception.DataException;
 import org.jooq.exception.IntegrityConstraintViolationException;
 import org.jspecify.annotations.Nullable;
-import dev.rowguard.ValidationResult;
+
 /** jOOQ's exceptions, with a result. */
 public final class Carriers {
   private Carriers() {}
@@ -26,7 +27,8 @@ public final class Carriers {
     return usual;
   }
 
-  public static final class ConstraintRefused extends IntegrityConstraintViolationException implements Carrying {
+  public static final class ConstraintRefused extends IntegrityConstraintViolationException
+      implements Carrying {
     private static final long serialVersionUID = 1L;
     private final transient @Nullable ValidationResult result;
 

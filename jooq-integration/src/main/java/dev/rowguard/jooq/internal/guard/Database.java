@@ -1,6 +1,5 @@
 package dev.rowguard.jooq.internal.guard;
 
-import dev.rowguard.jooq.internal.gathering.Reporter;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.ValidationResult;
@@ -16,6 +15,7 @@ import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.Locks;
 import dev.rowguard.jooq.internal.gathering.Gathering;
+import dev.rowguard.jooq.internal.gathering.Reporter;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
 import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
@@ -99,18 +99,24 @@ public final class Database {
   }
 
   /** For a check that may only look, beside a transaction that runs its own course. */
-  public static Database looking(Installation installation, Configuration configuration, @Nullable Transaction transaction) {
-    return new Database(installation, configuration, new Lease(configuration.connectionProvider()), transaction);
+  public static Database looking(
+      Installation installation, Configuration configuration, @Nullable Transaction transaction) {
+    return new Database(
+        installation, configuration, new Lease(configuration.connectionProvider()), transaction);
   }
 
-  /** Whether the database is left to refuse what it will, and to leave what it would without the guard. */
+  /**
+   * Whether the database is left to refuse what it will, and to leave what it would without the
+   * guard.
+   */
   public boolean isDropIn() {
     return guard.dropsIn() && !isGatheringWanted();
   }
 
   /** Whether an invalid write waits for the end of its transaction. */
   public boolean gathers() {
-    return isGatheringWanted() || (gathering() != null && !guard.dropsIn() && !guard.options.throwAtOnce());
+    return isGatheringWanted()
+        || (gathering() != null && !guard.dropsIn() && !guard.options.throwAtOnce());
   }
 
   private boolean isGatheringWanted() {
@@ -119,7 +125,9 @@ public final class Database {
   }
 
   public Reporter reporter() {
-    return isDropIn() && guard.options.exception() == null ? new DropIn(guard, configuration) : guard;
+    return isDropIn() && guard.options.exception() == null
+        ? new DropIn(guard, configuration)
+        : guard;
   }
 
   /** Where failures wait for the end of the transaction; null if they must be thrown at once. */
@@ -248,12 +256,19 @@ public final class Database {
   /** The stored rows, for a check whose verdict must hold until the commit. */
   public DatabaseRows rowsToWrite() {
     return new DatabaseRows(
-        lookups, this::queries, this::queriesOfRules, guard.observes() ? null : this::lock, DSL.noCondition());
+        lookups,
+        this::queries,
+        this::queriesOfRules,
+        guard.observes() ? null : this::lock,
+        DSL.noCondition());
   }
 
   /** Must come before a transaction's first read, even that of the catalogue. */
   public void beforeWriting(Table<?> table) {
-    Locks locks = (gathering() != null || lease.isHeldTogether()) && target.real && (!guard.observes() || lease.isHeld())
+    Locks locks =
+        (gathering() != null || lease.isHeldTogether())
+                && target.real
+                && (!guard.observes() || lease.isHeld())
             ? lease.locks(backend)
             : null;
     if (locks != null) {
@@ -263,7 +278,9 @@ public final class Database {
 
   /** Gets ready for a write whose rows are read under locks, or judged once they are stored. */
   public void holdTable(TablePlan plan) {
-if (guard.observes()) { return; }
+    if (guard.observes()) {
+      return;
+    }
     lease.holdTogether();
     beforeWriting(plan.model.table);
     glance().askAlong(plan.model.table);
@@ -330,7 +347,8 @@ if (guard.observes()) { return; }
   public RuntimeException exception(ValidationResult result, @Nullable Throwable cause) {
     Gathering gathering = gathering();
     return gathering == null
-        ? reporter().exception(result, cause) : gathering.exception(result, cause, reporter());
+        ? reporter().exception(result, cause)
+        : gathering.exception(result, cause, reporter());
   }
 
   /** The exception for failures that the database has raised, and that are thrown at once. */

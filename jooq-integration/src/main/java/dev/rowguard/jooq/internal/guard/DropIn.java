@@ -1,30 +1,30 @@
 package dev.rowguard.jooq.internal.guard;
 
-import java.sql.Connection;
-import org.jooq.tools.jdbc.DefaultConnection;
-import dev.rowguard.jooq.internal.jdbc.InertJdbc;
-import java.sql.PreparedStatement;
 import dev.rowguard.Codes;
-import org.jooq.Configuration;import org.jooq.conf.StatementType;
-import org.jooq.ConnectionProvider;
-import dev.rowguard.jooq.internal.jdbc.Connections;
-import org.jooq.impl.DefaultConnectionProvider;
+import dev.rowguard.ValidationFailure;
+import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureSpec;
-import dev.rowguard.jooq.internal.transaction.Frameworks;
-import org.jooq.exception.IntegrityConstraintViolationException;
-import java.util.List;
-import java.util.Map;
-import org.jooq.tools.jdbc.MockConnection;
-import org.jspecify.annotations.Nullable;
 import dev.rowguard.jooq.internal.gathering.Reporter;
+import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.jdbc.InertJdbc;
+import dev.rowguard.jooq.internal.transaction.Frameworks;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.SQLDataException;
 import java.sql.SQLException;
 import java.sql.SQLIntegrityConstraintViolationException;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
+import org.jooq.Configuration;
+import org.jooq.conf.StatementType;
 import org.jooq.conf.ThrowExceptions;
-import dev.rowguard.ValidationFailure;
-import dev.rowguard.ValidationResult;
+import org.jooq.exception.IntegrityConstraintViolationException;
+import org.jooq.impl.DefaultConnectionProvider;
+import org.jooq.tools.jdbc.DefaultConnection;
+import org.jspecify.annotations.Nullable;
+
 /** Reports failures by the exception that an application would have got without the guard. */
 record DropIn(Guard guard, Configuration configuration) implements Reporter {
   private static final Map<String, String> STATES =
@@ -40,7 +40,8 @@ record DropIn(Guard guard, Configuration configuration) implements Reporter {
 
   @Override
   public RuntimeException exception(ValidationResult result, @Nullable Throwable cause) {
-    RuntimeException usual = cause instanceof RuntimeException thrown ? thrown : translated(errorFor(result));
+    RuntimeException usual =
+        cause instanceof RuntimeException thrown ? thrown : translated(errorFor(result));
     RuntimeException own = Frameworks.PRESENT.carrying(usual, result);
     return own != null ? own : Carriers.of(usual, result);
   }
@@ -52,7 +53,8 @@ record DropIn(Guard guard, Configuration configuration) implements Reporter {
 
   /** The error of a database that had the user's rules for constraints. */
   private static SQLException errorFor(ValidationResult result) {
-    List<FailureSpec> specs = result.getFailures().stream().map(failure -> ((Failure) failure).spec()).toList();
+    List<FailureSpec> specs =
+        result.getFailures().stream().map(failure -> ((Failure) failure).spec()).toList();
     String state =
         specs.stream().anyMatch(spec -> spec.answersTo(Codes.NOT_UNIQUE))
             ? "23505"
@@ -63,14 +65,19 @@ record DropIn(Guard guard, Configuration configuration) implements Reporter {
   }
 
   private static String stateOf(FailureSpec spec) {
-    return Stream.concat(STATES.entrySet().stream(), spec.fromSchema() ? STATES_OF_SCHEMA.entrySet().stream() : Stream.empty())
+    return Stream.concat(
+            STATES.entrySet().stream(),
+            spec.fromSchema() ? STATES_OF_SCHEMA.entrySet().stream() : Stream.empty())
         .filter(state -> spec.answersTo(state.getKey()))
         .map(Map.Entry::getValue)
         .findFirst()
         .orElse("23514");
   }
 
-  /** Any listener may translate errors, so only a statement that fails with it tells what becomes of one. */
+  /**
+   * Any listener may translate errors, so only a statement that fails with it tells what becomes of
+   * one.
+   */
   private RuntimeException translated(SQLException error) {
     Connection failing =
         new DefaultConnection(InertJdbc.connection()) {
@@ -79,7 +86,9 @@ record DropIn(Guard guard, Configuration configuration) implements Reporter {
             throw error;
           }
         };
-    Configuration stage = Connections.onlyOn(Installation.unguarded(configuration), new DefaultConnectionProvider(failing));
+    Configuration stage =
+        Connections.onlyOn(
+            Installation.unguarded(configuration), new DefaultConnectionProvider(failing));
     stage.settings().setStatementType(StatementType.PREPARED_STATEMENT);
     stage.settings().setThrowExceptions(ThrowExceptions.THROW_ALL);
     try {

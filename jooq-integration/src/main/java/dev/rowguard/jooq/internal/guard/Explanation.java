@@ -1,8 +1,5 @@
 package dev.rowguard.jooq.internal.guard;
 
-import java.util.IdentityHashMap;
-import java.util.Map;
-import org.jooq.TableRecord;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.Failure;
@@ -24,9 +21,12 @@ import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
 import java.sql.Connection;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.jooq.Table;
+import org.jooq.TableRecord;
 import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
@@ -119,14 +119,20 @@ public final class Explanation {
   /** The failures that say more than those which were found before the write. */
   public static List<Failure> beyond(List<Failure> known, List<Failure> found) {
     Map<TableRecord<?>, List<Failure>> byRecord = new IdentityHashMap<>();
-    known.forEach(failure -> byRecord.computeIfAbsent(failure.record(), record -> new ArrayList<>()).add(failure));
+    known.forEach(
+        failure ->
+            byRecord.computeIfAbsent(failure.record(), record -> new ArrayList<>()).add(failure));
     // An error that does not tell its row is taken for one that is known.
     return found.stream()
         .filter(
             failure ->
                 (failure.index() < 0 ? known : byRecord.getOrDefault(failure.record(), List.of()))
                     .stream()
-                    .noneMatch(other -> other.getCode().equals(failure.getCode()) && (failure.getFields().isEmpty() || other.getFields().equals(failure.getFields()))))
+                        .noneMatch(
+                            other ->
+                                other.getCode().equals(failure.getCode())
+                                    && (failure.getFields().isEmpty()
+                                        || other.getFields().equals(failure.getFields()))))
         .toList();
   }
 

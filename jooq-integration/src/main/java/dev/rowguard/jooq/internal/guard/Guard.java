@@ -1,21 +1,21 @@
 package dev.rowguard.jooq.internal.guard;
 
-import dev.rowguard.internal.rule.BrokenRule;
-import dev.rowguard.internal.failure.FailureList;
-import dev.rowguard.internal.failure.Provenances;
-import dev.rowguard.internal.failure.RowFailures;
-import dev.rowguard.jooq.RowGuard;
 import dev.rowguard.Rules;
 import dev.rowguard.Severity;
 import dev.rowguard.ValidationException;
 import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.FailureList;
+import dev.rowguard.internal.failure.Provenances;
+import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rows.Preparer;
 import dev.rowguard.internal.rule.Ambient;
+import dev.rowguard.internal.rule.BrokenRule;
 import dev.rowguard.internal.rule.RuleBook;
+import dev.rowguard.jooq.RowGuard;
 import dev.rowguard.jooq.internal.backend.Backend;
 import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.gathering.Reporter;
@@ -88,7 +88,10 @@ public final class Guard implements Reporter {
       check.run();
     } catch (RuntimeException | AssertionError | LinkageError e) {
       // An error's text may hold values, and so be new each time.
-      if (told.add(e instanceof BrokenRule ? String.valueOf(e.getMessage()).replaceFirst("(?s) threw .*", "") : e.getClass().getName())) {
+      if (told.add(
+          e instanceof BrokenRule
+              ? String.valueOf(e.getMessage()).replaceFirst("(?s) threw .*", "")
+              : e.getClass().getName())) {
         LOG.warn("A write could not be observed. The next with this cause is not logged.", e);
       }
     }
@@ -205,4 +208,7 @@ public final class Guard implements Reporter {
       options.onFailure().accept(failure);
     }
     if (asWarning) {
-      options.onWarning().accept(failure); } } }
+      options.onWarning().accept(failure);
+    }
+  }
+}

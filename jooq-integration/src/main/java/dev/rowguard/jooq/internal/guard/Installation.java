@@ -46,7 +46,9 @@ public final class Installation {
 
   /** For a call of Rowguard's own API, whose caller expects the same in every mode. */
   public Installation gathering() {
-    return guard.options.mode() == RowGuard.Mode.GATHER ? this : with(guard.options.withMode(RowGuard.Mode.GATHER));
+    return guard.options.mode() == RowGuard.Mode.GATHER
+        ? this
+        : with(guard.options.withMode(RowGuard.Mode.GATHER));
   }
 
   public Installation with(Options options) {

@@ -1,11 +1,12 @@
 package dev.rowguard.jooq.internal.guard;
 
+import dev.rowguard.ValidationException;
+import dev.rowguard.ValidationFailure;
+import dev.rowguard.jooq.RowGuard;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import dev.rowguard.jooq.RowGuard;
-import dev.rowguard.ValidationException;
-import dev.rowguard.ValidationFailure;
+
 /** What the user has asked of a guard. */
 public record Options(
     RowGuard.Mode mode,
@@ -27,11 +28,13 @@ public record Options(
     return new Options(mode, ahead, atOnce, isStrict, onWarning, onFailure, exception);
   }
 
-  public Options withCallbacks(Consumer<? super ValidationFailure> warnings, Consumer<ValidationFailure> failures) {
+  public Options withCallbacks(
+      Consumer<? super ValidationFailure> warnings, Consumer<ValidationFailure> failures) {
     return new Options(mode, lookAhead, throwAtOnce, strict, warnings, failures, exception);
   }
 
-  public Options withException(@Nullable Function<? super ValidationException, ? extends RuntimeException> function) {
+  public Options withException(
+      @Nullable Function<? super ValidationException, ? extends RuntimeException> function) {
     return new Options(mode, lookAhead, throwAtOnce, strict, onWarning, onFailure, function);
   }
 

@@ -30,7 +30,9 @@ public final class Precautions {
         meetOneChild(database.planner(), changes.get(0));
       }
     }
-    if (database.transaction != null && !database.isDropIn() && changes.stream().anyMatch(change -> change.model.has(TableFacts.Trait.DEFERS))) {
+    if (database.transaction != null
+        && !database.isDropIn()
+        && changes.stream().anyMatch(change -> change.model.has(TableFacts.Trait.DEFERS))) {
       database.transaction.checkDeferredBy(
           () -> database.<@Nullable RuntimeException>later(Explanation::ofDeferred));
     }

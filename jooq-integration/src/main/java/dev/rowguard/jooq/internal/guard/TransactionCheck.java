@@ -1,7 +1,5 @@
 package dev.rowguard.jooq.internal.guard;
 
-import java.util.LinkedHashMap;
-import java.util.Map;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
@@ -20,7 +18,9 @@ import dev.rowguard.jooq.internal.gathering.Withheld;
 import dev.rowguard.jooq.internal.gathering.WithheldRows;
 import dev.rowguard.jooq.internal.query.Gate;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a {@link Check} over some changes, given what their transaction has withheld. */
@@ -149,7 +149,9 @@ public final class TransactionCheck {
 
   /** Whether it is stopped only for what the database itself will refuse. */
   public boolean isLeftToDatabase() {
-    return !dependent && verdict.failures().stream().allMatch(failure -> failure.spec().fromSchema() || failure.spec().warning());
+    return !dependent
+        && verdict.failures().stream()
+            .allMatch(failure -> failure.spec().fromSchema() || failure.spec().warning());
   }
 
   /** The failures and warnings to tell of. Where the write will be tried, that settles the rest. */
@@ -210,7 +212,12 @@ public final class TransactionCheck {
               () ->
                   found.putAll(
                       database.later(
-                          now -> LateCheck.judgeStored(now.planner(), family, keys, new WithheldRows(now.rowsToWrite(), gathering.withheld()))));
+                          now ->
+                              LateCheck.judgeStored(
+                                  now.planner(),
+                                  family,
+                                  keys,
+                                  new WithheldRows(now.rowsToWrite(), gathering.withheld()))));
           if (database.guard.observes()) {
             database.guard.quietly(check);
           } else {
@@ -218,7 +225,7 @@ public final class TransactionCheck {
           }
           return found;
         };
-for (LateCheck check : checks) {
+    for (LateCheck check : checks) {
       check
           .touched()
           .forEach(

@@ -54,9 +54,8 @@ final class Fate {
 
   private boolean withheld;
 
-/** The failures of a write that is sent all the same. */
-private List<Failure> foreseen = List.of();
-
+  /** The failures of a write that is sent all the same. */
+  private List<Failure> foreseen = List.of();
 
   /** Whether a {@link Buffer} will keep the write, and meet its error. */
   private boolean buffered;
@@ -198,7 +197,8 @@ private List<Failure> foreseen = List.of();
           new Judge(database, database.rowsToWrite())
               .again(new Check.Mode(true, tracked > 1, true), changes, tracked);
       if (check.isStopped()) {
-        List<Failure> late = check.failures().stream().filter(failure -> !failure.spec().warning()).toList();
+        List<Failure> late =
+            check.failures().stream().filter(failure -> !failure.spec().warning()).toList();
         database.guard.tell(late);
         withhold(late);
       }
@@ -326,7 +326,7 @@ private List<Failure> foreseen = List.of();
     }
     Gathering gathering = requireNonNull(database.gathering());
     database.guard.tell(failures);
-gathering.noteError(new DataAccessException(error.getMessage(), error));
+    gathering.noteError(new DataAccessException(error.getMessage(), error));
     withhold(failures);
     return true;
   }

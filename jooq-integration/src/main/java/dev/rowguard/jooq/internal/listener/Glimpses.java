@@ -1,17 +1,17 @@
 package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.jooq.internal.backend.Backend;
-import dev.rowguard.jooq.internal.backend.known.Backends;
-import org.jooq.tools.jdbc.BatchedConnection;
-import java.sql.Connection;
-import org.jooq.ConnectionProvider;
-import dev.rowguard.jooq.internal.jdbc.Connections;
-import java.util.Deque;
 import dev.rowguard.jooq.internal.backend.DriverStatus;
+import dev.rowguard.jooq.internal.backend.known.Backends;
+import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
-import org.jspecify.annotations.Nullable;
 import dev.rowguard.jooq.internal.jdbc.OwnSavepoint;
+import java.sql.Connection;
+import java.util.Deque;
 import java.util.concurrent.ConcurrentLinkedDeque;
+import org.jooq.ConnectionProvider;
+import org.jooq.tools.jdbc.BatchedConnection;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Lends connections for queries that must leave no trace: they send nothing that {@code db.batched}
@@ -39,15 +39,21 @@ final class Glimpses implements ConnectionProvider {
   }
 
   boolean isAborted() {
-    return Connections.with(source, connection -> Backends.status(Connections.physical(connection)) == DriverStatus.ABORTED);
+    return Connections.with(
+        source,
+        connection -> Backends.status(Connections.physical(connection)) == DriverStatus.ABORTED);
   }
 
   @Override
   public Connection acquire() {
     Connection given = Connections.acquire(source);
     try {
-      Connection lent = Connections.isBatched(given) ? Jdbc.call(() -> given.unwrap(BatchedConnection.class).getDelegate()) : given;
-      boolean atRisk = shielding != null && shielding.errorAbortsTransaction() && Backends.isInTransaction(lent);
+      Connection lent =
+          Connections.isBatched(given)
+              ? Jdbc.call(() -> given.unwrap(BatchedConnection.class).getDelegate())
+              : given;
+      boolean atRisk =
+          shielding != null && shielding.errorAbortsTransaction() && Backends.isInTransaction(lent);
       loans.push(new Loan(given, lent, atRisk ? new OwnSavepoint(lent) : null));
       return lent;
     } catch (Throwable e) {

@@ -46,7 +46,9 @@ public final class Listeners {
     }
     Configuration guarded = configuration.derive();
     installation.prepareLocks(guarded);
-    if (!installation.guard.observes()) { Handouts.install(guarded); }
+    if (!installation.guard.observes()) {
+      Handouts.install(guarded);
+    }
     addTo(guarded, installation);
     return guarded;
   }
@@ -62,7 +64,8 @@ public final class Listeners {
       executing = executing.stream().map(own -> own != null ? EndShield.around(own) : own).toList();
       executing = first(executing, new Statements(installation, new FirstListener()), order);
     }
-    ExecuteListener statements = observes ? new Onlooker(installation) : new StatementEvents(installation);
+    ExecuteListener statements =
+        observes ? new Onlooker(installation) : new StatementEvents(installation);
     configuration
         .set(
             last(

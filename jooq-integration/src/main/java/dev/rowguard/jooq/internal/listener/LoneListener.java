@@ -31,9 +31,11 @@ final class LoneListener extends WriteEvents implements Installation.Own {
   }
 
   @Override
-Guard guard() { return installation.guard; }
+  Guard guard() {
+    return installation.guard;
+  }
 
-@Override
+  @Override
   void start(Configuration configuration, TableRecord<?> record, @Nullable Operation operation) {
     if ((Guard.isOff() || guard().observes()) && operation != Operation.DELETE) {
       guard().requireWholeInput(record);

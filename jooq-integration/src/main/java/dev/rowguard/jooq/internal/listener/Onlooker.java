@@ -1,20 +1,22 @@
 package dev.rowguard.jooq.internal.listener;
 
-import org.jooq.Configuration;
-import java.sql.Connection;
-import dev.rowguard.jooq.internal.jdbc.Connections;
-import org.jooq.DDLQuery;
-import org.jooq.impl.DefaultConnectionProvider;
-import dev.rowguard.jooq.internal.statement.Dml;
-import org.jooq.ExecuteContext;
-import org.jooq.ExecuteListener;
+import static java.util.Objects.requireNonNull;
+
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
+import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.statement.Dml;
+import java.sql.Connection;
 import java.util.List;
 import java.util.Objects;
+import org.jooq.Configuration;
+import org.jooq.DDLQuery;
+import org.jooq.ExecuteContext;
+import org.jooq.ExecuteListener;
 import org.jooq.Query;
 import org.jooq.Select;
-import static java.util.Objects.requireNonNull;
+import org.jooq.impl.DefaultConnectionProvider;
+
 /**
  * The listener of observe mode. It lends no connection, alters no exception and throws nothing, so
  * a statement runs as it does without a guard.
@@ -36,14 +38,18 @@ final class Onlooker implements ExecuteListener {
     if (write != null) {
       write.enter(null);
     }
-    if (Guard.isOff() || query instanceof DDLQuery || context.batchQueries().length == 0 || (query instanceof Select<?> && !installation.guard.hasDeclaredRules())) {
+    if (Guard.isOff()
+        || query instanceof DDLQuery
+        || context.batchQueries().length == 0
+        || (query instanceof Select<?> && !installation.guard.hasDeclaredRules())) {
       return;
     }
     installation.guard.quietly(
         () -> {
           if (query != null && write != null) {
             startRecord(context, query, write);
-          } else if (query == null || !Installation.collectsBatch(requireNonNull(query.configuration()))) {
+          } else if (query == null
+              || !Installation.collectsBatch(requireNonNull(query.configuration()))) {
             startStatements(context);
           }
         });
@@ -52,7 +58,10 @@ final class Onlooker implements ExecuteListener {
   private void startRecord(ExecuteContext context, Query query, Write write) {
     boolean collected = Installation.collectsBatch(write.configuration);
     Sighting sighting = collected ? (Sighting) write.configuration.data(Sighting.class) : null;
-    sighting = sighting != null ? sighting : new Sighting(installation, write.configuration, write.record.getTable());
+    sighting =
+        sighting != null
+            ? sighting
+            : new Sighting(installation, write.configuration, write.record.getTable());
     sighting.add(write, query);
     if (collected) {
       write.configuration.data(Sighting.class, sighting);
@@ -65,7 +74,9 @@ final class Onlooker implements ExecuteListener {
   private void startStatements(ExecuteContext context) {
     Query first = context.batchQueries()[0];
     Configuration own = first.configuration();
-    if (context.query() == null && own != null && own.data(Sighting.class) instanceof Sighting records) {
+    if (context.query() == null
+        && own != null
+        && own.data(Sighting.class) instanceof Sighting records) {
       context.data(Sighting.class, records);
       records.judgeRecords();
     } else if (context.batchMode() != ExecuteContext.BatchMode.SINGLE) {
@@ -77,11 +88,15 @@ final class Onlooker implements ExecuteListener {
   /** The values of a bind batch are told to nobody but its statement. */
   @Override
   public void prepareEnd(ExecuteContext context) {
-    if (context.batchMode() == ExecuteContext.BatchMode.SINGLE && context.data(Sighting.class) == null && !Guard.isOff()) {
+    if (context.batchMode() == ExecuteContext.BatchMode.SINGLE
+        && context.data(Sighting.class) == null
+        && !Guard.isOff()) {
       installation.guard.quietly(
           () -> {
             if (new StatementCheck(installation, context).hidesWrite(context.batchQueries()[0])) {
-              Rehearsal rehearsal = new Rehearsal(requireNonNull(context.statement()), Objects.toString(context.sql(), ""));
+              Rehearsal rehearsal =
+                  new Rehearsal(
+                      requireNonNull(context.statement()), Objects.toString(context.sql(), ""));
               context.statement(rehearsal.statement);
               context.data(Rehearsal.class, rehearsal);
             }
@@ -96,12 +111,16 @@ final class Onlooker implements ExecuteListener {
           () -> {
             StatementCheck check = new StatementCheck(installation, context);
             Connection held = Connections.withoutSettings(requireNonNull(context.connection()));
-            judge(context, Connections.onlyOn(check.configuration, new DefaultConnectionProvider(held)), check.writesOfBound(rehearsal.takeRows()));
+            judge(
+                context,
+                Connections.onlyOn(check.configuration, new DefaultConnectionProvider(held)),
+                check.writesOfBound(rehearsal.takeRows()));
           });
     }
   }
 
-  private void judge(ExecuteContext context, Configuration configuration, List<List<Dml>> statements) {
+  private void judge(
+      ExecuteContext context, Configuration configuration, List<List<Dml>> statements) {
     Dml first = statements.stream().flatMap(List::stream).findFirst().orElse(null);
     if (first != null) {
       Sighting sighting = new Sighting(installation, configuration, first.table());

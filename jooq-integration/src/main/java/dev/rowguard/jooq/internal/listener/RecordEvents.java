@@ -1,10 +1,10 @@
 package dev.rowguard.jooq.internal.listener;
 
-import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.rows.Preparer;
 import dev.rowguard.internal.rule.BrokenRule;
 import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.transaction.Lease;
 import dev.rowguard.jooq.internal.transaction.Transaction;
@@ -28,9 +28,11 @@ final class RecordEvents extends WriteEvents {
   }
 
   @Override
-Guard guard() { return installation.guard; }
+  Guard guard() {
+    return installation.guard;
+  }
 
-@Override
+  @Override
   void start(Configuration configuration, TableRecord<?> record, @Nullable Operation operation) {
     Write write = new Write(installation, record, configuration, operation);
     if (write.checked && !guard().observes()) {

@@ -1,33 +1,35 @@
 package dev.rowguard.jooq.internal.listener;
 
-import dev.rowguard.jooq.internal.transaction.Transaction;
-import java.util.ArrayList;
+import static java.util.Objects.requireNonNull;
+
+import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.rows.Check;
 import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.error.Blame;
-import dev.rowguard.internal.change.Change;
-import dev.rowguard.internal.rows.Check;
-import org.jooq.Configuration;
-import dev.rowguard.jooq.internal.jdbc.Connections;
-import dev.rowguard.jooq.internal.guard.Database;
-import dev.rowguard.jooq.internal.statement.Dml;
-import org.jooq.ExecuteContext;
-import dev.rowguard.jooq.internal.guard.Explanation;
-import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.jooq.internal.gathering.Gathering;
-import java.util.HashMap;
+import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.guard.Judge;
+import dev.rowguard.jooq.internal.guard.TransactionCheck;
+import dev.rowguard.jooq.internal.jdbc.Connections;
+import dev.rowguard.jooq.internal.statement.Dml;
 import dev.rowguard.jooq.internal.transaction.Lease;
+import dev.rowguard.jooq.internal.transaction.Transaction;
+import dev.rowguard.jooq.internal.watch.Observation;
+import dev.rowguard.jooq.internal.watch.Script;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.rowguard.jooq.internal.watch.Observation;
-import org.jooq.Query;
-import dev.rowguard.jooq.internal.watch.Script;
 import java.util.stream.Stream;
+import org.jooq.Configuration;
+import org.jooq.ExecuteContext;
+import org.jooq.Query;
 import org.jooq.Table;
-import dev.rowguard.jooq.internal.guard.TransactionCheck;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
+
 /** The writes of one statement or batch in observe mode, judged before they are sent and after. */
 final class Sighting {
   private final Glimpses connections;
@@ -40,14 +42,16 @@ final class Sighting {
   private @Nullable Observation observation;
 
   Sighting(Installation installation, Configuration configuration, Table<?> first) {
-    connections = new Glimpses(configuration.connectionProvider(), Backends.of(configuration.dialect()));
+    connections =
+        new Glimpses(configuration.connectionProvider(), Backends.of(configuration.dialect()));
     Configuration looking = Connections.onlyOn(configuration, connections);
     Transaction transaction;
-try (Lease lease = new Lease(connections.unshielded())) {
+    try (Lease lease = new Lease(connections.unshielded())) {
       // SQLite makes a transaction that has read fail, where its write would have waited.
       Database.on(lease, installation, looking).beforeWriting(first);
-      transaction = lease.transaction(); }
-database = Database.looking(installation, looking, transaction);
+      transaction = lease.transaction();
+    }
+    database = Database.looking(installation, looking, transaction);
   }
 
   /** For a record listener that no other tells of the statement. */
@@ -90,7 +94,8 @@ database = Database.looking(installation, looking, transaction);
   }
 
   private TransactionCheck judge(Check.Mode mode) {
-    TransactionCheck done = new Judge(database, database.rowsToWrite()).some(mode, changes, tracked);
+    TransactionCheck done =
+        new Judge(database, database.rowsToWrite()).some(mode, changes, tracked);
     check = done;
     return done;
   }
@@ -104,7 +109,10 @@ database = Database.looking(installation, looking, transaction);
 
   private Change numbered(Change change) {
     Gathering gathering = database.gathering();
-    return change.at(gathering != null ? gathering.nextIndex(change.record()) : counts.merge(change.model.table, 1, Integer::sum) - 1);
+    return change.at(
+        gathering != null
+            ? gathering.nextIndex(change.record())
+            : counts.merge(change.model.table, 1, Integer::sum) - 1);
   }
 
   private List<Change> sent() {
@@ -126,22 +134,31 @@ database = Database.looking(installation, looking, transaction);
     }
     if (watching != null) {
       int[] rows = context.batchRows();
-      watching.lookAfter(database, place -> context.query() != null ? context.rows() : place < rows.length ? rows[place] : -1);
+      watching.lookAfter(
+          database,
+          place ->
+              context.query() != null ? context.rows() : place < rows.length ? rows[place] : -1);
     }
   }
 
   private void explain(ExecuteContext context) {
     Explanation explanation = Explanation.of(database, context.sqlException(), sent());
     // In db.batched the error may be that of any write.
-if (explanation == null || check == null || connections.isBatched()) {
+    if (explanation == null || check == null || connections.isBatched()) {
       return;
     }
     Explanation.Aftermath aftermath =
         connections.isAborted()
             ? Explanation.Aftermath.ABORTED
-            : context.query() == null ? Explanation.Aftermath.PARTIAL : Explanation.Aftermath.UNDONE;
-    List<Change> suspects = context.query() == null ? Blame.narrow(requireNonNull(context.sqlException()), sent()) : sent();
-    List<Failure> found = explanation.failures(suspects, context.query() == null ? 0 : tracked, aftermath);
+            : context.query() == null
+                ? Explanation.Aftermath.PARTIAL
+                : Explanation.Aftermath.UNDONE;
+    List<Change> suspects =
+        context.query() == null
+            ? Blame.narrow(requireNonNull(context.sqlException()), sent())
+            : sent();
+    List<Failure> found =
+        explanation.failures(suspects, context.query() == null ? 0 : tracked, aftermath);
     database.guard.tell(Explanation.beyond(check.failures(), found));
   }
 }

@@ -94,7 +94,9 @@ final class StatementCheck {
   }
 
   private List<List<Dml>> writes(boolean inlined) {
-    return Stream.of(context.batchQueries()).map(query -> writesOf(query, query::getBindValues, inlined)).toList();
+    return Stream.of(context.batchQueries())
+        .map(query -> writesOf(query, query::getBindValues, inlined))
+        .toList();
   }
 
   /** The same for these rows of a bind batch. */
@@ -147,9 +149,9 @@ final class StatementCheck {
       return;
     }
     execution.passUntilBound(unjudged, rows -> judge(database, writesOfBound(rows), query));
-}
+  }
 
-private Fate judge(Database database, List<List<Dml>> statements, @Nullable Query withholdable) {
+  private Fate judge(Database database, List<List<Dml>> statements, @Nullable Query withholdable) {
     Gathering gathering = database.gathering();
     return Fate.ofStatements(
         database,

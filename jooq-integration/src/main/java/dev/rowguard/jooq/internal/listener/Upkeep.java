@@ -30,7 +30,9 @@ public final class Upkeep extends Clock implements Serializable {
 
   /** Installs on this very configuration, for good. */
   public static void install(Configuration configuration, Installation installation) {
-    if (!installation.guard.observes()) { Handouts.install(configuration); }
+    if (!installation.guard.observes()) {
+      Handouts.install(configuration);
+    }
     Clock own = configuration.clock();
     Upkeep upkeep =
         new Upkeep(configuration, installation, own instanceof Upkeep old ? old.clock : own);

@@ -96,8 +96,15 @@ final class Write {
     }
     Snapshot unprepared = new Snapshot(record);
     try {
-      database.inContext(() -> database.guard.prepare(record, operation, configuration).settle(database.planner(), database.rowsToWrite()));
-      return Views.restrict(change(database, operation), column -> sent.isWritten(column) || !asked.isWritten(column));
+      database.inContext(
+          () ->
+              database
+                  .guard
+                  .prepare(record, operation, configuration)
+                  .settle(database.planner(), database.rowsToWrite()));
+      return Views.restrict(
+          change(database, operation),
+          column -> sent.isWritten(column) || !asked.isWritten(column));
     } finally {
       unprepared.restore(record);
     }

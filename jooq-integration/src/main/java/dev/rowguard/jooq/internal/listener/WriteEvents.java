@@ -1,8 +1,8 @@
 package dev.rowguard.jooq.internal.listener;
 
-import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.record.Dirty;
+import dev.rowguard.jooq.internal.guard.Guard;
 import org.jooq.Configuration;
 import org.jooq.RecordContext;
 import org.jooq.RecordListener;
@@ -17,7 +17,7 @@ abstract class WriteEvents implements RecordListener {
 
   abstract Guard guard();
 
-/** Called for a write that will send a statement; a merge has no operation yet. */
+  /** Called for a write that will send a statement; a merge has no operation yet. */
   abstract void start(
       Configuration configuration, TableRecord<?> record, @Nullable Operation operation);
 
@@ -48,7 +48,10 @@ abstract class WriteEvents implements RecordListener {
               ? Boolean.FALSE.equals(context.settings().isInsertUnchangedRecords())
               : operation != Operation.DELETE && !updatesUnchanged(context);
       if (!idle || Dirty.writesAny(record)) {
-        start(context.configuration(), record, operation); } else { guard().requireWholeInput(record); }
+        start(context.configuration(), record, operation);
+      } else {
+        guard().requireWholeInput(record);
+      }
     }
   }
 

@@ -38,7 +38,7 @@ public interface Framework {
     return Keeping.NOT;
   }
 
-/** An exception like this one of the framework's, with the result; null for any other. */
+  /** An exception like this one of the framework's, with the result; null for any other. */
   default @Nullable RuntimeException carrying(RuntimeException usual, ValidationResult result) {
     return null;
   }

@@ -204,9 +204,11 @@ public final class Lease implements AutoCloseable {
   }
 
   /** Whether it has a connection now. */
-public boolean isHeld() { return hold != null; }
+  public boolean isHeld() {
+    return hold != null;
+  }
 
-public boolean hasEnded() {
+  public boolean hasEnded() {
     return ended;
   }
 

@@ -1,6 +1,5 @@
 package dev.rowguard.jooq.internal.transaction;
 
-import org.jooq.tools.JooqLogger;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.failure.Failure;
@@ -15,6 +14,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jooq.TableRecord;
 import org.jooq.exception.DataAccessException;
+import org.jooq.tools.JooqLogger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,7 +48,7 @@ public final class Transaction {
   private final boolean manualCommit;
   private boolean open = true;
   private boolean written;
-private boolean tolerant;
+  private boolean tolerant;
   private @Nullable Refusal refusal;
   private Supplier<@Nullable RuntimeException> deferred = () -> null;
 
@@ -232,8 +232,7 @@ private boolean tolerant;
       gathering.throwOwn();
     }
     if (outermost().written) {
-      throw new DataAccessException(
-          ABORTED);
+      throw new DataAccessException(ABORTED);
     }
   }
 

@@ -1,6 +1,5 @@
 package dev.rowguard.jooq.internal.watch;
 
-import java.util.function.IntUnaryOperator;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.change.Change;
@@ -13,6 +12,7 @@ import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntUnaryOperator;
 import org.jooq.Table;
 import org.jspecify.annotations.Nullable;
 
@@ -48,7 +48,7 @@ public final class Observation {
   private final boolean ofRecords;
   private final Map<Table<?>, Integer> counts;
   private int next;
-private @Nullable Landing looking;
+  private @Nullable Landing looking;
 
   Observation(
       List<List<Watch>> steps,

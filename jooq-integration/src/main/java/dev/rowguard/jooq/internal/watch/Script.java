@@ -203,7 +203,9 @@ public final class Script {
     if (watches.stream().allMatch(List::isEmpty)) {
       return null;
     }
-    if (!database.guard.observes()) { database.lease.holdTogether(); }
+    if (!database.guard.observes()) {
+      database.lease.holdTogether();
+    }
     return new Observation(watches, check, ofRecords, counts);
   }
 

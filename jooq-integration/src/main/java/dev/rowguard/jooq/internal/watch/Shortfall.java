@@ -13,8 +13,9 @@ enum Shortfall {
       "cannot tell which row of %s has become which after their primary keys have changed, and may miss a rule on old values. Change keys in a plain update"),
   LOST_ROW(
       "cannot find every row that was written to %s by its primary key, so it checks only the values that were given. Bind the values and the key"),
-  TOO_LARGE("would have to read all of %s to find the rows that a statement writes, which it does not do in observe mode. Write by keys or plain conditions"),
-LOST_CHILDREN(
+  TOO_LARGE(
+      "would have to read all of %s to find the rows that a statement writes, which it does not do in observe mode. Write by keys or plain conditions"),
+  LOST_CHILDREN(
       "cannot show a rule on the deletes of %s the children that have cascaded away. Delete by a plain condition");
 
   private final String text;

@@ -69,11 +69,18 @@ final class Watch implements AutoCloseable {
 
   private Scope scope(Database database) {
     boolean alters = dml.may(Operation.UPDATE) || dml.may(Operation.DELETE);
-    Scope.Hold hold = !alters || database.guard.observes() || (!dml.may(Operation.UPDATE) && model.has(TableFacts.Trait.UNLOCKABLE))
+    Scope.Hold hold =
+        !alters
+                || database.guard.observes()
+                || (!dml.may(Operation.UPDATE) && model.has(TableFacts.Trait.UNLOCKABLE))
             ? Scope.Hold.NONE
             : Scope.Hold.AT_ONCE;
     // Two upserts that had locked the same gap would wait for each other.
-    boolean gentle = hold != Scope.Hold.NONE && dml.isUpsert() && attempt == 0 && database.backend.readsSnapshot();
+    boolean gentle =
+        hold != Scope.Hold.NONE
+            && dml.isUpsert()
+            && attempt == 0
+            && database.backend.readsSnapshot();
     // A row that is given a new key may leave any narrower scope.
     boolean strays =
         dml.may(Operation.INSERT)
@@ -111,11 +118,18 @@ final class Watch implements AutoCloseable {
 
   /** Merely observing must not slow a write down by a scan. */
   private Scope wholeIfSmall(Database database) {
-    boolean small = !database.queries().fetchExists(DSL.selectOne().from(model.table).limit(1).offset(Survey.PAGE));
+    boolean small =
+        !database
+            .queries()
+            .fetchExists(DSL.selectOne().from(model.table).limit(1).offset(Survey.PAGE));
     if (!small) {
       Shortfall.TOO_LARGE.tell(database, model);
     }
-    return Scope.of(model, small ? DSL.noCondition() : DSL.falseCondition(), small ? Scope.Fit.WHOLE : Scope.Fit.VACANT, Scope.Hold.NONE);
+    return Scope.of(
+        model,
+        small ? DSL.noCondition() : DSL.falseCondition(),
+        small ? Scope.Fit.WHOLE : Scope.Fit.VACANT,
+        Scope.Hold.NONE);
   }
 
   /** Whether an upsert sets the key only to that of the row to insert, which its scope has. */
@@ -125,7 +139,9 @@ final class Watch implements AutoCloseable {
 
   /** The table whose primary keys the driver is to return, if it can. */
   @Nullable TableModel keysWanted(Database database) {
-    return dml.may(Operation.INSERT) && !database.guard.observes() && dml.counted()
+    return dml.may(Operation.INSERT)
+            && !database.guard.observes()
+            && dml.counted()
             && !dml.parsed()
             && model.canBeReadBack()
             && database.backend.returnsKeys(dml.isMerge())
@@ -290,7 +306,8 @@ final class Watch implements AutoCloseable {
   }
 
   /** Gets ready for another attempt, unless this was the last. */
-  private boolean isLast(Database database, Outcome outcome, boolean blind) { if (attempt == LAST || database.guard.observes()) {
+  private boolean isLast(Database database, Outcome outcome, boolean blind) {
+    if (attempt == LAST || database.guard.observes()) {
       return true;
     }
     boolean alters = dml.may(Operation.UPDATE) || dml.may(Operation.DELETE);

@@ -109,7 +109,10 @@ public final class Flush {
       guard.quietly(() -> found[0] = dryRun());
     }
     // The schema's failures are told of once the database has refused them.
-    guard.tell(found[0].getFailures().stream().filter(failure -> !((Failure) failure).spec().fromSchema()).toList());
+    guard.tell(
+        found[0].getFailures().stream()
+            .filter(failure -> !((Failure) failure).spec().fromSchema())
+            .toList());
     guard.tell(found[0].getWarnings());
     Guard.unchecked(this::run);
     return new FailureList().add(found[0].getWarnings()).toResult();
@@ -268,6 +271,8 @@ public final class Flush {
         change.operation == Operation.INSERT
             ? Boolean.FALSE.equals(configuration.settings().isInsertUnchangedRecords())
             : change.operation == Operation.UPDATE;
-    return skippedIfEmpty && change.provenance().faults().isEmpty() && IntStream.range(0, change.model.columns.length).noneMatch(change::isWritten);
+    return skippedIfEmpty
+        && change.provenance().faults().isEmpty()
+        && IntStream.range(0, change.model.columns.length).noneMatch(change::isWritten);
   }
 }

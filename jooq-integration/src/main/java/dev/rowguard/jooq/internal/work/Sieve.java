@@ -1,28 +1,29 @@
 package dev.rowguard.jooq.internal.work;
 
-import java.util.ArrayList;
 import dev.rowguard.Codes;
-import java.util.Collections;
-import org.jooq.Configuration;
-import dev.rowguard.internal.failure.Failure;
-import dev.rowguard.internal.failure.FailureList;
-import dev.rowguard.internal.failure.FailureSpec;
-import org.jooq.ForeignKey;
-import java.util.HashMap;
-import java.util.IdentityHashMap;
-import dev.rowguard.jooq.internal.guard.Installation;
-import dev.rowguard.internal.rows.Links;
-import java.util.List;
-import java.util.Map;
-import dev.rowguard.internal.change.Operation;
-import dev.rowguard.internal.failure.Provenances;
-import java.util.Set;
-import org.jooq.Table;
-import org.jooq.TableRecord;
-import dev.rowguard.internal.record.Tables;
 import dev.rowguard.ValidationException;
 import dev.rowguard.ValidationFailure;
 import dev.rowguard.ValidationResult;
+import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.Failure;
+import dev.rowguard.internal.failure.FailureList;
+import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.failure.Provenances;
+import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.rows.Links;
+import dev.rowguard.jooq.internal.guard.Installation;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jooq.Configuration;
+import org.jooq.ForeignKey;
+import org.jooq.Table;
+import org.jooq.TableRecord;
+
 /**
  * Flushes what is valid of a queue. A flush writes all or nothing, so it is tried again without the
  * records that have failed, until it passes: leaving some out can make others fail, or pass.
@@ -71,7 +72,9 @@ public final class Sieve {
     Set<TableRecord<?>> queued = Collections.newSetFromMap(new IdentityHashMap<>());
     left.forEach(write -> queued.add(write.record()));
     List<Failure> failures = result.getFailures().stream().map(Failure.class::cast).toList();
-    failures.stream().filter(failure -> queued.contains(failure.record())).forEach(failure -> note(found, failure));
+    failures.stream()
+        .filter(failure -> queued.contains(failure.record()))
+        .forEach(failure -> note(found, failure));
     if (found.isEmpty()) {
       blameRelatives(left, failures, found);
     }
@@ -79,7 +82,8 @@ public final class Sieve {
     Set<TableRecord<?>> bad = Collections.newSetFromMap(new IdentityHashMap<>());
     for (Queued write : left) {
       List<Failure> own = found.getOrDefault(write.record(), List.of());
-      List<Failure> certain = own.stream().filter(failure -> !bad.contains(failure.supplied().get("other"))).toList();
+      List<Failure> certain =
+          own.stream().filter(failure -> !bad.contains(failure.supplied().get("other"))).toList();
       if (!certain.isEmpty()) {
         refused.put(write.record(), certain);
         bad.add(write.record());
@@ -89,7 +93,8 @@ public final class Sieve {
   }
 
   /** A rule over children fails on their stored parent, which the import cannot leave out. */
-  private static void blameRelatives(List<Queued> left, List<Failure> failures, Map<TableRecord<?>, List<Failure>> found) {
+  private static void blameRelatives(
+      List<Queued> left, List<Failure> failures, Map<TableRecord<?>, List<Failure>> found) {
     for (Failure failure : failures) {
       for (Queued write : left) {
         TableRecord<?> child = write.record();
@@ -102,7 +107,8 @@ public final class Sieve {
     }
   }
 
-  private static boolean refersTo(TableRecord<?> child, ForeignKey<?, ?> key, TableRecord<?> parent) {
+  private static boolean refersTo(
+      TableRecord<?> child, ForeignKey<?, ?> key, TableRecord<?> parent) {
     if (!key.getKey().getTable().equals(parent.getTable())) {
       return false;
     }
@@ -124,12 +130,25 @@ public final class Sieve {
       TableRecord<?> child = write.record();
       int[] lacking =
           links.of(child).stream()
-              .filter(tie -> isRefused(tie.parent()) && tie.parent().original(tie.parentColumn()) == null)
+              .filter(
+                  tie ->
+                      isRefused(tie.parent()) && tie.parent().original(tie.parentColumn()) == null)
               .mapToInt(Links.Tie::column)
               .toArray();
       if (lacking.length > 0 && write.operation() != Operation.DELETE) {
-        FailureSpec spec = FailureSpec.of(Codes.PARENT_MISSING).on(Tables.fieldsAt(child.getTable(), lacking));
-        refused.put(child, List.of(new Failure(child, 0, spec, null, Map.of(), installation.guard.book().wording(), Provenances.of(child))));
+        FailureSpec spec =
+            FailureSpec.of(Codes.PARENT_MISSING).on(Tables.fieldsAt(child.getTable(), lacking));
+        refused.put(
+            child,
+            List.of(
+                new Failure(
+                    child,
+                    0,
+                    spec,
+                    null,
+                    Map.of(),
+                    installation.guard.book().wording(),
+                    Provenances.of(child))));
         orphans = true;
       }
     }
@@ -140,7 +159,10 @@ public final class Sieve {
   private static List<Failure> numbered(List<Failure> failures, List<Queued> queue) {
     Map<Table<?>, Integer> counts = new HashMap<>();
     Map<Object, Integer> places = new IdentityHashMap<>();
-    queue.forEach(write -> places.put(write.record(), counts.merge(write.record().getTable(), 1, Integer::sum) - 1));
+    queue.forEach(
+        write ->
+            places.put(
+                write.record(), counts.merge(write.record().getTable(), 1, Integer::sum) - 1));
     return failures.stream()
         .map(failure -> failure.at(places.getOrDefault(failure.record(), -1)))
         .map(
