@@ -61,7 +61,10 @@ public final class Input {
         manner.mapping(requireNonNull(property, "property"), requireNonNull(column, "column")));
   }
 
-  /** Lets it set these columns and no others. Use it wherever a client chooses a map's keys. */
+  /**
+   * Lets it set these columns and no others. A further call narrows them. Use it wherever a client
+   * chooses a map's keys.
+   */
   public Input only(TableField<?, ?>... columns) {
     return with(manner.limitedTo(List.of(columns)));
   }
@@ -78,7 +81,7 @@ public final class Input {
   /**
    * Sets the record's columns and returns it, without running a rule. A value that cannot be
    * converted fails with the record's other failures, when that is validated or written through a
-   * guard. Setting its column to another value mends that.
+   * guard. Setting its column mends that.
    *
    * @throws IllegalArgumentException if no property of the class matches a column, or no value of a
    *     property's type could be converted

@@ -20,9 +20,8 @@ public final class ValidationResult {
   private final List<ValidationFailure> warnings;
   private final long count;
 
-  /** {@link FailureList} calls it too. */
-  private ValidationResult(
-      List<ValidationFailure> failures, List<ValidationFailure> warnings, long count) {
+  /** {@link FailureList} calls it. */
+  ValidationResult(List<ValidationFailure> failures, List<ValidationFailure> warnings, long count) {
     this.failures = failures;
     this.warnings = warnings;
     this.count = count;

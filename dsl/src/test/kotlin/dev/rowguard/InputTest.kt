@@ -126,6 +126,27 @@ class InputTest :
             rules.validate(record).failures.map { it.pointer } shouldBe listOf("/b/0/age", "/a/email")
         }
 
+        test("a later input mends only what it gives") {
+            val record = Input.of(mapOf("age" to "x", "a" to 1)).refusingUnknown().into(customer())
+            Input.of(mapOf("country" to "GB")).into(record)
+            Input.of(Visitor(null)).skippingAbsent().into(record)
+
+            rules.validate(record).failures.map { it.pointer } shouldBe listOf("/age", "/a")
+        }
+
+        test("a column whose value was not converted is not written, and null mends it for good") {
+            val record = Input.of(mapOf("age" to "x")).into(stored())
+            record.written() shouldBe emptyMap()
+
+            rules.validate(record.apply { age = null }).shouldBeValid()
+            rules.validate(record.fetched()).shouldBeValid()
+        }
+
+        test("a new key mends nothing") {
+            rules.validate(Input.of(mapOf("age" to "x")).into(customer()).apply { id = 7 }).codes shouldBe
+                listOf(Codes.INVALID_VALUE)
+        }
+
         test("apply takes the origin back with the values") {
             val record = stored()
 
@@ -141,10 +162,13 @@ class InputTest :
 
         test("a column that the input does not carry has no pointer") {
             rules.validate(Input.of(Visitor(null, 20)).into(customer { email = "y" })).only.pointer shouldBe null
+            rules.validate(Input.of(mapOf("age" to 20)).into(customer()).apply { email = "y" }).only.pointer shouldBe
+                null
         }
 
         test("an origin does not keep its record in memory") {
-            val record = WeakReference(Input.of(Visitor(null)).into(customer()))
+            fun filled() = WeakReference(customer().also { Input.of(mapOf("record" to it)).into(it) })
+            val record = filled()
 
             generateSequence { System.gc() }.take(20).any { record.get() == null } shouldBe true
         }

@@ -81,6 +81,25 @@ class TracingTest :
                 .tracedTo(person).only.pointer shouldBe null
         }
 
+        test("a line of the server's own is not blamed on a valid one") {
+            pointers(listOf(Line(1)), listOf(Line(-7).toRecord())) shouldBe listOf(null)
+        }
+
+        test("a record that was filled again is traced by the value that failed") {
+            val lines = listOf(Line(-1), Line(2))
+            val record = lines[0].toRecord()
+            val result = rules.validate(record)
+            record.position = 2
+
+            result.tracedTo(lines).only.pointer shouldBe "/0/position"
+        }
+
+        test("no place is made up for an element of a set without an order") {
+            val lines = hashSetOf(Line(1), Line(-2))
+
+            pointers(lines, lines.map { it.toRecord() }) shouldBe listOf(null)
+        }
+
         test("a key that a map lacks is pointed at") {
             val request = listOf(mapOf("position" to 1, "amount" to 2), mapOf("position" to 2))
 

@@ -20,7 +20,7 @@ import org.springframework.context.annotation.Configuration;
 @Configuration
 class BookingRules {
   @Bean
-  TableRules<BookingOrderRecord> orders() {
+  TableRules<BookingOrderRecord> orderRules() {
     return Rules.on(BOOKING_ORDER)
         .normalize(BOOKING_ORDER.EMAIL, String::strip)
         .field(BOOKING_ORDER.EMAIL, email())
@@ -28,7 +28,7 @@ class BookingRules {
   }
 
   @Bean
-  TableRules<BookingRecord> bookings() {
+  TableRules<BookingRecord> stayRules() {
     return Rules.on(BOOKING)
         .field(BOOKING.GUESTS, positive())
         .compare(BOOKING.DEPARTURE, GREATER_THAN, BOOKING.ARRIVAL)

@@ -73,7 +73,7 @@ public final class Change {
 
   /** The write of what the record holds now. */
   public static Change of(TableModel model, TableRecord<?> record, Operation operation) {
-    Provenance provenance = Provenances.of(record).current(record);
+    Provenance provenance = Provenances.of(record);
     Subject subject = new Subject(record, provenance, 0, null, null, null);
     Change change =
         new Change(model, operation, Row.of(model, record), OnConflict.FAIL, Map.of(), subject);

@@ -91,8 +91,7 @@ public record Failure(
     if (entry == null && (provenance == Provenance.NONE || !spec.fields().isEmpty())) {
       return null;
     }
-    Origin origin = getOrigin();
-    List<Object> path = new ArrayList<>(origin == null ? List.of() : origin.getPath());
+    List<Object> path = new ArrayList<>(Provenance.pathOf(getOrigin()));
     if (entry != null) {
       path.add(entry.name());
       Optional.ofNullable(supplied.get(ELEMENT_INDEX)).ifPresent(path::add);

@@ -3,6 +3,8 @@ package dev.rowguard.internal.failure;
 import dev.rowguard.Origin;
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;
+import java.lang.ref.WeakReference;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -23,8 +25,18 @@ public record Provenance(
     @Nullable Origin origin, Map<Field<?>, Entry> entries, List<Fault> faults) {
   public static final Provenance NONE = new Provenance(null, Map.of(), List.of());
 
-  /** A property, of the object that is at the origin. */
-  public record Entry(@Nullable Origin origin, @Nullable Object source, String name) {}
+  /**
+   * A property, of the object that is at the origin.
+   *
+   * @param source weak, since the object may itself hold the record
+   * @param absent whether the object has no value for it
+   */
+  public record Entry(
+      @Nullable Origin origin, WeakReference<Object> source, String name, boolean absent) {
+    public Entry(@Nullable Origin origin, String name) {
+      this(origin, new WeakReference<>(null), name, false);
+    }
+  }
 
   /**
    * A value that could not be converted, or a property that has no column.
@@ -34,9 +46,14 @@ public record Provenance(
    */
   public record Fault(
       int column, @Nullable Object left, FailureSpec spec, @Nullable Object given, Entry entry) {
+    /** jOOQ marks all columns at once when a key changes, and that mends none. */
     boolean isMendedIn(TableRecord<?> record) {
-      return column >= 0
-          && !(record.get(column) == left && Dirty.isTouched(Tables.impl(record), column));
+      if (column < 0) {
+        return false;
+      }
+      BitSet touched = Dirty.touched(Tables.impl(record));
+      return record.get(column) != left
+          || (touched.get(column) && touched.cardinality() < record.size());
     }
   }
 
@@ -44,32 +61,58 @@ public record Provenance(
     return new Provenance(place, entries, faults);
   }
 
-  /** With a later input, which replaces what it names, and the unknown properties of its like. */
-  public Provenance and(Provenance later, Object source) {
+  /**
+   * With a later input, which replaces what it gives.
+   *
+   * @param exhaustive whether it also takes the place of an input from the same path
+   */
+  public Provenance and(Provenance later, boolean exhaustive) {
     if (this == NONE) {
       return later;
     }
     Map<Field<?>, Entry> all = new HashMap<>(entries);
-    all.putAll(later.entries);
+    later.entries.forEach(
+        (field, entry) ->
+            all.merge(field, entry, (old, next) -> next.absent && !old.absent ? old : next));
     Stream<Fault> kept =
         faults.stream()
             .filter(
                 fault ->
                     fault.column < 0
-                        ? !source.getClass().isInstance(fault.entry.source)
-                        : !later.entries.containsKey(fault.spec.fields().get(0)));
+                        ? !exhaustive || !pathOf(fault.entry.origin).equals(pathOf(later.origin))
+                        : all.get(fault.spec.fields().get(0)) == fault.entry);
     return new Provenance(
         later.origin != null ? later.origin : origin,
         all,
         Stream.concat(kept, later.faults.stream()).toList());
   }
 
-  /** Without the faults whose columns have been set since. */
-  public Provenance current(TableRecord<?> record) {
-    return faults.isEmpty()
-        ? this
-        : new Provenance(
-            origin, entries, faults.stream().filter(fault -> !fault.isMendedIn(record)).toList());
+  static List<Object> pathOf(@Nullable Origin origin) {
+    return origin == null ? List.of() : origin.getPath();
+  }
+
+  /** Without the faults and absent properties whose columns have been set since. */
+  Provenance current(TableRecord<?> record) {
+    Provenance now = this;
+    if (!faults.isEmpty() && faults.stream().anyMatch(fault -> fault.isMendedIn(record))) {
+      now =
+          new Provenance(
+              origin, entries, faults.stream().filter(fault -> !fault.isMendedIn(record)).toList());
+    }
+    if (!entries.isEmpty()
+        && entries.entrySet().stream().anyMatch(entry -> isFilled(entry, record))) {
+      Map<Field<?>, Entry> kept = new HashMap<>(entries);
+      kept.entrySet().removeIf(entry -> isFilled(entry, record));
+      now = new Provenance(origin, kept, now.faults);
+    }
+    return now;
+  }
+
+  private static boolean isFilled(Map.Entry<Field<?>, Entry> entry, TableRecord<?> record) {
+    int column = entry.getValue().absent ? record.indexOf(entry.getKey()) : -1;
+    return column >= 0
+        && record.get(column) != null
+        && Dirty.isTouched(Tables.impl(record), column);
   }
 
   /** The property that a failure is about, if it is about one. */
@@ -86,7 +129,7 @@ public record Provenance(
     }
     // Whoever fills a record by hand names no properties.
     return origin != null && entries.isEmpty() && !spec.fields().isEmpty()
-        ? new Entry(origin, null, camelCase(spec.fields().get(0)))
+        ? new Entry(origin, camelCase(spec.fields().get(0)))
         : null;
   }
 

@@ -50,6 +50,9 @@ public final class RowFailures {
   }
 
   public void addFaultsOfInput() {
+    if (!provenance.faults().isEmpty()) {
+      Provenances.markUnseen(record, false);
+    }
     for (int i = 0; i < provenance.faults().size(); i++) {
       add(provenance.faults().get(i).spec(), provenance.faults().get(i).given());
     }

@@ -14,6 +14,7 @@ import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.value.Texts;
 import dev.rowguard.internal.value.Wrappers;
+import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -36,6 +37,7 @@ import org.jspecify.annotations.Nullable;
 /** Copies one input's properties into a record, and notes on it where each value came from. */
 public final class Copy {
   private final Object source;
+  private final WeakReference<Object> held;
   private final @Nullable Origin origin;
   private final Manner manner;
   private final TableModel model;
@@ -45,6 +47,7 @@ public final class Copy {
 
   public Copy(Object source, @Nullable Origin origin, Manner manner, TableModel model) {
     this.source = source;
+    held = new WeakReference<>(source);
     this.origin = origin;
     this.manner = manner;
     this.model = model;
@@ -64,7 +67,7 @@ public final class Copy {
     matches.forEach(
         (column, found) -> {
           String name = found.isEmpty() ? nameOfAbsent(column) : found.get(0).name();
-          entries.put(column.field, new Provenance.Entry(origin, source, name));
+          entries.put(column.field, entry(name, found.isEmpty()));
           if (found.size() > 1) {
             fault(column, record, Form.ONCE, null);
           } else if (!found.isEmpty()) {
@@ -74,13 +77,20 @@ public final class Copy {
           carried.set(column.index, !found.isEmpty() || !manner.has(Manner.Option.SKIP_ABSENT));
         });
     refuseUnknown(matches);
-    Provenance earlier = Provenances.of(record).current(record);
+    Provenance earlier = Provenances.of(record);
     values.forEach((column, value) -> set(record, column.field, value));
-    // So that a store which has nothing else to write is not skipped.
-    faults.stream()
-        .filter(fault -> fault.column() >= 0)
-        .forEach(fault -> Dirty.setTouched(record, fault.column(), true));
-    Provenances.set(record, earlier.and(new Provenance(origin, entries, faults), source));
+    Provenance all =
+        earlier.and(
+            new Provenance(origin, entries, faults), manner.has(Manner.Option.REFUSE_UNKNOWN));
+    for (Provenance.Fault fault : all.faults()) {
+      if (fault.column() >= 0) {
+        Dirty.load(record, fault.column(), fault.left());
+      }
+    }
+    Provenances.set(record, all);
+    if (!faults.isEmpty()) {
+      Provenances.markUnseen(record, true);
+    }
     return carried;
   }
 
@@ -93,7 +103,8 @@ public final class Copy {
     Object raw = property.valueIn(source);
     boolean unsaid = raw == null && !(source instanceof Map<?, ?>);
     if (unsaid && manner.has(Manner.Option.SKIP_ABSENT)) {
-      entries.computeIfPresent(column.field, (field, entry) -> updating ? null : entry);
+      entries.computeIfPresent(
+          column.field, (field, entry) -> updating ? null : entry(entry.name(), true));
       return;
     }
     Object given = present(raw);
@@ -123,6 +134,10 @@ public final class Copy {
     }
   }
 
+  private Provenance.Entry entry(String name, boolean absent) {
+    return new Provenance.Entry(origin, held, name, absent);
+  }
+
   private boolean isBlank(Object given) {
     return manner.has(Manner.Option.BLANK_AS_NULL)
         && Wrappers.innermost(given) instanceof CharSequence text
@@ -147,7 +162,7 @@ public final class Copy {
     faults.add(
         new Provenance.Fault(
             column.index,
-            record.get(column.index),
+            record.original(column.index),
             expected.on(List.of(column.field)),
             given,
             requireNonNull(entries.get(column.field))));
@@ -217,8 +232,7 @@ public final class Copy {
     }
     for (String name : unknown) {
       FailureSpec spec = FailureSpec.of(Codes.UNKNOWN_PROPERTY).argument("property", name);
-      faults.add(
-          new Provenance.Fault(-1, null, spec, null, new Provenance.Entry(origin, source, name)));
+      faults.add(new Provenance.Fault(-1, null, spec, null, entry(name, false)));
     }
   }
 

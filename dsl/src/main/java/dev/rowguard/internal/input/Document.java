@@ -4,8 +4,10 @@ import dev.rowguard.internal.value.Wrappers;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.IdentityHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -118,7 +120,10 @@ public final class Document {
   private static boolean isScalar(Object value) {
     Class<?> type = value.getClass();
     if (value instanceof Map<?, ?> || value instanceof Collection<?> || type.isArray()) {
-      return value instanceof byte[] || value instanceof char[];
+      // Such a set has lost the order in which its elements were sent.
+      boolean shuffled =
+          value instanceof Set<?> set && !(set instanceof LinkedHashSet<?>) && set.size() > 1;
+      return shuffled || value instanceof byte[] || value instanceof char[];
     }
     return Conversions.textOf(value) != null
         || type.getName().startsWith("java")

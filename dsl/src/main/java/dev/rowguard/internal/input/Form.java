@@ -1,6 +1,5 @@
 package dev.rowguard.internal.input;
 
-import java.util.UUID;
 import dev.rowguard.Codes;
 import dev.rowguard.internal.failure.FailureSpec;
 import java.util.List;

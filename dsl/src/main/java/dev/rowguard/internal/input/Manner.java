@@ -48,7 +48,12 @@ public record Manner(
     if (columns.isEmpty()) {
       throw new IllegalArgumentException("Give at least one column");
     }
-    return new Manner(options, mapped, columns, ignored);
+    List<TableField<?, ?>> before = allowed;
+    return new Manner(
+        options,
+        mapped,
+        before == null ? columns : columns.stream().filter(before::contains).toList(),
+        ignored);
   }
 
   public Manner ignoring(List<String> properties) {

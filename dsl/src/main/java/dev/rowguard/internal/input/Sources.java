@@ -107,6 +107,10 @@ final class Sources {
   @Nullable List<Object> pathOf(Failure failure, Field<?> field, Document.@Nullable Item item) {
     List<Evidence.Cell> cells = cellsOf(failure.record());
     Evidence.Cell cell = cells.get(failure.record().getTable().indexOf(field));
+    Document.Leaf earlier = earlierValue(failure, cell);
+    if (earlier != null) {
+      return earlier.path();
+    }
     List<Document.Leaf> own = item != null ? item.leaves : document.items.get(0).leaves;
     List<Document.Leaf> near = new ArrayList<>(own);
     for (Document.Item level = item == null ? null : item.outer;
@@ -125,9 +129,10 @@ final class Sources {
         Stream.of(
                 among(near, cell, Evidence.SAME),
                 among(near, cell, Evidence.BOTH),
-                among(own, cell, Evidence.NAME),
+                among(own, cell, Evidence.NAME)
+                    .filter(leaf -> isMadeOf(cell.value(), leaf.value())),
                 among(own, cell, Evidence.PART).filter(isFree),
-                only(among(item == null ? List.of() : own, cell, Evidence.VALUE).filter(isFree)))
+                only(among(own, cell, Evidence.VALUE).filter(isFree)))
             .flatMap(
                 some ->
                     some
@@ -143,6 +148,31 @@ final class Sources {
     // A map has no entry for what its sender has left out.
     boolean lacking = cell.value() == null && item != null && item.value instanceof Map<?, ?>;
     return item != null && lacking ? Document.step(item.path, Provenance.camelCase(field)) : null;
+  }
+
+  /**
+   * A record that was filled again since has lost the value that failed, but its failure has not.
+   */
+  private Document.@Nullable Leaf earlierValue(Failure failure, Evidence.Cell now) {
+    String text = Evidence.textOf(failure.value());
+    if (failure.getFields().size() > 1 || text.equals(now.text())) {
+      return null;
+    }
+    return byText.getOrDefault(text, List.of()).stream()
+        .flatMap(item -> item.leaves.stream())
+        .filter(
+            leaf ->
+                leaf.text().equals(text) && leaf.key().equals(now.key()) && leaf.value() != null)
+        .findFirst()
+        .orElse(null);
+  }
+
+  /** Whether a value may be another that was converted or extended, and is not the server's own. */
+  private static boolean isMadeOf(@Nullable Object value, @Nullable Object given) {
+    if (value instanceof String whole && given instanceof String part) {
+      return !part.isBlank() && (whole.startsWith(part.strip()) || whole.endsWith(part.strip()));
+    }
+    return value != null && given != null && value.getClass() != given.getClass();
   }
 
   private static Stream<Document.Leaf> among(

@@ -53,7 +53,7 @@ public final class Tracer {
     Provenance.Entry entry = given.entryOf(failure.spec());
     Provenance.Entry any =
         entry != null ? entry : given.entries().values().stream().findFirst().orElse(null);
-    List<Object> path = any == null ? null : document.pathOf(any.source());
+    List<Object> path = any == null ? null : document.pathOf(any.source().get());
     Origin origin = failure.getOrigin();
     if (path == null || (origin != null && origin.getRow() != null)) {
       // A value that could not be converted is in no record, so nothing more can be learnt of it.
@@ -80,12 +80,15 @@ public final class Tracer {
   }
 
   private Provenance.Entry located(Provenance.Entry entry) {
-    Object source = entry.source();
+    Object source = entry.source().get();
     List<Object> path = document.pathOf(source);
     return source == null || path == null
         ? entry
         : new Provenance.Entry(
-            Origin.path(path.toArray()), source, document.nameOf(source, entry.name()));
+            Origin.path(path.toArray()),
+            entry.source(),
+            document.nameOf(source, entry.name()),
+            entry.absent());
   }
 
   private Provenance inferred(Failure failure) {
@@ -98,7 +101,7 @@ public final class Tracer {
         entries.put(
             field,
             new Provenance.Entry(
-                Origin.path(path.subList(0, last).toArray()), null, path.get(last).toString()));
+                Origin.path(path.subList(0, last).toArray()), path.get(last).toString()));
       }
     }
     if (entries.isEmpty() && (item == null || !failure.getFields().isEmpty())) {

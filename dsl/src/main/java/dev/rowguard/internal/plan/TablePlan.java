@@ -160,12 +160,12 @@ public final class TablePlan {
   public void prepare(TableRecord<?> record, Operation operation) {
     if (hasPreparations()) {
       BitSet written = Dirty.touched(Tables.impl(record));
-      List<Provenance.Fault> faults = Provenances.of(record).current(record).faults();
+      List<Provenance.Fault> faults = Provenances.of(record).faults();
       runPreparations(record, operation);
       for (int i = 0; i < faults.size(); i++) {
         // Or a step would seem to have mended a value that it has never seen.
         if (faults.get(i).column() >= 0) {
-          Dirty.set(record, faults.get(i).column(), faults.get(i).left());
+          Dirty.load(record, faults.get(i).column(), faults.get(i).left());
         }
       }
       for (int i = written.nextClearBit(0); i < record.size(); i = written.nextClearBit(i + 1)) {

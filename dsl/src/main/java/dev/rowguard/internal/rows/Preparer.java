@@ -4,6 +4,7 @@ import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.failure.Provenances;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Dirty;
@@ -38,7 +39,7 @@ public final class Preparer {
 
   /** Takes whether the record may have a row, as that of an update or a merge may. */
   public void prepare(TablePlan plan, TableRecord<?> record, Operation operation, boolean hasRow) {
-    if (!hasRow || !plan.hasPreparations()) {
+    if (!hasRow || !plan.hasPreparations() || Provenances.hasFaults(record)) {
       plan.prepare(record, operation);
       return;
     }

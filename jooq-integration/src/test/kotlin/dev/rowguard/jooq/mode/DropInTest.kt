@@ -64,6 +64,16 @@ class DropInTest :
             bench.count(CUSTOMER) shouldBe 2
         }
 
+        test("a taken key decides the exception even where a rule fails too") {
+            db.customer { email = "a@b.c" }.store()
+
+            val thrown =
+                shouldThrow<IntegrityConstraintViolationException> { db.customer(" ") { email = "a@b.c" }.store() }
+
+            thrown.sqlState() to carried { throw thrown } shouldBe
+                ("23505" to listOf("customer.name BLANK", "customer.email NOT_UNIQUE"))
+        }
+
         test("a statement whose rows break a rule throws, and leaves none of them") {
             db.room().apply { name = " " }.store()
 

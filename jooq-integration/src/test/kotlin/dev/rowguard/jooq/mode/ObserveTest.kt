@@ -18,6 +18,7 @@ import dev.rowguard.jooq.support.stored
 import dev.rowguard.jooq.support.warningsOf
 import dev.rowguard.jooq.support.workbench
 import dev.rowguard.jooq.work.except
+import dev.rowguard.jooq.work.queue
 import dev.rowguard.jooq.work.tag
 import dev.rowguard.kotlin.rules
 import io.kotest.core.spec.style.FunSpec
@@ -116,9 +117,18 @@ class ObserveTest :
             heard to bench.count(INVOICE) shouldBe (listOf("NO_LINES") to 2)
         }
 
+        test("an import in the transaction does not make its commit fail") {
+            db.inTransaction {
+                invoice(customer().stored().id).store()
+                observing().queue(this) { store(customer(" ")) }.flushValid().failureCount shouldBe 1
+            }
+
+            heard to bench.count(INVOICE) shouldBe (listOf("NO_LINES") to 1)
+        }
+
         test("neither a rule that throws, nor its query's error, nor a callback's stops a transaction") {
             val broken = rules {
-                on(CUSTOMER) { rule { _, _ -> error("oops") } }
+                on(CUSTOMER) { rule { _, _ -> TODO() } }
                 on(ROOM) { batchRule { _, db, _ -> db.fetch("select * from nowhere") } }
                 on(TAG) { TAG.NAME { digits() } }
             }

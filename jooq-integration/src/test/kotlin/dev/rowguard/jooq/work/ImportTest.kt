@@ -90,9 +90,11 @@ class ImportTest :
                     { Input.of(mapOf("age" to "x")).into(stored()).store() },
                     { Input.of(mapOf("agee" to 3)).refusingUnknown().into(stored()).store() },
                     { RowGuard.unchecked { db.rows("a@b.c" to "x").single().store() } },
+                    { db.executeInsert(db.rows("a@b.c" to "x").single()) },
+                    { db.update(CUSTOMER).set(db.rows("a@b.c" to "x").single()).where(CUSTOMER.AGE.isNull).execute() },
                     { guard.withMode(mode).unitOfWork(db) { store(Input.of(mapOf("age" to "x")).into(stored())) } },
                 ).map { ValidationResult.carriedBy(shouldThrowAny(it)).orElseThrow().failures.single().code } shouldBe
-                    listOf("INVALID_VALUE", "UNKNOWN_PROPERTY", "INVALID_VALUE", "INVALID_VALUE")
+                    listOf("INVALID_VALUE", "UNKNOWN_PROPERTY") + List(4) { "INVALID_VALUE" }
                 names() shouldBe listOf("old")
             }
         }
@@ -121,6 +123,30 @@ class ImportTest :
             result.blamed(bookings + customers) shouldBe listOf(1, 3, 5)
             result.failures.last().arguments["otherIndex"] shouldBe 1
             names() to bench.count(BOOKING) shouldBe (listOf("n2", "old") to 2)
+        }
+
+        test("neither a parent nor a rival is refused for a row that is left out anyway") {
+            val bad = db.customer { email = "nowhere" }
+            val invoice = db.invoice(db.fetchSingle(CUSTOMER).id)
+            val lines = listOf(db.line(null), db.line(null).apply { position = null })
+            val notes = List(2) { db.note(null, "same") }
+            val all = notes + bad + invoice + lines
+
+            guard.queue(db) {
+                storeAll(all)
+                link(notes[0], Keys.INVOICE_NOTE_AUTHOR, bad)
+                lines.forEach { link(it, Keys.INVOICE_LINE_INVOICE, invoice) }
+            }.flushValid().blamed(all) shouldBe listOf(0, 2, 5)
+        }
+
+        test("an update of nothing but a bad value is gathered like any other").config(
+            enabled = System.getProperty("rowguard.dirtyTracking") != "MODIFIED",
+        ) {
+            val old = Input.of(mapOf("age" to "x")).into(db.fetchSingle(CUSTOMER))
+
+            refusal { db.inTransaction { old.also { attach(it) }.store() + room().apply { name = null }.store() } }
+                .summary shouldBe listOf("customer.age INVALID_VALUE", "room.name NULL_NOT_ALLOWED")
+            old.changed() shouldBe false
         }
 
         test("the children of a bad row are bad too") {

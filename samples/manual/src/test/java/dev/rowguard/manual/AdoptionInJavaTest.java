@@ -1,26 +1,27 @@
 package dev.rowguard.manual;
 
-import java.util.ArrayList;
-import org.jooq.Configuration;
-import org.jooq.DSLContext;
-import dev.rowguard.Input;
-import org.jooq.exception.IntegrityConstraintViolationException;
-import java.util.List;
-import java.util.Map;
-import dev.rowguard.Origin;
-import dev.rowguard.jooq.RowGuard;
-import dev.rowguard.jooq.spring.RowGuardCustomizer;
-import dev.rowguard.Rules;
-import dev.rowguard.fixtures.TestDatabase;
-import dev.rowguard.jooq.UnitOfWork;
-import dev.rowguard.ValidationException;
-import dev.rowguard.ValidationFailure;
-import dev.rowguard.ValidationResult;
 import static dev.rowguard.ValueRules.notBlank;
 import static dev.rowguard.fixtures.Tables.CUSTOMER;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+
+import dev.rowguard.Input;
+import dev.rowguard.Origin;
+import dev.rowguard.Rules;
+import dev.rowguard.ValidationException;
+import dev.rowguard.ValidationFailure;
+import dev.rowguard.ValidationResult;
+import dev.rowguard.fixtures.TestDatabase;
 import dev.rowguard.fixtures.tables.records.CustomerRecord;
+import dev.rowguard.jooq.RowGuard;
+import dev.rowguard.jooq.UnitOfWork;
+import dev.rowguard.jooq.spring.RowGuardCustomizer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jooq.Configuration;
+import org.jooq.DSLContext;
+import org.jooq.exception.IntegrityConstraintViolationException;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.springframework.context.annotation.Bean;
@@ -44,24 +45,30 @@ class AdoptionInJavaTest {
     List<String> names = List.of("", "Ada", " ");
 
     RowGuard guard = RowGuard.of(rules).withMode(RowGuard.Mode.DROP_IN);
-DSLContext db = guard.install(configuration).dsl();
+    DSLContext db = guard.install(configuration).dsl();
 
-try {
-  db.newRecord(CUSTOMER).with(CUSTOMER.NAME, " ").store();
-} catch (IntegrityConstraintViolationException e) {
-  ValidationResult.carriedBy(e).ifPresent(results::add);
-}
+    try {
+      db.newRecord(CUSTOMER).with(CUSTOMER.NAME, " ").store();
+    } catch (IntegrityConstraintViolationException e) {
+      ValidationResult.carriedBy(e).ifPresent(results::add);
+    }
 
-    Runnable gathering = () -> {
-    db.transaction(
-    tx -> {
-      guard.gather(tx.dsl());
-      names.forEach(name -> tx.dsl().newRecord(CUSTOMER).with(CUSTOMER.NAME, name).store());
-    });
-    };
+    Runnable gathering =
+        () -> {
+          db.transaction(
+              tx -> {
+                guard.gather(tx.dsl());
+                names.forEach(
+                    name -> tx.dsl().newRecord(CUSTOMER).with(CUSTOMER.NAME, name).store());
+              });
+        };
 
     assertEquals(1, results.get(0).getFailureCount());
-    assertEquals(2, assertThrows(ValidationException.class, gathering::run).getValidationResult().getFailureCount());
+    assertEquals(
+        2,
+        assertThrows(ValidationException.class, gathering::run)
+            .getValidationResult()
+            .getFailureCount());
   }
 
   @Test
@@ -72,36 +79,40 @@ try {
 
     Input.of(changes).only(CUSTOMER.NAME, CUSTOMER.AGE).refusingUnknown().into(customer).store();
 
-    assertEquals(List.of("Ada", 36), db.fetchSingle(CUSTOMER).into(CUSTOMER.NAME, CUSTOMER.AGE).intoList());
+    assertEquals(
+        List.of("Ada", 36), db.fetchSingle(CUSTOMER).into(CUSTOMER.NAME, CUSTOMER.AGE).intoList());
   }
 
   @Test
   void importRows() {
-    List<Map<String, String>> rows = List.of(Map.of("Name", "Ada", "Age", ""), Map.of("Name", "Bob", "Age", "old"));
+    List<Map<String, String>> rows =
+        List.of(Map.of("Name", "Ada", "Age", ""), Map.of("Name", "Bob", "Age", "old"));
     List<String> shown = new ArrayList<>();
 
     UnitOfWork work = guard.unitOfWork(db);
-for (int i = 0; i < rows.size(); i++) {
-  Input row = Input.of(rows.get(i)).at(Origin.row(i + 1)).blankAsNull();
-  work.store(row.into(db.newRecord(CUSTOMER)));
-}
-for (ValidationFailure bad : work.flushValid().getFailures()) {
-  shown.add(bad.getOrigin() + ", " + bad.getProperties() + ": " + bad.getDescription());
-}
+    for (int i = 0; i < rows.size(); i++) {
+      Input row = Input.of(rows.get(i)).at(Origin.row(i + 1)).blankAsNull();
+      work.store(row.into(db.newRecord(CUSTOMER)));
+    }
+    for (ValidationFailure bad : work.flushValid().getFailures()) {
+      shown.add(bad.getOrigin() + ", " + bad.getProperties() + ": " + bad.getDescription());
+    }
 
     assertEquals(List.of("row 2, [Age]: must be a whole number"), shown);
     assertEquals(1, db.fetchCount(CUSTOMER));
   }
 
   @Bean
-RowGuardCustomizer strictGuard() {
-  return guard -> guard.withStrict(true);
-}
+  RowGuardCustomizer strictGuard() {
+    return guard -> guard.withStrict(true);
+  }
 
   @Test
   void customizer() {
     DSLContext strict = strictGuard().customize(guard).install(configuration).dsl();
 
-    assertThrows(ValidationException.class, () -> strict.execute("insert into customer (name) values (' ')"));
+    assertThrows(
+        ValidationException.class,
+        () -> strict.execute("insert into customer (name) values (' ')"));
   }
 }

@@ -30,7 +30,6 @@ public final class Gathering {
     final Withheld withheld = new Withheld();
     final Map<Class<?>, int[]> counts = new HashMap<>();
     final Map<Object, Object> learnt = new HashMap<>();
-    @Nullable Reporter reporter;
     @Nullable RuntimeException lastThrown;
     @Nullable ValidationResult lastResult;
   }
@@ -40,6 +39,7 @@ public final class Gathering {
   private final DeferredFamilies families = new DeferredFamilies();
   private final FailureList failures = new FailureList();
   private final Repeats repeats = new Repeats();
+  private @Nullable Reporter reporter;
   private boolean undone;
   private volatile boolean wanted;
   private @Nullable RuntimeException broken;
@@ -91,7 +91,7 @@ public final class Gathering {
   }
 
   public void add(List<Failure> found, Reporter reporter) {
-    shared.reporter = reporter;
+    this.reporter = reporter;
     failures.add(found);
     if (found.stream().anyMatch(failure -> !failure.spec().warning())) {
       reported = null;
@@ -108,7 +108,7 @@ public final class Gathering {
 
   public void defer(
       Family family, Tuple key, Change trigger, FamilyJudge judge, Reporter reporter) {
-    shared.reporter = reporter;
+    this.reporter = reporter;
     families.add(family, key, trigger, judge);
   }
 
@@ -136,13 +136,16 @@ public final class Gathering {
   /** An exception to throw at once: what has been gathered, and this result. */
   public RuntimeException exception(
       ValidationResult now, @Nullable Throwable cause, Reporter reporter) {
-    shared.reporter = reporter;
+    this.reporter = reporter;
     return thrown(new FailureList().add(failures.toResult()).add(now).toResult(), cause);
   }
 
+  private Reporter reporter() {
+    return reporter != null ? reporter : requireNonNull(outer).reporter();
+  }
+
   private RuntimeException thrown(ValidationResult result, @Nullable Throwable cause) {
-    RuntimeException exception =
-        requireNonNull(shared.reporter).exception(result, cause != null ? cause : firstError);
+    RuntimeException exception = reporter().exception(result, cause != null ? cause : firstError);
     reported = exception;
     shared.lastThrown = exception;
     shared.lastResult = result;
@@ -150,7 +153,7 @@ public final class Gathering {
   }
 
   private RuntimeException exception(ValidationResult now, @Nullable Throwable cause) {
-    return exception(now, cause, requireNonNull(shared.reporter));
+    return exception(now, cause, reporter());
   }
 
   /** Throws what has doomed this transaction or one around it, if anything has. */
@@ -186,16 +189,16 @@ public final class Gathering {
 
   /** Throws if this transaction must not end well. It may be asked more than once. */
   public void verify() {
-    if (broken == null && outer == null && shared.reporter != null) {
+    if (broken == null && outer == null && reporter != null) {
       FailureList late = new FailureList();
       families.judgeInto(late);
       families.clear();
       ValidationResult found = late.toResult();
-      if (!shared.reporter.observes()) {
+      if (!reporter.observes()) {
         failures.add(found);
       }
-      shared.reporter.tell(found.getFailures());
-      shared.reporter.tell(found.getWarnings());
+      reporter.tell(found.getFailures());
+      reporter.tell(found.getWarnings());
     }
     throwOwn();
   }
@@ -203,6 +206,9 @@ public final class Gathering {
   /** Hands everything to the transaction around this one, in which the writes now stand. */
   public void passOn() {
     if (outer != null) {
+      if (outer.reporter == null && reporter != null) {
+        outer.reporter = reporter.lasting();
+      }
       outer.families.addAll(families);
       outer.failures.add(failures.toResult());
       outer.broken = outer.broken == null ? broken : outer.broken;

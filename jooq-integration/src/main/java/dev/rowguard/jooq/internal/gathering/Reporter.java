@@ -16,4 +16,9 @@ public interface Reporter {
   default boolean observes() {
     return false;
   }
+
+  /** The one that is to report what is found once the call that this one serves has returned. */
+  default Reporter lasting() {
+    return this;
+  }
 }

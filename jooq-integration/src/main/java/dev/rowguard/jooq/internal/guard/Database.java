@@ -181,7 +181,7 @@ public final class Database {
   }
 
   /** Whether they may cost queries once a write has been refused. */
-  boolean looksBack() {
+  public boolean looksBack() {
     return canLookAhead() && guard.options.lookAhead();
   }
 

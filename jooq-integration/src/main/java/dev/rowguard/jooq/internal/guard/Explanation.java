@@ -23,7 +23,6 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.Stream;
 import org.jooq.Table;
 import org.jooq.TableRecord;
@@ -118,7 +117,7 @@ public final class Explanation {
 
   /** The failures that say more than those which were found before the write. */
   public static List<Failure> beyond(List<Failure> known, List<Failure> found) {
-    Map<TableRecord<?>, List<Failure>> byRecord = new IdentityHashMap<>();
+    IdentityHashMap<TableRecord<?>, List<Failure>> byRecord = new IdentityHashMap<>();
     known.forEach(
         failure ->
             byRecord.computeIfAbsent(failure.record(), record -> new ArrayList<>()).add(failure));

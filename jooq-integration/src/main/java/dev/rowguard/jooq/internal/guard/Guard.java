@@ -45,6 +45,7 @@ public final class Guard implements Reporter {
   public final Rules rules;
   public final Options options;
   private final Planner offline;
+  private final @Nullable Guard elder;
   private final Map<Place, Target> targets;
   private final Set<String> told;
 
@@ -57,20 +58,26 @@ public final class Guard implements Reporter {
   }
 
   public Guard(Rules rules, Options options) {
-    this(rules, options, new ConcurrentHashMap<>(), ConcurrentHashMap.newKeySet());
+    this(rules, options, null);
   }
 
-  private Guard(Rules rules, Options options, Map<Place, Target> targets, Set<String> told) {
+  private Guard(Rules rules, Options options, @Nullable Guard elder) {
     this.rules = rules;
     offline = Planner.offline(rules);
     this.options = options;
-    this.targets = targets;
-    this.told = told;
+    this.elder = elder;
+    targets = elder == null ? new ConcurrentHashMap<>() : elder.targets;
+    told = elder == null ? ConcurrentHashMap.newKeySet() : elder.told;
   }
 
-  /** One with other options, which shares what this one learns. */
+  /** One with other options for the length of a call, which shares what this one learns. */
   Guard sibling(Options other) {
-    return new Guard(rules, other, targets, told);
+    return new Guard(rules, other, this);
+  }
+
+  @Override
+  public Reporter lasting() {
+    return elder == null ? this : elder;
   }
 
   @Override
@@ -86,7 +93,10 @@ public final class Guard implements Reporter {
   public void quietly(Runnable check) {
     try {
       check.run();
-    } catch (RuntimeException | AssertionError | LinkageError e) {
+    } catch (Throwable e) {
+      if (e instanceof OutOfMemoryError fatal) {
+        throw fatal;
+      }
       // An error's text may hold values, and so be new each time.
       if (told.add(
           e instanceof BrokenRule

@@ -168,9 +168,20 @@ final class Fate {
       database.guard.tell(failures.stream().filter(failure -> failure.spec().warning()).toList());
       return;
     }
+    if (database.isDropIn() && database.looksBack()) {
+      // Without the guard, a taken key would have decided which handler runs.
+      Check.Mode ahead = new Check.Mode(true, tracked > 1, true);
+      List<Failure> ofKeys =
+          new Judge(database, database.rowsToWrite())
+              .again(ahead, judged, tracked)
+              .verdict
+              .withLikely();
+      failures =
+          Stream.concat(failures.stream(), Explanation.beyond(failures, ofKeys).stream()).toList();
+    }
     database.guard.tell(failures);
     if (done.isStopped() && !canWithhold()) {
-      throw database.exception(done.verdict.toResult(), null);
+      throw database.exception(new FailureList().add(failures).toResult(), null);
     }
     if (done.isStopped()) {
       withhold(failures);

@@ -37,6 +37,8 @@ final class Onlooker implements ExecuteListener {
     Write write = query == null ? null : Writes.claim(query);
     if (write != null) {
       write.enter(null);
+    } else {
+      LostInput.refuse(installation.guard, context);
     }
     if (Guard.isOff()
         || query instanceof DDLQuery

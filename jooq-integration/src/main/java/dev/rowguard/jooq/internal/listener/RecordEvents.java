@@ -1,6 +1,8 @@
 package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.Provenances;
+import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.rows.Preparer;
 import dev.rowguard.internal.rule.BrokenRule;
 import dev.rowguard.jooq.internal.guard.Database;
@@ -11,6 +13,7 @@ import dev.rowguard.jooq.internal.transaction.Transaction;
 import org.jooq.Configuration;
 import org.jooq.RecordContext;
 import org.jooq.TableRecord;
+import org.jooq.UniqueKey;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +45,23 @@ final class RecordEvents extends WriteEvents {
       guard().requireWholeInput(record);
     }
     Writes.begin(write);
+  }
+
+  /** Failures are gathered when a statement starts, so one is made up, which will not be sent. */
+  @Override
+  void startFaulty(
+      Configuration configuration, TableRecord<?> record, @Nullable Operation operation) {
+    UniqueKey<?> key = record.getTable().getPrimaryKey();
+    int column = key == null ? -1 : record.indexOf(key.getFields().get(0));
+    if (operation != Operation.UPDATE
+        || column < 0
+        || Dirty.writesModifiedOnly(configuration)
+        || Provenances.of(record).faults().stream().anyMatch(fault -> fault.column() == column)) {
+      super.startFaulty(configuration, record, operation);
+    } else {
+      start(configuration, record, operation);
+      Dirty.setTouched(record, column, true);
+    }
   }
 
   private static void requireStatementEvents(Configuration configuration) {

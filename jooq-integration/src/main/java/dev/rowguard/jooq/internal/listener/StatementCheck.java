@@ -148,7 +148,9 @@ final class StatementCheck {
       execution.pass(unjudged);
       return;
     }
-    execution.passUntilBound(unjudged, rows -> judge(database, writesOfBound(rows), query));
+    execution.passUntilBound(
+        unjudged,
+        (List<Map<Integer, @Nullable Object>> rows) -> judge(database, writesOfBound(rows), query));
   }
 
   private Fate judge(Database database, List<List<Dml>> statements, @Nullable Query withholdable) {

@@ -107,8 +107,11 @@ final class StatementEvents implements ExecuteListener {
       batch.pass(context, execution);
     } else if (write != null) {
       write.pass(requireNonNull(query), execution);
-    } else if (!Guard.isOff()) {
-      new StatementCheck(installation, context).check(execution);
+    } else {
+      LostInput.refuse(installation.guard, context);
+      if (!Guard.isOff()) {
+        new StatementCheck(installation, context).check(execution);
+      }
     }
   }
 

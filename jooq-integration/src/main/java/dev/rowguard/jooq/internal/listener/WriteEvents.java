@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.internal.listener;
 
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.failure.Provenances;
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.jooq.internal.guard.Guard;
 import org.jooq.Configuration;
@@ -20,6 +21,12 @@ abstract class WriteEvents implements RecordListener {
   /** Called for a write that will send a statement; a merge has no operation yet. */
   abstract void start(
       Configuration configuration, TableRecord<?> record, @Nullable Operation operation);
+
+  /** Called for a write that has nothing to send but input that could not be taken. */
+  void startFaulty(
+      Configuration configuration, TableRecord<?> record, @Nullable Operation operation) {
+    guard().requireWholeInput(record);
+  }
 
   @Override
   public final void insertStart(RecordContext context) {
@@ -49,8 +56,8 @@ abstract class WriteEvents implements RecordListener {
               : operation != Operation.DELETE && !updatesUnchanged(context);
       if (!idle || Dirty.writesAny(record)) {
         start(context.configuration(), record, operation);
-      } else {
-        guard().requireWholeInput(record);
+      } else if (Provenances.hasFaults(record)) {
+        startFaulty(context.configuration(), record, operation);
       }
     }
   }

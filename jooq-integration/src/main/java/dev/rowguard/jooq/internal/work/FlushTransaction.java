@@ -2,6 +2,7 @@ package dev.rowguard.jooq.internal.work;
 
 import dev.rowguard.ValidationResult;
 import dev.rowguard.jooq.internal.guard.Database;
+import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
 import dev.rowguard.jooq.internal.jdbc.Connections;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
@@ -113,7 +114,9 @@ final class FlushTransaction {
     } else if (!(provider instanceof DefaultConnectionProvider)) {
       lease.close();
     }
-    installation.prepareLocks(own);
+    if (!Guard.isOff()) {
+      installation.prepareLocks(own);
+    }
     return own.dsl()
         .transactionResult(
             inner -> {

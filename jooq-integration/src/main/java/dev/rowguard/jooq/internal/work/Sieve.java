@@ -15,11 +15,13 @@ import dev.rowguard.jooq.internal.guard.Installation;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jooq.Configuration;
+import org.jooq.Field;
 import org.jooq.ForeignKey;
 import org.jooq.Table;
 import org.jooq.TableRecord;
@@ -68,7 +70,7 @@ public final class Sieve {
 
   /** Answers whether any record is to blame. */
   private boolean sortOut(List<Queued> left, ValidationResult result) {
-    Map<TableRecord<?>, List<Failure>> found = new IdentityHashMap<>();
+    IdentityHashMap<TableRecord<?>, List<Failure>> found = new IdentityHashMap<>();
     Set<TableRecord<?>> queued = Collections.newSetFromMap(new IdentityHashMap<>());
     left.forEach(write -> queued.add(write.record()));
     List<Failure> failures = result.getFailures().stream().map(Failure.class::cast).toList();
@@ -78,12 +80,14 @@ public final class Sieve {
     if (found.isEmpty()) {
       blameRelatives(left, failures, found);
     }
-    // A row that only clashes with a bad one has its turn once that is gone.
+    postponeConsequences(found);
+    // Of a chain of clashes, a row has its turn once the one before it is gone.
     Set<TableRecord<?>> bad = Collections.newSetFromMap(new IdentityHashMap<>());
     for (Queued write : left) {
-      List<Failure> own = found.getOrDefault(write.record(), List.of());
       List<Failure> certain =
-          own.stream().filter(failure -> !bad.contains(failure.supplied().get("other"))).toList();
+          found.getOrDefault(write.record(), List.of()).stream()
+              .filter(failure -> !bad.contains(failure.supplied().get("other")))
+              .toList();
       if (!certain.isEmpty()) {
         refused.put(write.record(), certain);
         bad.add(write.record());
@@ -92,9 +96,57 @@ public final class Sieve {
     return !bad.isEmpty();
   }
 
+  /**
+   * A row that only clashes with another, or whose children fail, may pass without the bad rows.
+   */
+  private void postponeConsequences(IdentityHashMap<TableRecord<?>, List<Failure>> found) {
+    Set<TableRecord<?>> faulty = Collections.newSetFromMap(new IdentityHashMap<>());
+    found.forEach(
+        (record, failures) -> {
+          if (failures.stream()
+              .anyMatch(failure -> !failure.supplied().containsKey("otherIndex"))) {
+            faulty.add(record);
+          }
+        });
+    Set<Object> wanted = new HashSet<>();
+    Set<TableRecord<?>> linked = Collections.newSetFromMap(new IdentityHashMap<>());
+    for (TableRecord<?> child : faulty) {
+      links.of(child).forEach(tie -> linked.add(tie.parent()));
+      child
+          .getTable()
+          .getReferences()
+          .forEach(key -> wanted.add(List.of(key.getKey(), valuesOf(child, key.getFields()))));
+    }
+    List<TableRecord<?>> first =
+        faulty.stream()
+            .filter(record -> !linked.contains(record))
+            .filter(
+                record ->
+                    record.getTable().getKeys().stream()
+                        .noneMatch(
+                            key ->
+                                !valuesOf(record, key.getFields()).contains(null)
+                                    && wanted.contains(
+                                        List.of(key, valuesOf(record, key.getFields())))))
+            .toList();
+    if (!first.isEmpty()) {
+      faulty.clear();
+      faulty.addAll(first);
+    }
+    if (!faulty.isEmpty()) {
+      found.keySet().removeIf(record -> !faulty.contains(record));
+    }
+  }
+
+  private static List<?> valuesOf(TableRecord<?> record, List<? extends Field<?>> fields) {
+    return fields.stream().map(record::get).toList();
+  }
+
   /** A rule over children fails on their stored parent, which the import cannot leave out. */
   private static void blameRelatives(
-      List<Queued> left, List<Failure> failures, Map<TableRecord<?>, List<Failure>> found) {
+      List<Queued> left,
+      List<Failure> failures,
+      IdentityHashMap<TableRecord<?>, List<Failure>> found) {
     for (Failure failure : failures) {
       for (Queued write : left) {
         TableRecord<?> child = write.record();
@@ -112,13 +164,13 @@ public final class Sieve {
     if (!key.getKey().getTable().equals(parent.getTable())) {
       return false;
     }
-    List<?> wanted = key.getKeyFields().stream().map(parent::get).toList();
+    List<?> wanted = valuesOf(parent, key.getKeyFields());
     return !wanted.contains(null)
-        && (wanted.equals(key.getFields().stream().map(child::get).toList())
+        && (wanted.equals(valuesOf(child, key.getFields()))
             || wanted.equals(key.getFields().stream().map(child::original).toList()));
   }
 
-  private static void note(Map<TableRecord<?>, List<Failure>> found, Failure failure) {
+  private static void note(IdentityHashMap<TableRecord<?>, List<Failure>> found, Failure failure) {
     found.computeIfAbsent(failure.record(), record -> new ArrayList<>()).add(failure);
   }
 
@@ -158,7 +210,7 @@ public final class Sieve {
   /** By their places in the whole queue, which no later attempt has. */
   private static List<Failure> numbered(List<Failure> failures, List<Queued> queue) {
     Map<Table<?>, Integer> counts = new HashMap<>();
-    Map<Object, Integer> places = new IdentityHashMap<>();
+    IdentityHashMap<Object, Integer> places = new IdentityHashMap<>();
     queue.forEach(
         write ->
             places.put(
