@@ -111,8 +111,8 @@ public final class Document {
             Property.key(property.name()),
             key,
             property.valueIn(value));
-      } catch (IllegalArgumentException unreadable) {
-        // No record can have been filled from a getter that throws.
+      } catch (RuntimeException unreadable) {
+// No record can have been filled from what cannot be read.
       }
     }
   }
