@@ -112,7 +112,7 @@ public final class Document {
             key,
             property.valueIn(value));
       } catch (RuntimeException unreadable) {
-// No record can have been filled from what cannot be read.
+        // No record can have been filled from what cannot be read.
       }
     }
   }

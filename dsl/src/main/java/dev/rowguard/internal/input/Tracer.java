@@ -35,7 +35,7 @@ public final class Tracer {
     List<ValidationFailure> all =
         Stream.concat(result.getFailures().stream(), result.getWarnings().stream()).toList();
     // Of identical items either all fail, or those that repeat an earlier one.
-for (int i = all.size() - 1; i >= 0; i--) {
+    for (int i = all.size() - 1; i >= 0; i--) {
       Failure failure = (Failure) all.get(i);
       if (told(failure) == null) {
         items.computeIfAbsent(failure.record(), sources::of);

@@ -1,5 +1,6 @@
 package dev.rowguard.jooq.statement
 
+import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.dialect.engine
 import dev.rowguard.jooq.listener.openConnections
 import dev.rowguard.jooq.support.inTransaction
@@ -76,6 +77,37 @@ class StatementModelTest :
                 bench.openConnections shouldBe 0
             }
             tally.merge("${move.kind} ${if (broken.isEmpty()) "taken" else "refused"}", 1, Int::plus)
+        }
+
+        test("in observe mode a statement has its own outcome, and is told of exactly when it breaks a rule") {
+            bench.warehouse()
+            val own = Random(Integer.getInteger("rowguard.model.seed", 0))
+            val statements = RandomStatements(own)
+            val wrong = mutableListOf<String>()
+            var told = 0
+            warningsOf {
+                repeat(count / 3) {
+                    bench.restock()
+                    val chosen = laws.shuffled(own).take(own.nextInt(1, 6))
+                    val heard = mutableSetOf<String>()
+                    val guard = RowGuard.of(rules { chosen.forEach { it.declare(this) } })
+                    val db = bench.guarded(guard.withMode(RowGuard.Mode.OBSERVE).withFailures { heard += it.code })
+                    val move = statements.next()
+                    val broken = brokenBy(move, chosen) ?: return@repeat
+                    val (answer, after) = tried { move.run(this) to Stock(this) } ?: return@repeat
+
+                    val result = if (own.nextBoolean()) db.inTransaction { move.run(this) } else move.run(db)
+
+                    withClue(move) { result to Stock(bench.plain).content shouldBe (answer to after.content) }
+                    // A buffer hides what only the stored rows would show.
+                    val hidden = move.kind == "batched" && heard.isEmpty()
+                    if (heard.isEmpty() != broken.isEmpty() && !hidden) wrong += "$move breaks $broken, told $heard"
+                    told += heard.size
+                }
+            }.filter { "could not be observed" in it }.shouldBeEmpty()
+
+            told shouldBeGreaterThan count / 60
+            wrong.shouldBeEmpty()
         }
 
         test(

@@ -98,6 +98,7 @@ public final class Guard implements Reporter {
         throw fatal;
       }
       // An error's text may hold values, and so be new each time.
+
       if (told.add(
           e instanceof BrokenRule
               ? String.valueOf(e.getMessage()).replaceFirst("(?s) threw .*", "")

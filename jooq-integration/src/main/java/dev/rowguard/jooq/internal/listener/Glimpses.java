@@ -10,6 +10,7 @@ import java.sql.Connection;
 import java.util.Deque;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import org.jooq.ConnectionProvider;
+import org.jooq.impl.DefaultConnectionProvider;
 import org.jooq.tools.jdbc.BatchedConnection;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class Glimpses implements ConnectionProvider {
   private record Loan(Connection given, Connection lent, @Nullable OwnSavepoint savepoint) {}
 
-  private final ConnectionProvider source;
+  private volatile ConnectionProvider source;
   private final @Nullable Backend shielding;
   private final Deque<Loan> loans = new ConcurrentLinkedDeque<>();
 
@@ -32,6 +33,10 @@ final class Glimpses implements ConnectionProvider {
   /** The same without savepoints, for one who only asks the connection about itself. */
   ConnectionProvider unshielded() {
     return new Glimpses(source, null);
+  }
+
+  void stayOn(Connection connection) {
+    source = new DefaultConnectionProvider(connection);
   }
 
   boolean isBatched() {

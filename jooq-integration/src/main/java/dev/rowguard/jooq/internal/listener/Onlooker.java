@@ -133,7 +133,10 @@ final class Onlooker implements ExecuteListener {
 
   @Override
   public void executeEnd(ExecuteContext context) {
-    if (context.data(Rehearsal.class) != null) {
+    // A batch of statements is observed on its own connection, which is gone at its end.
+    if (context.query() == null
+        && context.data(Sighting.class) instanceof Sighting sighting
+        && !sighting.isOfRecords()) {
       finish(context);
     }
   }

@@ -38,6 +38,7 @@ final class Sighting {
   private final List<Change> changes = new ArrayList<>();
   private List<Change> standIns = List.of();
   private int tracked;
+  private boolean ofRecords;
   private @Nullable TransactionCheck check;
   private @Nullable Observation observation;
 
@@ -62,7 +63,12 @@ final class Sighting {
   }
 
   void add(Write write, @Nullable Query query) {
+    ofRecords = true;
     changes.add(numbered(write.preview(database, query)));
+  }
+
+  boolean isOfRecords() {
+    return ofRecords;
   }
 
   /** A batch's records are judged before the first of its statements. */
@@ -121,6 +127,17 @@ final class Sighting {
 
   /** Judges what the write has left, or else explains its error. */
   void finish(ExecuteContext context) {
+    try {
+      judgeOutcome(context);
+    } finally {
+      if (database.transaction != null) {
+        // For the rules that wait for the commit.
+        connections.stayOn(database.transaction.outermost().connection());
+      }
+    }
+  }
+
+  private void judgeOutcome(ExecuteContext context) {
     Observation watching = observation;
     if (context.exception() != null) {
       if (watching != null) {
