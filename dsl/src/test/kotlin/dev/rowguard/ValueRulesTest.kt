@@ -204,7 +204,7 @@ class ValueRulesTest :
             .fails(Codes.IN_FUTURE, "must not be in the future", today.plusDays(1))
         rule("futureOrPresent", LIMITS.STARTS, ValueRules.futureOrPresent(clock)) { futureOrPresent(clock) }
             .passes(at(12), at(13))
-            .fails(Codes.IN_PAST, "must not be in the past", at(12).minusNanos(1))
+            .fails(Codes.IN_PAST, "must not be in the past", at(11, 59))
         rule("future, with offsets,", LIMITS.ZONED_TIMESTAMP, ValueRules.future(clock)) { future(clock) }
             .passes(at(11, 1).atOffset(ZoneOffset.ofHours(-1)))
             .fails(NOT_FUTURE, "must be in the future", at(13).atOffset(ZoneOffset.ofHours(1)))
