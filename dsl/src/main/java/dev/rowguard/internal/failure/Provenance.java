@@ -87,6 +87,16 @@ public record Provenance(
         Stream.concat(kept, later.faults.stream()).toList());
   }
 
+  /** Leaves each column whose value could not be converted as it was, and unwritten. */
+  public void resetFaultsIn(TableRecord<?> record) {
+    for (int i = 0; i < faults.size(); i++) {
+      Fault fault = faults.get(i);
+      if (fault.column >= 0) {
+        Dirty.load(record, fault.column, fault.left);
+      }
+    }
+  }
+
   static List<Object> pathOf(@Nullable Origin origin) {
     return origin == null ? List.of() : origin.getPath();
   }

@@ -55,7 +55,7 @@ public record Wording(List<BiFunction<String, Locale, @Nullable String>> sources
   /** The labels of the failure's fields, or of its table if it has none. */
   public String label(Failure failure, Locale locale) {
     Table<?> table = failure.record().getTable();
-    if (!failure.getProperties().isEmpty() && failure.spec().fields().isEmpty()) {
+    if (failure.spec().fields().isEmpty() && !failure.getProperties().isEmpty()) {
       return ValueFormat.format(failure.getProperties().get(0), locale);
     }
     if (failure.spec().fields().isEmpty()) {

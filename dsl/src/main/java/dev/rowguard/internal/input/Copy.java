@@ -8,7 +8,6 @@ import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.failure.Provenance;
 import dev.rowguard.internal.failure.Provenances;
-import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Tables;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.internal.schema.TableModel;
@@ -82,11 +81,7 @@ public final class Copy {
     Provenance all =
         earlier.and(
             new Provenance(origin, entries, faults), manner.has(Manner.Option.REFUSE_UNKNOWN));
-    for (Provenance.Fault fault : all.faults()) {
-      if (fault.column() >= 0) {
-        Dirty.load(record, fault.column(), fault.left());
-      }
-    }
+    all.resetFaultsIn(record);
     Provenances.set(record, all);
     if (!faults.isEmpty()) {
       Provenances.markUnseen(record, true);

@@ -34,12 +34,11 @@ enum Evidence {
   }
 
   /** A column's value, in the forms that are compared. */
-  record Cell(Field<?> field, String key, @Nullable Object value, String text, boolean written) {
+  record Cell(String key, @Nullable Object value, String text, boolean written) {
     static Cell of(TableRecord<?> record, int column) {
       Field<?> field = requireNonNull(record.field(column));
       Object value = record.get(column);
       return new Cell(
-          field,
           Property.key(field.getName()),
           value,
           textOf(value),

@@ -160,14 +160,10 @@ public final class TablePlan {
   public void prepare(TableRecord<?> record, Operation operation) {
     if (hasPreparations()) {
       BitSet written = Dirty.touched(Tables.impl(record));
-      List<Provenance.Fault> faults = Provenances.of(record).faults();
+      Provenance unprepared = Provenances.of(record);
       runPreparations(record, operation);
-      for (int i = 0; i < faults.size(); i++) {
-        // Or a step would seem to have mended a value that it has never seen.
-        if (faults.get(i).column() >= 0) {
-          Dirty.load(record, faults.get(i).column(), faults.get(i).left());
-        }
-      }
+      // Or a step would seem to have mended a value that it has never seen.
+      unprepared.resetFaultsIn(record);
       for (int i = written.nextClearBit(0); i < record.size(); i = written.nextClearBit(i + 1)) {
         if (Objects.deepEquals(record.get(i), record.original(i))) {
           Dirty.setTouched(record, i, false);

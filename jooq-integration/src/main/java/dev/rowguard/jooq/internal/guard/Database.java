@@ -94,8 +94,7 @@ public final class Database {
 
   /** For a check that takes no locks, and borrows a connection for each query. */
   public static Database reading(Installation installation, Configuration configuration) {
-    Lease unused = new Lease(configuration.connectionProvider());
-    return new Database(installation, configuration, unused, null);
+    return looking(installation, configuration, null);
   }
 
   /** For a check that may only look, beside a transaction that runs its own course. */
@@ -128,6 +127,16 @@ public final class Database {
     return isDropIn() && guard.options.exception() == null
         ? new DropIn(guard, configuration)
         : guard;
+  }
+
+  /**
+   * The change's place among the rows of its table: in the transaction, or else by these counts.
+   */
+  public int nextPlace(Change change, Map<Table<?>, Integer> counts) {
+    Gathering gathering = gathering();
+    return gathering != null
+        ? gathering.nextIndex(change.record())
+        : counts.merge(change.model.table, 1, Integer::sum) - 1;
   }
 
   /** Where failures wait for the end of the transaction; null if they must be thrown at once. */

@@ -18,8 +18,8 @@ import org.jooq.Select;
 import org.jooq.impl.DefaultConnectionProvider;
 
 /**
- * The listener of observe mode. It lends no connection, alters no exception and throws nothing, so
- * a statement runs as it does without a guard.
+ * The listener of observe mode. It lends no connection and alters no exception, so a statement runs
+ * as it does without a guard. It throws only for {@link LostInput}.
  */
 final class Onlooker implements ExecuteListener {
   private static final long serialVersionUID = 1L;

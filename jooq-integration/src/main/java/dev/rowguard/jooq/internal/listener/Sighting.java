@@ -7,7 +7,6 @@ import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.rows.Check;
 import dev.rowguard.jooq.internal.backend.known.Backends;
 import dev.rowguard.jooq.internal.error.Blame;
-import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Explanation;
 import dev.rowguard.jooq.internal.guard.Installation;
@@ -114,11 +113,7 @@ final class Sighting {
   }
 
   private Change numbered(Change change) {
-    Gathering gathering = database.gathering();
-    return change.at(
-        gathering != null
-            ? gathering.nextIndex(change.record())
-            : counts.merge(change.model.table, 1, Integer::sum) - 1);
+    return change.at(database.nextPlace(change, counts));
   }
 
   private List<Change> sent() {

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.plan.Planner;
-import dev.rowguard.jooq.internal.gathering.Gathering;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
 import dev.rowguard.jooq.internal.guard.Installation;
@@ -102,8 +101,12 @@ final class StatementCheck {
   /** The same for these rows of a bind batch. */
   List<List<Dml>> writesOfBound(List<Map<Integer, @Nullable Object>> rows) {
     Query query = context.batchQueries()[0];
-    List<Dml> writes = writesOf(query, List::of, false);
-    Binds binds = Binds.placeholdersOf(configuration, query);
+    return writesOfBound(
+        query, writesOf(query, List::of, false), Binds.placeholdersOf(configuration, query), rows);
+  }
+
+  private List<List<Dml>> writesOfBound(
+      Query query, List<Dml> writes, Binds binds, List<Map<Integer, @Nullable Object>> rows) {
     List<List<Dml>> statements = new ArrayList<>();
     for (Map<Integer, @Nullable Object> row : rows) {
       Binds bound = binds.with(row);
@@ -150,18 +153,15 @@ final class StatementCheck {
     }
     execution.passUntilBound(
         unjudged,
-        (List<Map<Integer, @Nullable Object>> rows) -> judge(database, writesOfBound(rows), query));
+        (List<Map<Integer, @Nullable Object>> rows) ->
+            judge(database, writesOfBound(query, writes, binds, rows), query));
   }
 
   private Fate judge(Database database, List<List<Dml>> statements, @Nullable Query withholdable) {
-    Gathering gathering = database.gathering();
     return Fate.ofStatements(
         database,
         Script.of(database, statements),
-        change ->
-            gathering != null
-                ? gathering.nextIndex(change.record())
-                : counts.merge(change.model.table, 1, Integer::sum) - 1,
+        change -> database.nextPlace(change, counts),
         withholdable,
         requireNonNull(Execution.of(context)).way());
   }

@@ -37,7 +37,7 @@ final class Write {
   final boolean checked = !Guard.isOff();
 
   private final Installation installation;
-  final @Nullable Operation operation;
+  private final @Nullable Operation operation;
   private final Snapshot before;
   private int index;
   private @Nullable Fate fate;

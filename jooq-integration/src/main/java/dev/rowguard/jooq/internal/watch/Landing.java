@@ -146,11 +146,7 @@ final class Landing {
   }
 
   private Change numbered(Change change) {
-    Gathering gathering = database.gathering();
-    return change.at(
-        gathering != null
-            ? gathering.nextIndex(change.record())
-            : counts.merge(change.model.table, 1, Integer::sum) - 1);
+    return change.at(database.nextPlace(change, counts));
   }
 
   private void flush() {
