@@ -10,6 +10,7 @@ import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.schema.Unknown;
 import java.util.BitSet;
+import java.util.List;
 import org.jooq.TableRecord;
 
 /** Judges an input by a table's rules. */
@@ -19,8 +20,10 @@ final class Inputs {
   /** Judges the carried columns, as an insert into a new record. */
   static ValidationResult judge(TablePlan plan, Input input, TableRecord<?> record) {
     BitSet carried = input.copyTo(record, true);
-    plan.prepare(record, Operation.INSERT);
-    Change change = plan.change(record, Operation.INSERT);
+    List<Integer> missed = plan.prepare(record, Operation.INSERT);
+    Change change =
+        plan.change(record, Operation.INSERT)
+            .missing(missed.stream().filter(carried::get).toList());
     for (int column : plan.model.allColumns) {
       if (!carried.get(column) && !change.isWritten(column)) {
         change = change.with(column, new Gap(new Unknown(), Gap.Source.NOWHERE));

@@ -24,6 +24,17 @@ final class Lambdas {
         Lambdas.<R, R, TableRecord<?>>related((row, same, failures) -> rule.check(row, failures)));
   }
 
+  static <R extends Record> Rule predicate(Predicate<? super R> passes) {
+    requireNonNull(passes, "passes");
+    return new LambdaRule(
+        (change, row, declaration, found) -> {
+          if (!passes.test((R) row)) {
+            int[] blamed = change.model.indexesOf(declaration.spec().fields());
+            found.add(declaration.spec(), blamed.length == 0 ? null : change.valueOf(blamed));
+          }
+        });
+  }
+
   static <R extends Record, T, U> Rule.Body<U> related(RelatedRule<R, T> rule) {
     return (change, related, declaration, found) -> {
       Failures<R> failures = new Failures<>(change);

@@ -132,6 +132,14 @@ public final class RulesBuilder<R extends TableRecord<R>> {
   }
 
   /**
+   * Adds a rule that fails with {@code code} where {@code passes} is false. Give it a {@link
+   * #message}, and fields to {@link #blame}.
+   */
+  public RulesBuilder<R> rule(String code, Predicate<? super R> passes) {
+    return add(Lambdas.<R>predicate(passes), spec(code));
+  }
+
+  /**
    * Replaces a value that a record writes, say by a trimmed one, before any rule sees it. The step
    * does not run on null, nor on a column that is not written.
    */

@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNull;
 import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.rule.FieldRule;
+import dev.rowguard.internal.rule.Part;
 import dev.rowguard.internal.value.Bounds;
 import java.lang.invoke.MethodType;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jooq.Field;
 import org.jspecify.annotations.Nullable;
 
@@ -21,7 +23,7 @@ public final class ValueRule<T> {
   private final FailureSpec spec;
   private final Predicate<Object> test;
   private final boolean required;
-  private final int depth;
+  private final List<Part> path;
   private final @Nullable Bounds bounds;
   private final List<?> listed;
 
@@ -29,13 +31,13 @@ public final class ValueRule<T> {
       FailureSpec spec,
       Predicate<Object> test,
       boolean required,
-      int depth,
+      List<Part> path,
       @Nullable Bounds bounds,
       List<?> listed) {
     this.spec = spec;
     this.test = test;
     this.required = required;
-    this.depth = depth;
+    this.path = path;
     this.bounds = bounds;
     this.listed = listed;
   }
@@ -52,11 +54,11 @@ public final class ValueRule<T> {
   @SuppressWarnings("unchecked")
   static <T> ValueRule<T> builtIn(FailureSpec spec, Predicate<? super T> passes) {
     Predicate<Object> test = (Predicate<Object>) passes;
-    return new ValueRule<>(spec, test, false, 0, Bounds.passing(test), List.of());
+    return new ValueRule<>(spec, test, false, List.of(), Bounds.passing(test), List.of());
   }
 
   static <T> ValueRule<T> refusingNull(FailureSpec spec) {
-    return new ValueRule<>(spec, value -> true, true, 0, Bounds.ALL, List.of());
+    return new ValueRule<>(spec, value -> true, true, List.of(), Bounds.ALL, List.of());
   }
 
   static <T> ValueRule<T> listing(String code, List<?> values, Predicate<Object> passes) {
@@ -64,14 +66,14 @@ public final class ValueRule<T> {
         FailureSpec.of(code).argument("values", values),
         passes,
         false,
-        0,
+        List.of(),
         Bounds.passing(passes),
         values);
   }
 
   /** Says which values certainly pass, where that is quicker to tell than by the test. */
   ValueRule<T> within(@Nullable Bounds passing) {
-    return new ValueRule<>(spec, test, required, depth, passing, listed);
+    return new ValueRule<>(spec, test, required, path, passing, listed);
   }
 
   /** Adds a named argument, which a message set after it may show as {@code {name}}. */
@@ -104,18 +106,25 @@ public final class ValueRule<T> {
   }
 
   private ValueRule<T> with(FailureSpec changed) {
-    return new ValueRule<>(changed, test, required, depth, bounds, listed);
+    return new ValueRule<>(changed, test, required, path, bounds, listed);
   }
 
-  <A> ValueRule<A> forElements() {
+  /** The same rule on a part of a larger value. */
+  <W> ValueRule<W> under(Part part) {
     return new ValueRule<>(
-        spec.supplying(Failure.ELEMENT_INDEX), test, required, depth + 1, null, listed);
+        part instanceof Part.Elements ? spec.supplying(Failure.ELEMENT_INDEX) : spec,
+        test,
+        required,
+        Stream.concat(Stream.of(part), path.stream()).toList(),
+        null,
+        listed);
   }
 
   void declare(Declarations declarations, Field<?> field, int column) {
     Class<?> type = field.getType();
-    for (int i = 0; i < depth && type.isArray(); i++) {
-      type = type.getComponentType();
+    for (Part part : path) {
+      type =
+          part instanceof Part.Elements && type.isArray() ? type.getComponentType() : Object.class;
     }
     // A converter may name a primitive class, whose values reach a rule boxed.
     type = MethodType.methodType(type).wrap().returnType();
@@ -132,6 +141,6 @@ public final class ValueRule<T> {
       }
     }
     declarations.onValue(
-        new FieldRule(column, test, required, depth, bounds), spec.on(List.of(field)));
+        new FieldRule(column, test, required, path, bounds), spec.on(List.of(field)));
   }
 }

@@ -3,6 +3,7 @@ package dev.rowguard;
 import static java.util.Objects.requireNonNull;
 
 import dev.rowguard.internal.failure.FailureSpec;
+import dev.rowguard.internal.rule.Part;
 import dev.rowguard.internal.value.Bounds;
 import dev.rowguard.internal.value.Numbers;
 import dev.rowguard.internal.value.Order;
@@ -14,6 +15,7 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -74,9 +76,13 @@ public final class ValueRules {
    * repeated group such as {@code (a|b)*}; a text so long that it runs out of stack there fails.
    */
   public static ValueRule<String> matches(String regex) {
-    Pattern pattern = Pattern.compile(requireNonNull(regex, "regex"));
+    return matches(Pattern.compile(requireNonNull(regex, "regex")));
+  }
+
+  /** The same for a compiled pattern, with its flags. */
+  public static ValueRule<String> matches(Pattern pattern) {
     return ValueRule.<String>builtIn(Codes.PATTERN_MISMATCH, text -> Texts.matches(pattern, text))
-        .argument("pattern", regex);
+        .argument("pattern", requireNonNull(pattern, "pattern").pattern());
   }
 
   /** Passes {@code local@domain.tld}, in any script; not quoted names or IP literals. */
@@ -247,7 +253,18 @@ public final class ValueRules {
    * Applies a rule to each element of an array. A failure has the argument {@code elementIndex}.
    */
   public static <T> ValueRule<@Nullable T[]> each(ValueRule<? super T> rule) {
-    return rule.forElements();
+    return rule.under(new Part.Elements());
+  }
+
+  /**
+   * Applies a rule to a part of a value, such as the text inside a converted type: {@code
+   * by(Email::text, email())}. The part is the failure's {@code value}, and a null has no part.
+   */
+  @SuppressWarnings("unchecked")
+  public static <T, P> ValueRule<T> by(
+      Function<? super T, ? extends @Nullable P> part, ValueRule<? super P> rule) {
+    requireNonNull(part, "part");
+    return rule.under(new Part.Projection(value -> part.apply((T) value)));
   }
 
   private static <T> ValueRule<T> ranged(FailureSpec spec, @Nullable T min, @Nullable T max) {

@@ -113,8 +113,8 @@ public final class Scenario {
       TablePlan plan = planner.of(record);
       links.fill(record);
       if (operations.get(i) == Operation.INSERT) {
-        plan.prepare(record, Operation.INSERT);
-        changes.add(plan.change(record, Operation.INSERT));
+        List<Integer> missed = plan.prepare(record, Operation.INSERT);
+        changes.add(plan.change(record, Operation.INSERT).missing(missed));
       } else {
         changes.add(plan.over(rowOf(plan, record, stored), record, operations.get(i)));
       }

@@ -35,8 +35,14 @@ public class FieldScope<T : Any> internal constructor(
     /** See [ValueRules.length]. */
     public fun FieldScope<String>.length(min: Int, max: Int): DeclaredValueRule = add(ValueRules.length(min, max))
 
+    /** See [ValueRules.length]. */
+    public fun FieldScope<String>.length(range: IntRange): DeclaredValueRule = length(range.first, range.last)
+
     /** See [ValueRules.matches]. */
     public fun FieldScope<String>.matches(regex: String): DeclaredValueRule = add(ValueRules.matches(regex))
+
+    /** See [ValueRules.matches]. Its options count. */
+    public fun FieldScope<String>.matches(regex: Regex): DeclaredValueRule = add(ValueRules.matches(regex.toPattern()))
 
     /** See [ValueRules.email]. */
     public fun FieldScope<String>.email(): DeclaredValueRule = add(ValueRules.email())
@@ -82,6 +88,10 @@ public class FieldScope<T : Any> internal constructor(
     public fun <C : Comparable<C>> FieldScope<C>.between(min: C, max: C): DeclaredValueRule =
         add(ValueRules.between(min, max))
 
+    /** See [ValueRules.between]. */
+    public fun <C : Comparable<C>> FieldScope<C>.between(range: ClosedRange<C>): DeclaredValueRule =
+        between(range.start, range.endInclusive)
+
     /** See [ValueRules.positive]. */
     public fun FieldScope<out Number>.positive(): DeclaredValueRule = add(ValueRules.positive())
 
@@ -102,10 +112,12 @@ public class FieldScope<T : Any> internal constructor(
     public fun FieldScope<out Number>.multipleOf(step: Number): DeclaredValueRule = add(ValueRules.multipleOf(step))
 
     /** See [ValueRules.past]. */
-    public fun FieldScope<out Temporal>.past(clock: Clock): DeclaredValueRule = add(ValueRules.past(clock))
+    public fun FieldScope<out Temporal>.past(clock: Clock = Clock.systemDefaultZone()): DeclaredValueRule =
+        add(ValueRules.past(clock))
 
     /** See [ValueRules.future]. */
-    public fun FieldScope<out Temporal>.future(clock: Clock): DeclaredValueRule = add(ValueRules.future(clock))
+    public fun FieldScope<out Temporal>.future(clock: Clock = Clock.systemDefaultZone()): DeclaredValueRule =
+        add(ValueRules.future(clock))
 
     /** See [ValueRules.pastOrPresent]. */
     public fun FieldScope<out Temporal>.pastOrPresent(clock: Clock = Clock.systemDefaultZone()): DeclaredValueRule =
@@ -128,10 +140,16 @@ public class FieldScope<T : Any> internal constructor(
         FieldScope<E>(declared) { enclose(ValueRules.each<E>(it as ValueRule<in E>)) }.collect(declare)
     }
 
+    /** Declares rules on a part of the value, such as the text in a value class. See [ValueRules.by]. */
+    public fun <P : Any, V> by(part: (T) -> P?, declare: FieldScope<P>.() -> V) {
+        @Suppress("UNCHECKED_CAST")
+        FieldScope<P>(declared) { enclose(ValueRules.by<T, P>(part, it as ValueRule<in P>)) }.collect(declare)
+    }
+
     @Suppress("UNCHECKED_CAST")
     internal fun collect(declare: FieldScope<T>.() -> Any?): List<ValueRule<in T>> {
-        // A call that does not fit the field's type falls back on a namesake imported from ValueRules.
-        require(declare() !is ValueRule<*>) { "This block makes a ValueRule but does not add it. Pass it to rule()." }
+        val before = declared.size
+        requireUsed(declare(), declaredAny = declared.size > before)
         return declared.map { it.rule as ValueRule<in T> }
     }
 

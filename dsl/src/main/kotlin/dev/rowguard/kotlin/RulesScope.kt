@@ -2,6 +2,7 @@ package dev.rowguard.kotlin
 
 import dev.rowguard.Rules
 import dev.rowguard.TableRules
+import dev.rowguard.internal.plan.Planner
 import org.jooq.Table
 import org.jooq.TableRecord
 
@@ -11,15 +12,35 @@ import org.jooq.TableRecord
 internal annotation class RowguardDsl
 
 /** Declares the rules of any number of tables. */
-public fun rules(declare: RulesScope.() -> Unit): Rules = Rules.of(*RulesScope().apply(declare).tables.toTypedArray())
+public fun <V> rules(declare: RulesScope.() -> V): Rules {
+    val scope = RulesScope()
+    val last = Nesting.within(scope.made) { scope.declare() }
+    requireUsed(last, scope.declaredAny)
+    val book = Planner.offline(scope.all).plans().book
+    require(scope.made.all { book.includes(Planner.offline(it).plans().book) }) {
+        "This block makes a Rules but does not add it. Pass it to include(), or make it outside the block."
+    }
+    return scope.all.also(Nesting::note)
+}
 
 /** The tables inside [rules]. */
 @RowguardDsl
 public class RulesScope internal constructor() {
-    internal val tables = mutableListOf<TableRules<*>>()
+    internal var all: Rules = Rules.of()
+    internal var declaredAny = false
+    internal val made = mutableListOf<Rules>()
 
     /** Declares rules on a generated table. */
-    public fun <R : TableRecord<R>> on(table: Table<R>, declare: TableScope<R>.() -> Unit) {
-        tables += TableScope(Rules.on(table)).apply(declare).build()
+    public fun <R : TableRecord<R>, V> on(table: Table<R>, declare: TableScope<R>.() -> V) {
+        include(Nesting.within(null) { TableScope(Rules.on(table)).build(declare) })
     }
+
+    /** Adds rules that were made elsewhere, with their groups, messages and options. See [Rules.and]. */
+    public fun include(rules: Rules) {
+        all = all.and(rules)
+        declaredAny = true
+    }
+
+    /** Adds the rules of a table that were made with Java's builder. */
+    public fun include(rules: TableRules<*>): Unit = include(Rules.of(rules))
 }

@@ -1,12 +1,15 @@
 package dev.rowguard.kotlin
 
+import dev.rowguard.BatchFailures
 import dev.rowguard.BatchRule
 import dev.rowguard.Comparison
+import dev.rowguard.Failures
 import dev.rowguard.RecordRule
 import dev.rowguard.RelatedRule
 import dev.rowguard.RulesBuilder
 import dev.rowguard.TableRules
 import org.jooq.Condition
+import org.jooq.DSLContext
 import org.jooq.ForeignKey
 import org.jooq.Key
 import org.jooq.TableField
@@ -18,10 +21,12 @@ import java.util.function.Consumer
 public class TableScope<R : TableRecord<R>> internal constructor(builder: RulesBuilder<R>) {
     private var open: RulesBuilder<R>? = builder
     private var declarations = 0
+    private var uses = 0
 
     // A rule's lambda can reach this scope, and would declare to no effect.
     private val builder: RulesBuilder<R>
         get() = checkNotNull(open) { "A rule cannot be declared while another runs. Use onlyIf, or add a failure." }
+            .also { uses++ }
 
     /** Declares rules on this field's value. See [RulesBuilder.field]. */
     public operator fun <T : Any> TableField<R, T?>.invoke(declare: FieldScope<T>.() -> Any?) {
@@ -54,6 +59,15 @@ public class TableScope<R : TableRecord<R>> internal constructor(builder: RulesB
     public fun rule(rule: RecordRule<in R>) {
         builder.rule(rule)
     }
+
+    /** See [RulesBuilder.rule]. A lambda that gives a `Boolean` is refused, so leave [resultType] out. */
+    public fun <V> rule(vararg resultType: Array<V>, rule: (R, Failures<R>) -> V) {
+        requireNoAnswer(resultType)
+        builder.rule { record, failures -> rule(record, failures) }
+    }
+
+    /** Adds a rule that fails with [code] where [passes] is false. See [RulesBuilder.rule]. */
+    public fun rule(code: String, passes: (R) -> Boolean): DeclaredRule<R> = add { it.rule(code, passes) }
 
     /** See [RulesBuilder.normalize]. */
     public fun <T : Any> normalize(field: TableField<R, T?>, step: (T) -> T?) {
@@ -96,9 +110,29 @@ public class TableScope<R : TableRecord<R>> internal constructor(builder: RulesB
         builder.withParentAlways(key, rule)
     }
 
+    /** The same for a lambda, which must give no `Boolean`. */
+    public fun <P : TableRecord<P>, V> withParentAlways(
+        key: ForeignKey<R, P>,
+        vararg resultType: Array<V>,
+        rule: (R, P, Failures<R>) -> V,
+    ) {
+        requireNoAnswer(resultType)
+        builder.withParentAlways(key) { record, related, failures -> rule(record, related, failures) }
+    }
+
     /** See [RulesBuilder.withParent]. */
     public fun <P : TableRecord<P>> withParent(key: ForeignKey<R, P>, rule: RelatedRule<R, P>) {
         builder.withParent(key, rule)
+    }
+
+    /** The same for a lambda, which must give no `Boolean`. */
+    public fun <P : TableRecord<P>, V> withParent(
+        key: ForeignKey<R, P>,
+        vararg resultType: Array<V>,
+        rule: (R, P, Failures<R>) -> V,
+    ) {
+        requireNoAnswer(resultType)
+        builder.withParent(key) { record, related, failures -> rule(record, related, failures) }
     }
 
     /** See [RulesBuilder.withChildren]. */
@@ -106,9 +140,25 @@ public class TableScope<R : TableRecord<R>> internal constructor(builder: RulesB
         builder.withChildren(key, rule)
     }
 
+    /** The same for a lambda, which must give no `Boolean`. */
+    public fun <C : TableRecord<C>, V> withChildren(
+        key: ForeignKey<C, R>,
+        vararg resultType: Array<V>,
+        rule: (R, List<C>, Failures<R>) -> V,
+    ) {
+        requireNoAnswer(resultType)
+        builder.withChildren(key) { record, related, failures -> rule(record, related, failures) }
+    }
+
     /** See [RulesBuilder.batchRule]. */
     public fun batchRule(rule: BatchRule<R>) {
         builder.batchRule(rule)
+    }
+
+    /** The same for a lambda, which must give no `Boolean`. */
+    public fun <V> batchRule(vararg resultType: Array<V>, rule: (List<R>, DSLContext, BatchFailures<R>) -> V) {
+        requireNoAnswer(resultType)
+        builder.batchRule { records, db, failures -> rule(records, db, failures) }
     }
 
     /** See [RulesBuilder.beforeCommit]. */
@@ -116,29 +166,39 @@ public class TableScope<R : TableRecord<R>> internal constructor(builder: RulesB
         if (lock == null) builder.beforeCommit(rule) else builder.beforeCommit(lock, rule)
     }
 
+    /** The same for a lambda, which must give no `Boolean`. */
+    public fun <V> beforeCommit(
+        lock: ((R) -> String?)? = null,
+        vararg resultType: Array<V>,
+        rule: (List<R>, DSLContext, BatchFailures<R>) -> V,
+    ) {
+        requireNoAnswer(resultType)
+        beforeCommit(lock, BatchRule { records, db, failures -> rule(records, db, failures) })
+    }
+
     /** See [RulesBuilder.onlyIf]. */
-    public fun onlyIf(condition: (R) -> Boolean, declare: TableScope<R>.() -> Unit) {
-        builder.onlyIf(condition) { declare() }
+    public fun <V> onlyIf(condition: (R) -> Boolean, declare: TableScope<R>.() -> V) {
+        builder.onlyIf(condition) { runBlock(declare) }
     }
 
     /** See [RulesBuilder.onInsert]. */
-    public fun onInsert(declare: TableScope<R>.() -> Unit) {
-        builder.onInsert { declare() }
+    public fun <V> onInsert(declare: TableScope<R>.() -> V) {
+        builder.onInsert { runBlock(declare) }
     }
 
     /** See [RulesBuilder.onUpdate]. */
-    public fun onUpdate(declare: TableScope<R>.() -> Unit) {
-        builder.onUpdate { declare() }
+    public fun <V> onUpdate(declare: TableScope<R>.() -> V) {
+        builder.onUpdate { runBlock(declare) }
     }
 
     /** See [RulesBuilder.onDelete]. */
-    public fun onDelete(declare: TableScope<R>.() -> Unit) {
-        builder.onDelete { declare() }
+    public fun <V> onDelete(declare: TableScope<R>.() -> V) {
+        builder.onDelete { runBlock(declare) }
     }
 
     /** See [RulesBuilder.group]. */
-    public fun group(name: String, declare: TableScope<R>.() -> Unit) {
-        builder.group(name) { declare() }
+    public fun <V> group(name: String, declare: TableScope<R>.() -> V) {
+        builder.group(name) { runBlock(declare) }
     }
 
     /** Declares rules that are written for Java's builder. In Kotlin, write an extension function instead. */
@@ -165,7 +225,15 @@ public class TableScope<R : TableRecord<R>> internal constructor(builder: RulesB
     /** See [RulesBuilder.raised]. */
     public fun raised(text: String): DeclaredRule<R> = add { it.raised(text) }
 
-    internal fun build(): TableRules<R> = builder.build().also { open = null }
+    internal fun build(declare: TableScope<R>.() -> Any?): TableRules<R> {
+        runBlock(declare)
+        return builder.build().also { open = null }
+    }
+
+    private fun runBlock(declare: TableScope<R>.() -> Any?) {
+        val before = uses
+        requireUsed(declare(), declaredAny = uses > before)
+    }
 
     private fun add(declare: (RulesBuilder<R>) -> Unit): DeclaredRule<R> {
         declare(builder)

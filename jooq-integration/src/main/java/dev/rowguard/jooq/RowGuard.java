@@ -21,10 +21,12 @@ import dev.rowguard.jooq.internal.transaction.Transaction;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jooq.Configuration;
 import org.jooq.DSLContext;
 import org.jooq.RecordListener;
 import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Checks writes against rules before they are sent. Immutable, and safe to share between threads.
@@ -202,7 +204,16 @@ public final class RowGuard {
    * block ends.
    */
   public static void unchecked(Runnable writes) {
-    Guard.unchecked(writes);
+    Guard.unchecked(
+        () -> {
+          writes.run();
+          return true;
+        });
+  }
+
+  /** The same, and gives what the block returns. */
+  public static <T extends @Nullable Object> T uncheckedResult(Supplier<T> writes) {
+    return Guard.unchecked(writes);
   }
 
   private static Gathering gatheringOn(Lease lease) {

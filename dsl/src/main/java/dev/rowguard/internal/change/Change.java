@@ -40,6 +40,7 @@ public final class Change {
    * @param cause the delete that brings the change about by cascading, if it is not the user's own
    * @param witness tells whether a row is surely written as shown; null if having a row tells
    * @param rules the only rules of the user's that are to judge it now; null for all
+   * @param missed the columns for want of which a {@code prepare} step has not run
    */
   private record Subject(
       TableRecord<?> record,
@@ -47,7 +48,8 @@ public final class Change {
       int index,
       @Nullable Change cause,
       @Nullable BooleanSupplier witness,
-      @Nullable Set<?> rules) {}
+      @Nullable Set<?> rules,
+      List<Integer> missed) {}
 
   public final TableModel model;
   public final Operation operation;
@@ -74,7 +76,7 @@ public final class Change {
   /** The write of what the record holds now. */
   public static Change of(TableModel model, TableRecord<?> record, Operation operation) {
     Provenance provenance = Provenances.of(record);
-    Subject subject = new Subject(record, provenance, 0, null, null, null);
+    Subject subject = new Subject(record, provenance, 0, null, null, null, List.of());
     Change change =
         new Change(model, operation, Row.of(model, record), OnConflict.FAIL, Map.of(), subject);
     for (int i = 0; i < provenance.faults().size() && operation != Operation.DELETE; i++) {
@@ -93,7 +95,8 @@ public final class Change {
             index,
             subject.cause,
             subject.witness,
-            subject.rules));
+            subject.rules,
+            subject.missed));
   }
 
   public Change causedBy(Change delete) {
@@ -104,7 +107,8 @@ public final class Change {
             subject.index,
             delete,
             subject.witness,
-            subject.rules));
+            subject.rules,
+            subject.missed));
   }
 
   /** With what is to answer {@link #isSurelyWritten}, which is asked only if a rule fails. */
@@ -116,7 +120,8 @@ public final class Change {
             subject.index,
             subject.cause,
             witness,
-            subject.rules));
+            subject.rules,
+            subject.missed));
   }
 
   /** The same write under other facts about its table. */
@@ -164,12 +169,36 @@ public final class Change {
             subject.index,
             subject.cause,
             subject.witness,
-            rules));
+            rules,
+            subject.missed));
+  }
+
+  /**
+   * With the columns for want of which a {@code prepare} step has not run, so that it must fail.
+   */
+  public Change missing(List<Integer> columns) {
+    return columns.isEmpty()
+        ? this
+        : with(
+            new Subject(
+                subject.record,
+                subject.provenance,
+                subject.index,
+                subject.cause,
+                subject.witness,
+                subject.rules,
+                columns));
+  }
+
+  public List<Integer> missed() {
+    return subject.missed;
   }
 
   /** With its failures going to the other's record. */
   public Change reportedAs(Change other) {
-    return with(new Subject(other.record(), other.provenance(), other.index(), null, null, null));
+    return with(
+        new Subject(
+            other.record(), other.provenance(), other.index(), null, null, null, List.of()));
   }
 
   Change with(Row other) {

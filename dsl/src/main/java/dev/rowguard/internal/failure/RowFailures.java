@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import org.jooq.Field;
 import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -55,6 +56,15 @@ public final class RowFailures {
     }
     for (int i = 0; i < provenance.faults().size(); i++) {
       add(provenance.faults().get(i).spec(), provenance.faults().get(i).given());
+    }
+  }
+
+  /** Reports a column as missing, whatever the schema says, unless a rule of the user's has. */
+  public void require(Field<?> field) {
+    FailureSpec spec = FailureSpec.of(Codes.NULL_NOT_ALLOWED).on(List.of(field));
+    Failure missing = new Failure(record, index, spec, null, Map.of(), wording, provenance);
+    if (toList().stream().noneMatch(f -> f.resembles(missing) && !f.spec().fromSchema())) {
+      add(missing);
     }
   }
 

@@ -7,6 +7,7 @@ import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.failure.Provenances;
 import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.record.Tables;
+import java.util.List;
 import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -18,10 +19,12 @@ public final class LoneRecord {
   public static ValidationResult judge(
       TablePlan plan, TableRecord<?> record, @Nullable Operation operation) {
     Operation chosen = operation != null ? operation : Operation.ofStore(plan.model, record);
-    plan.prepare(record, chosen);
-    return plan.rowRules.surelyPass(Tables.impl(record), chosen) && !Provenances.hasFaults(record)
+    List<Integer> missed = plan.prepare(record, chosen);
+    return missed.isEmpty()
+            && plan.rowRules.surelyPass(Tables.impl(record), chosen)
+            && !Provenances.hasFaults(record)
         ? FailureList.NONE
-        : judge(plan, plan.change(record, chosen));
+        : judge(plan, plan.change(record, chosen).missing(missed));
   }
 
   public static ValidationResult judge(TablePlan plan, Change change) {

@@ -186,6 +186,9 @@ final class RowRules {
         judge(step, subject, failures, unsure);
       }
     }
+    for (int i = 0; i < change.missed().size(); i++) {
+      failures.require(model.columns[change.missed().get(i)].field);
+    }
   }
 
   /** Runs only the user's rules, and none that would need a query. */

@@ -7,6 +7,7 @@ import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Outlook;
 import dev.rowguard.internal.change.StandIns;
+import dev.rowguard.internal.change.Unset;
 import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.failure.Provenance;
@@ -21,6 +22,7 @@ import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.rule.RuleBook;
 import dev.rowguard.internal.schema.TableModel;
 import dev.rowguard.internal.value.Order;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -141,7 +143,10 @@ public final class TablePlan {
 
   /** A prepared update or delete of a row that has the values of {@code old}. */
   public Change over(TableRecord<?> old, TableRecord<?> record, Operation operation) {
-    return Views.updateFrom(change(record, operation), old, row -> prepare(row, operation));
+    List<Integer> missed = new ArrayList<>(0);
+    return Views.updateFrom(
+            change(record, operation), old, row -> missed.addAll(prepare(row, operation)))
+        .missing(missed);
   }
 
   /** The user's rules that no stored row can answer for. */
@@ -156,32 +161,42 @@ public final class TablePlan {
   /**
    * Runs the steps that alter a record before any rule sees it. A column that they only set to what
    * it was stays unwritten: its value may be stale, or a null that stands for "not fetched".
+   *
+   * @return the required columns that a step has read in vain, for {@link Change#missing}
    */
-  public void prepare(TableRecord<?> record, Operation operation) {
-    if (hasPreparations()) {
-      BitSet written = Dirty.touched(Tables.impl(record));
-      Provenance unprepared = Provenances.of(record);
-      runPreparations(record, operation);
-      // Or a step would seem to have mended a value that it has never seen.
-      unprepared.resetFaultsIn(record);
-      for (int i = written.nextClearBit(0); i < record.size(); i = written.nextClearBit(i + 1)) {
-        if (Objects.deepEquals(record.get(i), record.original(i))) {
-          Dirty.setTouched(record, i, false);
-        }
+  public List<Integer> prepare(TableRecord<?> record, Operation operation) {
+    if (!hasPreparations()) {
+      return List.of();
+    }
+    BitSet written = Dirty.touched(Tables.impl(record));
+    Provenance unprepared = Provenances.of(record);
+    List<Integer> missed = runPreparations(record, operation);
+    // Or a step would seem to have mended a value that it has never seen.
+    unprepared.resetFaultsIn(record);
+    for (int i = written.nextClearBit(0); i < record.size(); i = written.nextClearBit(i + 1)) {
+      if (Objects.deepEquals(record.get(i), record.original(i))) {
+        Dirty.setTouched(record, i, false);
       }
     }
+    return missed;
   }
 
-  private void runPreparations(TableRecord<?> record, Operation operation) {
+  private List<Integer> runPreparations(TableRecord<?> record, Operation operation) {
+    List<Integer> missed = List.of();
     for (Declaration step : preparations) {
       try {
         if (step.when().covers(operation) && step.when().holdsFor(record)) {
           ((Rule.Preparation) step.rule()).step().accept(record);
         }
       } catch (Exception e) {
-        throw step.broke(model, e);
+        List<Integer> unset = Unset.readBy(e, model, record);
+        if (unset.isEmpty()) {
+          throw step.broke(model, e);
+        }
+        missed = Stream.concat(missed.stream(), unset.stream()).toList();
       }
     }
+    return missed;
   }
 
   /** Runs the rules that need only the record; {@code unsure} hears of undecided conditions. */

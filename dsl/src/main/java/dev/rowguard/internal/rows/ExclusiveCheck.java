@@ -116,7 +116,7 @@ final class ExclusiveCheck implements RowsCheck {
   }
 
   private boolean holdsFor(TableRecord<?> row) {
-    return declaration.guarded(model, () -> declaration.when().holdsFor(row));
+    return declaration.holdsForStored(model, row);
   }
 
   private @Nullable Entrant entrant(Change change, RowFailures failures) {

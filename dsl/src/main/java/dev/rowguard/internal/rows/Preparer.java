@@ -14,6 +14,7 @@ import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,8 +24,9 @@ import org.jooq.TableRecord;
 
 /**
  * Runs the {@code prepare} steps on records that are to be written. A null in a record may stand
- * for a column that was not fetched. If the steps write something of their own to such a record,
- * and its row turns out to have a value there, they run again and see that value.
+ * for a column that was not fetched. If the steps write something of their own to such a record, or
+ * cannot do without the column, and its row turns out to have a value there, they run again and see
+ * that value.
  */
 public final class Preparer {
   private record Doubt(
@@ -36,11 +38,15 @@ public final class Preparer {
   }
 
   private final List<Doubt> doubts = new ArrayList<>();
+  private Map<TableRecord<?>, List<Integer>> missed = Map.of();
 
   /** Takes whether the record may have a row, as that of an update or a merge may. */
   public void prepare(TablePlan plan, TableRecord<?> record, Operation operation, boolean hasRow) {
-    if (!hasRow || !plan.hasPreparations() || Provenances.hasFaults(record)) {
-      plan.prepare(record, operation);
+    if (!plan.hasPreparations()) {
+      return;
+    }
+    if (!(hasRow || operation == Operation.DELETE) || Provenances.hasFaults(record)) {
+      run(plan, record, operation);
       return;
     }
     Snapshot before = new Snapshot(record);
@@ -48,10 +54,28 @@ public final class Preparer {
     BitSet nulls = new BitSet();
     IntStream.range(0, record.size())
         .forEach(i -> nulls.set(i, !written.get(i) && record.get(i) == null));
-    plan.prepare(record, operation);
-    if (!nulls.isEmpty() && !written.equals(Dirty.touched(Tables.impl(record)))) {
+    boolean whole = run(plan, record, operation);
+    boolean wrote = hasRow && !written.equals(Dirty.touched(Tables.impl(record)));
+    if (!nulls.isEmpty() && (wrote || !whole)) {
       doubts.add(new Doubt(plan, record, operation, before, nulls));
     }
+  }
+
+  /** Gives whether each step has found the columns that it reads. */
+  private boolean run(TablePlan plan, TableRecord<?> record, Operation operation) {
+    List<Integer> columns = plan.prepare(record, operation);
+    if (!columns.isEmpty() || !missed.isEmpty()) {
+      missed = missed.isEmpty() ? new IdentityHashMap<>() : missed;
+      missed.put(record, columns);
+    }
+    return columns.isEmpty();
+  }
+
+  /** The change of a prepared record, with the columns that its steps have missed. */
+  public Change marking(Change change) {
+    return missed.isEmpty()
+        ? change
+        : change.missing(missed.getOrDefault(change.record(), List.of()));
   }
 
   public boolean needsRows() {
@@ -81,7 +105,7 @@ public final class Preparer {
         });
   }
 
-  private static void prepareOver(TableRecord<?> row, Doubt doubt) {
+  private void prepareOver(TableRecord<?> row, Doubt doubt) {
     TableRecord<?> record = doubt.record;
     int[] unfetched = doubt.nulls.stream().filter(i -> row.get(i) != null).toArray();
     if (unfetched.length == 0) {
@@ -90,7 +114,7 @@ public final class Preparer {
     BitSet filled = Dirty.touched(Tables.impl(record));
     doubt.before.restore(record);
     Arrays.stream(unfetched).forEach(i -> Dirty.load(record, i, row.get(i)));
-    doubt.plan.prepare(record, doubt.operation);
+    run(doubt.plan, record, doubt.operation);
     for (int i : unfetched) {
       if (!Dirty.isTouched(Tables.impl(record), i)) {
         Dirty.load(record, i, null);

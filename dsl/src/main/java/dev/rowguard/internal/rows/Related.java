@@ -2,6 +2,7 @@ package dev.rowguard.internal.rows;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Tuple;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 final class Related {
   private final Map<Tuple, List<TableRecord<?>>> rowsByKey = new HashMap<>();
   private final IdentityHashMap<TableRecord<?>, Change> changes = new IdentityHashMap<>();
+  private final IdentityHashMap<TableRecord<?>, Change> withheld = new IdentityHashMap<>(0);
   private final UnaryOperator<Tuple> same;
 
   private Related(
@@ -50,6 +52,9 @@ final class Related {
         Tuple key = columns.of(row);
         if (key != null) {
           all.add(Map.entry(key, row));
+        }
+        if (rows.isWithheld(row)) {
+          withheld.put(row, Change.of(columns.model, row, Operation.AUDIT));
         }
       }
     }
@@ -95,10 +100,12 @@ final class Related {
     return changes.get(row);
   }
 
-  /** A change, and those of the rows that are pending. */
+  /** A change, and those of the rows that are pending or withheld. */
   List<Change> withChangesOf(Change first, List<TableRecord<?>> rows) {
     return Stream.concat(
-            Stream.of(first), rows.stream().flatMap(row -> Stream.ofNullable(changes.get(row))))
+            Stream.of(first),
+            rows.stream()
+                .flatMap(row -> Stream.ofNullable(changes.getOrDefault(row, withheld.get(row)))))
         .toList();
   }
 }

@@ -3,6 +3,7 @@ package dev.rowguard.internal.rule;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Showing;
+import dev.rowguard.internal.change.Unset;
 import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.schema.TableModel;
@@ -10,6 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,6 +53,18 @@ public record Declaration(
   public boolean holdsFor(Change change, RowFailures failures) {
     return when.condition() == null
         || Boolean.TRUE.equals(ask(List.of(change), failures, () -> when.holdsFor(change.view())));
+  }
+
+  /** The same for a row that is stored or withheld, which no later check will see. */
+  public boolean holdsForStored(TableModel model, TableRecord<?> row) {
+    try {
+      return when.holdsFor(row);
+    } catch (Exception e) {
+      if (Unset.readBy(e, model, row).isEmpty()) {
+        throw broke(model, e);
+      }
+      return false;
+    }
   }
 
   /**

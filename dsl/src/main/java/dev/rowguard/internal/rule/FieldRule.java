@@ -8,6 +8,7 @@ import dev.rowguard.internal.failure.Failure;
 import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.value.Bounds;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import org.jooq.impl.TableRecordImpl;
@@ -17,10 +18,10 @@ import org.jspecify.annotations.Nullable;
  * A value rule on a column.
  *
  * @param bounds values that certainly pass, if the test is a built-in one
- * @param depth how many arrays deep the values to test lie
+ * @param path the way from the column's value to those to test
  */
 public record FieldRule(
-    int column, Predicate<Object> test, boolean required, int depth, @Nullable Bounds bounds)
+    int column, Predicate<Object> test, boolean required, List<Part> path, @Nullable Bounds bounds)
     implements Rule.OnRow {
 
   @Override
@@ -34,18 +35,18 @@ public record FieldRule(
     }
     Gap gap = change.gap(column);
     if (gap != null) {
-      if (!required || depth > 0 || !gap.isNovel()) {
+      if (!required || !path.isEmpty() || !gap.isNovel()) {
         failures.leaveOpen(declaration);
       }
       return;
     }
     Object value = seesGiven(declaration) ? change.given(column) : change.after(column);
     // Most values pass, and then it does not matter whether they count.
-    if (depth == 0 && !required && (value == null || test.test(value))) {
+    if (path.isEmpty() && !required && (value == null || test.test(value))) {
       return;
     }
     if (change.isKnown(column)) {
-      judge(failures, declaration.spec(), change.isOmitted(column) ? null : value, depth, -1);
+      judge(failures, declaration.spec(), change.isOmitted(column) ? null : value, 0, -1);
     }
   }
 
@@ -56,14 +57,16 @@ public record FieldRule(
   }
 
   private void judge(
-      RowFailures failures, FailureSpec spec, @Nullable Object value, int levels, int index) {
-    if (levels > 0) {
-      if (value instanceof Object[] elements) {
+      RowFailures failures, FailureSpec spec, @Nullable Object value, int step, int index) {
+    if (step < path.size()) {
+      if (value != null && path.get(step) instanceof Part.Projection projection) {
+        judge(failures, spec, projection.function().apply(value), step + 1, index);
+      } else if (value instanceof Object[] elements) {
         for (int i = 0; i < elements.length; i++) {
-          judge(failures, spec, elements[i], levels - 1, index < 0 ? i : index);
+          judge(failures, spec, elements[i], step + 1, index < 0 ? i : index);
         }
       }
-    } else if (value == null ? required : !required && (depth == 0 || !test.test(value))) {
+    } else if (value == null ? required : !required && (path.isEmpty() || !test.test(value))) {
       failures.add(spec, value, index < 0 ? Map.of() : Map.of(Failure.ELEMENT_INDEX, index));
     }
   }

@@ -51,6 +51,15 @@ public record RuleBook(
     return Stream.concat(first.stream(), more.stream()).filter(seen::add).toList();
   }
 
+  /** Whether all of the other's rules are among these. */
+  public boolean includes(RuleBook other) {
+    return and(other).size() == size();
+  }
+
+  private int size() {
+    return declarations.values().stream().mapToInt(List::size).sum();
+  }
+
   public RuleBook withGroups(Set<String> chosen) {
     Set<String> known = new TreeSet<>();
     declarations

@@ -234,6 +234,9 @@ public final class Gathering {
     if (cause instanceof Error
         || cause instanceof CancellationException
         || cause instanceof BrokenRule) {
+      if (cause instanceof BrokenRule) {
+        cause.addSuppressed(reporter().exception(failures.toResult(), firstError));
+      }
       reported = cause;
       return null;
     }

@@ -29,6 +29,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.jooq.Configuration;
 import org.jooq.ConnectionProvider;
 import org.jooq.SQLDialect;
@@ -117,11 +118,11 @@ public final class Guard implements Reporter {
     }
   }
 
-  public static void unchecked(Runnable writes) {
+  public static <T extends @Nullable Object> T unchecked(Supplier<T> writes) {
     Boolean before = UNCHECKED.get();
     UNCHECKED.set(true);
     try {
-      writes.run();
+      return writes.get();
     } finally {
       UNCHECKED.set(before);
     }

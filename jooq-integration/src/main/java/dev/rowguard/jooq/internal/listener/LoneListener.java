@@ -51,12 +51,7 @@ final class LoneListener extends WriteEvents implements Installation.Own {
     Database database = Database.reading(installation, configuration);
     try {
       StoredRows rows = database.rowsToRead(DSL.noCondition());
-      database.inContext(
-          () ->
-              database
-                  .guard
-                  .prepare(record, operation, configuration)
-                  .settle(database.planner(), rows));
+      database.inContext(() -> write.prepare().settle(database.planner(), rows));
       Change change = write.change(database, operation);
       Check.Mode mode = new Check.Mode(database.looksAhead(), false, true).conclusively();
       Judge judge =

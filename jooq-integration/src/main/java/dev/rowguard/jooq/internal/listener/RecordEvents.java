@@ -40,7 +40,7 @@ final class RecordEvents extends WriteEvents {
     Write write = new Write(installation, record, configuration, operation);
     if (write.checked && !guard().observes()) {
       requireStatementEvents(configuration);
-      prepare(write, operation);
+      prepare(write);
     } else if (operation != Operation.DELETE) {
       guard().requireWholeInput(record);
     }
@@ -73,9 +73,9 @@ final class RecordEvents extends WriteEvents {
     }
   }
 
-  private void prepare(Write write, @Nullable Operation operation) {
+  private void prepare(Write write) {
     try {
-      Preparer preparer = installation.guard.prepare(write.record, operation, write.configuration);
+      Preparer preparer = write.prepare();
       if (preparer.needsRows()) {
         settle(preparer, write);
       }

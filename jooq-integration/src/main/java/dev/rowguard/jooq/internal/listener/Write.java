@@ -6,6 +6,7 @@ import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Snapshot;
+import dev.rowguard.internal.rows.Preparer;
 import dev.rowguard.internal.schema.Column;
 import dev.rowguard.jooq.internal.guard.Database;
 import dev.rowguard.jooq.internal.guard.Guard;
@@ -39,6 +40,7 @@ final class Write {
   private final Installation installation;
   private final @Nullable Operation operation;
   private final Snapshot before;
+  private Preparer preparer = new Preparer();
   private int index;
   private @Nullable Fate fate;
   private boolean undone;
@@ -57,10 +59,17 @@ final class Write {
     before = Snapshot.beforeWrite(record, configuration);
   }
 
+  /** Runs the steps that alter the record, as far as they need no database. */
+  Preparer prepare() {
+    preparer = installation.guard.prepare(record, operation, configuration);
+    return preparer;
+  }
+
   /** The change that the write makes; without an operation, as a merge. */
   Change change(Database database, @Nullable Operation operation) {
     TablePlan plan = database.planner().of(record);
-    Change change = plan.change(record, operation != null ? operation : Operation.INSERT);
+    Change change =
+        preparer.marking(plan.change(record, operation != null ? operation : Operation.INSERT));
     // A merge that sends no key has no row to meet.
     boolean merges =
         operation == null
@@ -96,12 +105,7 @@ final class Write {
     }
     Snapshot unprepared = new Snapshot(record);
     try {
-      database.inContext(
-          () ->
-              database
-                  .guard
-                  .prepare(record, operation, configuration)
-                  .settle(database.planner(), database.rowsToWrite()));
+      database.inContext(() -> prepare().settle(database.planner(), database.rowsToWrite()));
       return Views.restrict(
           change(database, operation),
           column -> sent.isWritten(column) || !asked.isWritten(column));

@@ -209,7 +209,8 @@ public final class Flush {
       operations.add(listeners.start(write, database.planner().of(write.record()).model));
     }
     StoredRows rows = writing ? database.rowsToWrite() : database.rowsToRead(DSL.noCondition());
-    BitSet settled = database.inContext(() -> prepare(database, rows, operations));
+    Preparer preparer = new Preparer();
+    BitSet settled = database.inContext(() -> prepare(preparer, database, rows, operations));
     Transaction transaction = writing ? database.transaction : null;
     List<Change> all = new ArrayList<>(queue.size());
     for (int i = 0; i < queue.size(); i++) {
@@ -220,7 +221,7 @@ public final class Flush {
         markIfResent(plan.model, record);
       }
 
-      Change change = Views.followKey(plan.change(record, operation));
+      Change change = Views.followKey(preparer.marking(plan.change(record, operation)));
       if (transaction != null) {
         Snapshot before = new Snapshot(snapshots.get(i));
         change = change.at(transaction.remember(record, before, operation == Operation.DELETE));
@@ -236,9 +237,9 @@ public final class Flush {
   }
 
   /** Gives the places of the records that wait for no parent's key. */
-  private BitSet prepare(Database database, StoredRows rows, List<Operation> operations) {
+  private BitSet prepare(
+      Preparer preparer, Database database, StoredRows rows, List<Operation> operations) {
     BitSet settled = new BitSet(queue.size());
-    Preparer preparer = new Preparer();
     for (int i = 0; i < queue.size(); i++) {
       TableRecord<?> record = queue.get(i).record();
       boolean update = operations.get(i) == Operation.UPDATE;

@@ -1,0 +1,45 @@
+package dev.rowguard.internal.change;
+
+import dev.rowguard.internal.schema.Column;
+import dev.rowguard.internal.schema.TableModel;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+import org.jooq.TableRecord;
+
+/**
+ * Recognises the read of a required column that has no value. Under {@code
+ * kotlinNotNullRecordAttributes} its getter throws, which is the row's fault and not the rule's.
+ */
+public final class Unset {
+  private Unset() {}
+
+  /** The record's columns that the exception is about; none if it has another cause. */
+  public static List<Integer> readBy(Exception thrown, TableModel model, TableRecord<?> record) {
+    StackTraceElement getter =
+        Stream.of(thrown.getStackTrace())
+            .filter(frame -> !frame.getClassName().startsWith("kotlin."))
+            .findFirst()
+            .orElse(null);
+    if (!(thrown instanceof NullPointerException)
+        || getter == null
+        || !getter.getClassName().equals(model.table.getRecordType().getName())) {
+      return List.of();
+    }
+    List<Column> unset =
+        Stream.of(model.columns)
+            .filter(column -> column.notNull && record.get(column.index) == null)
+            .toList();
+    // Kotlin ends a value class's getter in a hash. A naming strategy may leave no match at all.
+    String name = letters(getter.getMethodName().replaceFirst("^get", "").replaceFirst("-.*", ""));
+    List<Column> named =
+        unset.stream().filter(column -> letters(column.field.getName()).equals(name)).toList();
+    return (named.isEmpty() ? unset.stream().filter(column -> !column.filled) : named.stream())
+        .map(column -> column.index)
+        .toList();
+  }
+
+  private static String letters(String name) {
+    return name.replaceAll("[^\\p{L}\\p{N}]", "").toLowerCase(Locale.ROOT);
+  }
+}

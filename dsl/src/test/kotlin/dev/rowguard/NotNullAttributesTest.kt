@@ -1,0 +1,75 @@
+package dev.rowguard
+
+import dev.rowguard.fixtures.notnull.tables.records.CustomerRecord
+import dev.rowguard.fixtures.notnull.tables.references.BOOKING
+import dev.rowguard.fixtures.notnull.tables.references.CUSTOMER
+import dev.rowguard.kotlin.TableScope
+import dev.rowguard.kotlin.rules
+import dev.rowguard.testing.Scenario
+import dev.rowguard.testing.shouldBeValid
+import io.kotest.core.spec.style.FunSpec
+import io.kotest.matchers.shouldBe
+import io.kotest.matchers.string.shouldContain
+
+/** Under `kotlinNotNullRecordAttributes`, the getter of a required column throws if that has no value. */
+class NotNullAttributesTest :
+    FunSpec({
+        fun onCustomer(declare: TableScope<CustomerRecord>.() -> Unit) = rules { on(CUSTOMER, declare) }
+
+        fun nameless() = CUSTOMER.newRecord().apply { email = "nowhere" }
+
+        mapOf<String, TableScope<CustomerRecord>.() -> Unit>(
+            "a rule" to { rule { c, failures -> if (c.name.isBlank()) failures.add("A", "a") } },
+            "a predicate" to { rule("A") { it.name.isNotBlank() } },
+            "a condition" to { onlyIf({ it.name == "root" }) { CUSTOMER.AGE { required() } } },
+            "a batch rule" to { batchRule { all, _, failures -> failures.of(all[0]).add("A", all[0].name) } },
+            "a prepare step" to { prepare { it.username = it.name.lowercase() } },
+        ).forEach { (reader, declare) ->
+            val rules = onCustomer {
+                declare()
+                CUSTOMER.EMAIL { email() }
+            }
+            val both = listOf("customer[0].name NULL_NOT_ALLOWED", "customer[0].email INVALID_EMAIL")
+
+            test("a column that $reader reads in vain is required, beside the other failures") {
+                rules.validate(nameless()).summary shouldBe both
+                rules.validate(nameless().with(CUSTOMER.NAME, null)).summary shouldBe both
+                Scenario.of(rules).insert(nameless()).validate().summary shouldBe both
+            }
+
+            test("a DTO that does not carry the column that $reader reads is judged on the others") {
+                data class Contact(val email: String)
+
+                rules.validate(CUSTOMER, Contact("ada@example.com")).shouldBeValid()
+            }
+        }
+
+        test("a column that a prepare step needs is required even where the schema's rule is removed") {
+            val rules = rules {
+                on(BOOKING) {
+                    without(Codes.NULL_NOT_ALLOWED)
+                    prepare { it.ends = it.starts.plusHours(1) }
+                }
+            }
+
+            rules.validate(BOOKING.newRecord()).summary shouldBe listOf("booking[0].starts NULL_NOT_ALLOWED")
+        }
+
+        test("the user's own words for a missing column stand alone") {
+            val rules = onCustomer {
+                prepare { it.username = it.name }
+                CUSTOMER.NAME { required() message "tell us" }
+            }
+
+            rules.validate(nameless()).only.description shouldBe "tell us"
+        }
+
+        test("any other null pointer is still a bug in the rule") {
+            val ownNull = onCustomer { rule("A") { it.age!! > 0 } }
+            val oldOfNew = onCustomer { rule("A") { it.original().name.isBlank() } }
+
+            refusal<IllegalStateException> { ownNull.validate(nameless()) } shouldContain "NullPointerException"
+            refusal<IllegalStateException> { oldOfNew.validate(CustomerRecord(name = "Ada")) } shouldContain
+                "NullPointerException"
+        }
+    })
