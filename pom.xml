@@ -7,7 +7,7 @@
 
   <groupId>dev.rowguard</groupId>
   <artifactId>rowguard-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
 
   <name>Rowguard</name>
@@ -27,10 +27,8 @@
   </developers>
 
   <modules>
-    <module>fixtures</module>
     <module>dsl</module>
     <module>jooq-integration</module>
-    <module>samples</module>
   </modules>
 
   <properties>
@@ -42,6 +40,9 @@
     <!-- Ahead of javac, whose sources may refer to Kotlin classes. -->
     <kotlin.main.phase>process-resources</kotlin.main.phase>
     <kotlin.test.phase>process-test-resources</kotlin.test.phase>
+    <checks.phase>verify</checks.phase>
+    <dokka.phase>prepare-package</dokka.phase>
+    <javadoc.phase>package</javadoc.phase>
 
     <flyway.version>13.13.0</flyway.version>
     <h2.version>2.5.252</h2.version>
@@ -231,6 +232,7 @@
         </configuration>
         <executions>
           <execution>
+            <phase>${checks.phase}</phase>
             <goals><goal>check</goal></goals>
           </execution>
         </executions>
@@ -239,6 +241,17 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>whole-project</id>
+      <activation>
+        <property><name>!jars</name></property>
+      </activation>
+      <modules>
+        <module>fixtures</module>
+        <module>samples</module>
+      </modules>
+    </profile>
+
     <profile>
       <id>quick</id>
       <activation>
@@ -351,6 +364,39 @@
       </build>
     </profile>
 
+    <!-- `mvn install -Djars` builds the two libraries and their source jars, and nothing else. -->
+    <profile>
+      <id>jars</id>
+      <activation>
+        <property><name>jars</name></property>
+      </activation>
+      <properties>
+        <maven.test.skip>true</maven.test.skip>
+        <kotlin.test.phase>none</kotlin.test.phase>
+        <checks.phase>none</checks.phase>
+        <dokka.phase>none</dokka.phase>
+        <javadoc.phase>none</javadoc.phase>
+      </properties>
+      <build>
+        <pluginManagement>
+          <plugins>
+            <plugin>
+              <artifactId>maven-compiler-plugin</artifactId>
+              <executions>
+                <execution>
+                  <id>default-compile</id>
+                  <configuration>
+                    <compilerArgs combine.self="override"/>
+                    <annotationProcessorPaths combine.self="override"/>
+                  </configuration>
+                </execution>
+              </executions>
+            </plugin>
+          </plugins>
+        </pluginManagement>
+      </build>
+    </profile>
+
     <!-- Only a published module has an API listing. -Dapi.update rewrites it. -->
     <profile>
       <id>published</id>
@@ -381,7 +427,7 @@
             </configuration>
             <executions>
               <execution>
-                <phase>prepare-package</phase>
+                <phase>${dokka.phase}</phase>
                 <goals><goal>dokka</goal></goals>
               </execution>
             </executions>
@@ -398,6 +444,7 @@
             </configuration>
             <executions>
               <execution>
+                <phase>${javadoc.phase}</phase>
                 <goals><goal>jar</goal></goals>
               </execution>
             </executions>
@@ -408,7 +455,7 @@
             <executions>
               <execution>
                 <id>api</id>
-                <phase>verify</phase>
+                <phase>${checks.phase}</phase>
                 <goals><goal>java</goal></goals>
                 <configuration>
                   <mainClass>dev.rowguard.fixtures.api.ApiListing</mainClass>

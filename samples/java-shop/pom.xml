@@ -7,7 +7,7 @@
   <parent>
     <groupId>dev.rowguard</groupId>
     <artifactId>rowguard-samples</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>java-shop</artifactId>
@@ -16,6 +16,7 @@
   <properties>
     <!-- Flyway migrates this database, and jOOQ generates classes from it. -->
     <schema.url>jdbc:h2:${project.build.directory}/schema</schema.url>
+    <demo.main>shop.FirstRule</demo.main>
   </properties>
 
   <dependencies>
@@ -99,7 +100,7 @@
                 <phase>process-classes</phase>
                 <goals><goal>java</goal></goals>
                 <configuration>
-                  <mainClass>shop.Demo</mainClass>
+                  <mainClass>${demo.main}</mainClass>
                 </configuration>
               </execution>
             </executions>

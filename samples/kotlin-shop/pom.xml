@@ -7,7 +7,7 @@
   <parent>
     <groupId>dev.rowguard</groupId>
     <artifactId>rowguard-samples</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>kotlin-shop</artifactId>
@@ -18,6 +18,18 @@
     <schema.url>jdbc:h2:${project.build.directory}/schema</schema.url>
   </properties>
 
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>org.jetbrains.kotlinx</groupId>
+        <artifactId>kotlinx-coroutines-bom</artifactId>
+        <version>1.10.2</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
+
   <dependencies>
     <dependency>
       <groupId>dev.rowguard</groupId>
@@ -27,6 +39,11 @@
     <dependency>
       <groupId>org.jetbrains.kotlin</groupId>
       <artifactId>kotlin-stdlib</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.jooq</groupId>
+      <artifactId>jooq-kotlin-coroutines</artifactId>
+      <version>3.19.35</version>
     </dependency>
     <dependency>
       <groupId>org.flywaydb</groupId>
@@ -88,7 +105,20 @@
             <database>
               <inputSchema>PUBLIC</inputSchema>
               <excludes>flyway_schema_history</excludes>
+              <forcedTypes>
+                <forcedType>
+                  <includeExpression>customer\.email</includeExpression>
+                  <userType>shop.Email</userType>
+                  <converter>shop.EmailConverter</converter>
+                </forcedType>
+              </forcedTypes>
             </database>
+            <generate>
+              <pojos>true</pojos>
+              <pojosAsKotlinDataClasses>true</pojosAsKotlinDataClasses>
+              <kotlinNotNullPojoAttributes>true</kotlinNotNullPojoAttributes>
+              <kotlinNotNullRecordAttributes>true</kotlinNotNullRecordAttributes>
+            </generate>
             <target><packageName>shop.db</packageName></target>
           </generator>
         </configuration>

@@ -19,7 +19,7 @@
     <dependency>
       <groupId>dev.rowguard</groupId>
       <artifactId>rowguard-jooq</artifactId>
-      <version>0.1.0</version>
+      <version>0.2.0</version>
     </dependency>
     <dependency>
       <groupId>com.h2database</groupId>

@@ -7,23 +7,19 @@ import dev.rowguard.testing.shouldFailOnly
 import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.shouldBe
-import org.flywaydb.core.Flyway
-import org.jooq.SQLDialect
-import org.jooq.impl.DSL
+import shop.db.tables.pojos.Customer
 import shop.db.tables.records.CustomerRecord
-import shop.db.tables.records.PurchaseRecord
 import shop.db.tables.references.CUSTOMER
 import shop.db.tables.references.PURCHASE
+import java.util.Locale
 
 class ShopTest :
     FunSpec({
         test("a checkout is refused as a whole, and stored once it is corrected") {
-            val flyway = Flyway.configure().dataSource("jdbc:h2:mem:shop;DB_CLOSE_DELAY=-1", "", "").load()
-            flyway.migrate()
-            val db = DSL.using(flyway.configuration.dataSource, SQLDialect.H2)
+            val db = newDatabase()
             val shop = Shop(db)
-            val bob = CustomerRecord(name = "Bob", email = "bob@example.com", age = 17)
-            val basket = listOf(PurchaseRecord(item = "Teapot"), PurchaseRecord(item = " "))
+            val bob = CustomerRecord(name = "Bob", email = Email("bob@example.com"), age = 17)
+            val basket = listOf("Teapot", " ").map { PURCHASE.newRecord().apply { item = it } }
 
             shouldThrow<ValidationException> { shop.checkOut(bob, basket) }.validationResult shouldFailOnly
                 listOf(CUSTOMER.AGE to TOO_SMALL, PURCHASE.ITEM to BLANK)
@@ -34,5 +30,31 @@ class ShopTest :
             shop.checkOut(bob, basket)
 
             db.fetch(PURCHASE).map { it.customerId to it.item } shouldBe listOf(bob.id to "Teapot", bob.id to "Tea")
+        }
+
+        test("data classes are stored, value class and all") {
+            val db = newDatabase()
+
+            Shop(db).register(listOf(Customer(name = "Ada", email = Email("ada@example.com"))))
+
+            db.fetch(CUSTOMER).map { it.name to it.email } shouldBe listOf("Ada" to Email("ada@example.com"))
+        }
+
+        test("a refused request becomes a 422 that points into it") {
+            val request = listOf(
+                Customer(name = "Ada", email = Email("ada@example.com")),
+                Customer(name = "Bob", email = Email("bob.example.com")),
+                Customer(name = "Eve", email = Email("ada@example.com")),
+            )
+
+            val refused = shouldThrow<ValidationException> { Shop(newDatabase()).register(request) }
+
+            refused.toProblem(request, Locale.ENGLISH) shouldBe Problem(
+                422,
+                listOf(
+                    Problem.Error("/1/email", "INVALID_EMAIL", "must be an email address"),
+                    Problem.Error("/2/email", "NOT_UNIQUE", "is already taken"),
+                ),
+            )
         }
     })
