@@ -7,12 +7,8 @@ import dev.rowguard.Rules;
 import dev.rowguard.ValidationException;
 import dev.rowguard.jooq.RowGuard;
 import java.util.List;
-import javax.sql.DataSource;
-import org.flywaydb.core.Flyway;
 import org.jooq.Configuration;
 import org.jooq.DSLContext;
-import org.jooq.SQLDialect;
-import org.jooq.impl.DSL;
 import shop.db.tables.records.CustomerRecord;
 
 /** Stores three customers, two of them bad, and then corrects them and stores them again. */
@@ -20,7 +16,7 @@ public final class Demo {
   private Demo() {}
 
   public static void main(String[] args) {
-    Configuration configuration = DSL.using(migratedDatabase(), SQLDialect.H2).configuration();
+    Configuration configuration = Databases.migrated();
     DSLContext db = RowGuard.of(Rules.of(CUSTOMERS)).install(configuration).dsl();
 
     var ada = customer("Ada", "ada@example.com", 36);
@@ -60,12 +56,5 @@ public final class Demo {
     customer.setEmail(email);
     customer.setAge(age);
     return customer;
-  }
-
-  private static DataSource migratedDatabase() {
-    Flyway flyway =
-        Flyway.configure().dataSource("jdbc:h2:mem:shop;DB_CLOSE_DELAY=-1", "", "").load();
-    flyway.migrate();
-    return flyway.getConfiguration().getDataSource();
   }
 }

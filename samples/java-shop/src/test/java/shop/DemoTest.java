@@ -4,21 +4,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.io.PrintStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 
 class DemoTest {
   @Test
   void printsTheReportAndThenTheStoredRows() {
-    PrintStream console = System.out;
-    var printed = new ByteArrayOutputStream();
-    System.setOut(new PrintStream(printed, true, UTF_8));
-    try {
-      Demo.main(new String[0]);
-    } finally {
-      System.setOut(console);
-    }
-
     assertEquals(
         """
         3 validation failures
@@ -32,6 +27,25 @@ class DemoTest {
           Bob, bob@example.com, 18
           Eve, eve@example.com, 29
         """,
-        printed.toString(UTF_8).replace(System.lineSeparator(), "\n"));
+        printedBy(Demo::main));
+  }
+
+  @Test
+  void theReadmeShowsExactlyWhatItsExamplePrints() throws IOException {
+    String readme = Files.readString(Path.of("../../README.md"));
+
+    assertEquals(readme.split("```text\n", -1)[1].split("```", -1)[0], printedBy(FirstRule::main));
+  }
+
+  private static String printedBy(Consumer<String[]> main) {
+    PrintStream console = System.out;
+    var printed = new ByteArrayOutputStream();
+    System.setOut(new PrintStream(printed, true, UTF_8));
+    try {
+      main.accept(new String[0]);
+    } finally {
+      System.setOut(console);
+    }
+    return printed.toString(UTF_8).replace(System.lineSeparator(), "\n");
   }
 }

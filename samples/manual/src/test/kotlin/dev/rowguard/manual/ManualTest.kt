@@ -38,6 +38,21 @@ class ManualTest :
             Codes::class.java.fields.filter { "`${it.name}`" !in reference }.shouldBeEmpty()
         }
 
+        test("each link to a section finds its heading") {
+            fun anchorsOf(page: File) = page.readLines().filter { it.startsWith("#") }.map { heading ->
+                heading.lowercase().replace(Regex("[^a-z0-9 -]"), "").trim().replace(' ', '-')
+            }
+
+            val link = Regex("""]\((?!https?:)([^)#]*)#([^)]+)""")
+            val links = pages.flatMap { page ->
+                link.findAll(page.readText()).map { it.destructured }
+                    .map { (file, anchor) -> (if (file == "") page else page.resolveSibling(file)) to anchor }
+            }
+
+            links.shouldNotBeEmpty()
+            links.filterNot { (page, anchor) -> anchor in anchorsOf(page) }.shouldBeEmpty()
+        }
+
         test("each link leads to a file") {
             val link = Regex("""]\((?!https?:)([^)#]+)""")
             val targets = pages.flatMap { page ->
