@@ -18,10 +18,11 @@ public final class Views {
   private Views() {}
 
   /**
-   * jOOQ finds the row to update or delete by the key that the record has now. If that is not the
-   * key it was fetched with, its originals are another row's, or nobody's.
+   * A record's change as jOOQ will send it. A delete stores none of the record's edits. And jOOQ
+   * finds the row by the key that the record has now: if that is not the key it was fetched with,
+   * its originals are another row's, or nobody's.
    */
-  public static Change followKey(Change change) {
+  public static Change asSent(Change change) {
     int[] key = change.model.primaryKey;
     boolean moved = false;
     for (int column : key) {
@@ -30,9 +31,11 @@ public final class Views {
     if (!moved
         || change.operation == Operation.INSERT
         || Fetched.hasUpdatableKeys(change.record().configuration())) {
-      return change;
+      return change.operation == Operation.DELETE && !change.row.written.isEmpty()
+          ? restrict(change, column -> false)
+          : change;
     }
-    TableRecord<?> row = laidOver(column -> null, change, change::isWritten);
+    TableRecord<?> row = laidOver(column -> null, change, stored(change, change::isWritten));
     for (int column : key) {
       Dirty.load(row, column, change.after(column));
     }
@@ -50,7 +53,7 @@ public final class Views {
   public static Change updateFrom(
       Change change, TableRecord<?> old, Consumer<TableRecord<?>> preparation) {
     IntPredicate differs = i -> change.after(i) != null && !Order.same(change.after(i), old.get(i));
-    TableRecord<?> row = laidOver(old::get, change, differs.or(change::isWritten));
+    TableRecord<?> row = laidOver(old::get, change, stored(change, differs.or(change::isWritten)));
     preparation.accept(row);
     return seeing(change, row, Row.Basis.STORED);
   }
@@ -105,6 +108,10 @@ public final class Views {
     TableRecord<?> row = laidOver(earlier::before, earlier, earlier.row.written::get);
     columns(later).filter(later::isWritten).forEach(i -> Dirty.set(row, i, later.after(i)));
     return seeing(later, row, basisOf(later, columns(earlier).allMatch(earlier::wasKnown)));
+  }
+
+  private static IntPredicate stored(Change change, IntPredicate edited) {
+    return change.operation == Operation.DELETE ? column -> false : edited;
   }
 
   private static Row.Basis basisOf(Change change, boolean whole) {

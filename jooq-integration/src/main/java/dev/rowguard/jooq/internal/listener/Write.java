@@ -75,7 +75,7 @@ final class Write {
         operation == null
             && plan.uniques.stream().anyMatch(rule -> change.writesAny(rule.key().columns));
 
-    return Views.followKey(merges ? change.onConflict(Change.OnConflict.MERGE) : change).at(index);
+    return Views.asSent(merges ? change.onConflict(Change.OnConflict.MERGE) : change).at(index);
   }
 
   /**

@@ -221,7 +221,7 @@ public final class Flush {
         markIfResent(plan.model, record);
       }
 
-      Change change = Views.followKey(preparer.marking(plan.change(record, operation)));
+      Change change = Views.asSent(preparer.marking(plan.change(record, operation)));
       if (transaction != null) {
         Snapshot before = new Snapshot(snapshots.get(i));
         change = change.at(transaction.remember(record, before, operation == Operation.DELETE));
