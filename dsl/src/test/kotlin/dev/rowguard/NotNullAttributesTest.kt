@@ -55,6 +55,17 @@ class NotNullAttributesTest :
             rules.validate(BOOKING.newRecord()).summary shouldBe listOf("booking[0].starts NULL_NOT_ALLOWED")
         }
 
+        test("a row without a value does not hide what a batch rule finds in the others") {
+            val rules = onCustomer {
+                batchRule { all, _, failures ->
+                    all.filter { it.name == "root" }.forEach { failures.of(it).add("RESERVED", "is reserved") }
+                }
+            }
+
+            Scenario.of(rules).insert(nameless()).insert(CustomerRecord(name = "root")).validate().summary shouldBe
+                listOf("customer[0].name NULL_NOT_ALLOWED", "customer[1]. RESERVED")
+        }
+
         test("the user's own words for a missing column stand alone") {
             val rules = onCustomer {
                 prepare { it.username = it.name }
@@ -70,6 +81,6 @@ class NotNullAttributesTest :
 
             refusal<IllegalStateException> { ownNull.validate(nameless()) } shouldContain "NullPointerException"
             refusal<IllegalStateException> { oldOfNew.validate(CustomerRecord(name = "Ada")) } shouldContain
-                "NullPointerException"
+                "declare it inside onUpdate"
         }
     })

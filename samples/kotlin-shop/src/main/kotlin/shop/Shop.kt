@@ -2,10 +2,7 @@ package shop
 
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.kotlin.unitOfWork
-import kotlinx.coroutines.Dispatchers
-import kotlinx.coroutines.withContext
 import org.jooq.DSLContext
-import org.jooq.kotlin.coroutines.transactionCoroutine
 import shop.db.keys.PURCHASE_CUSTOMER
 import shop.db.tables.pojos.Customer
 import shop.db.tables.records.CustomerRecord
@@ -16,22 +13,18 @@ class Shop(unguarded: DSLContext) {
     private val guard = RowGuard.of(shopRules)
     private val db = guard.install(unguarded.configuration()).dsl()
 
-    suspend fun register(customers: List<Customer>) = withContext(Dispatchers.IO) {
-        db.transactionCoroutine(Dispatchers.IO) { tx ->
-            for (customer in customers) {
-                CustomerRecord(customer).apply { attach(tx) }.store()
-            }
+    suspend fun register(customers: List<Customer>) = db.inTransaction { tx ->
+        for (customer in customers) {
+            CustomerRecord(customer).apply { attach(tx) }.store()
         }
     }
 
-    suspend fun checkOut(customer: CustomerRecord, purchases: List<PurchaseRecord>) = withContext(Dispatchers.IO) {
-        db.transactionCoroutine(Dispatchers.IO) { tx ->
-            guard.unitOfWork(tx.dsl()) {
-                store(customer)
-                for (purchase in purchases) {
-                    store(purchase)
-                    link(purchase, PURCHASE_CUSTOMER, customer)
-                }
+    suspend fun checkOut(customer: CustomerRecord, purchases: List<PurchaseRecord>) = db.inTransaction { tx ->
+        guard.unitOfWork(tx.dsl()) {
+            store(customer)
+            for (purchase in purchases) {
+                store(purchase)
+                link(purchase, PURCHASE_CUSTOMER, customer)
             }
         }
     }

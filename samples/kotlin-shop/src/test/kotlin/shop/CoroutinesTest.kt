@@ -18,9 +18,12 @@ import kotlinx.coroutines.async
 import kotlinx.coroutines.awaitAll
 import kotlinx.coroutines.awaitCancellation
 import kotlinx.coroutines.coroutineScope
+import kotlinx.coroutines.delay
+import kotlinx.coroutines.job
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.withContext
 import kotlinx.coroutines.withTimeout
+import kotlinx.coroutines.withTimeoutOrNull
 import kotlinx.coroutines.yield
 import org.jooq.Configuration
 import org.jooq.kotlin.coroutines.transactionCoroutine
@@ -111,6 +114,23 @@ class CoroutinesTest :
 
             ada.id shouldBe null
             db.transactionCoroutine { tx -> ada.storeIn(tx) } shouldBe 1
+        }
+
+        test("a caller's timeout blocks no timer, and inTransaction runs to its end") {
+            val db = guarded()
+
+            withContext(Dispatchers.Default) {
+                withTimeoutOrNull(200.milliseconds) {
+                    val caller = coroutineContext.job
+                    db.inTransaction { tx ->
+                        while (caller.isActive) delay(10.milliseconds)
+                        delay(10.milliseconds)
+                        customer("ada").storeIn(tx)
+                    }
+                }
+            }
+
+            db.fetchCount(CUSTOMER) shouldBe 1
         }
 
         for ((age, stored) in listOf(30 to 2, 17 to 0)) {

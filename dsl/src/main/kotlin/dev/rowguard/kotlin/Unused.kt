@@ -17,7 +17,12 @@ import java.util.regex.Pattern
 /** Refuses a block whose last expression was meant as a rule. */
 internal fun requireUsed(last: Any?, declaredAny: Boolean) {
     val advice = adviceOn(last) ?: "It declares no rule at all.".takeUnless { declaredAny || isNothing(last) } ?: return
-    val kind = last?.let { it::class.simpleName }?.takeUnless { '$' in it } ?: "function"
+    val kind = when (last) {
+        is Condition -> "Condition"
+        is ClosedRange<*>, is OpenEndRange<*> -> "range"
+        is ValueRule<*>, is Rules, is TableRules<*>, is RulesBuilder<*>, is Regex -> last.javaClass.simpleName
+        else -> "value"
+    }
     throw IllegalArgumentException("This block makes a $kind but does not add it. $advice")
 }
 
@@ -36,7 +41,8 @@ private fun isNothing(value: Any?): Boolean = when (value) {
 }
 
 private fun adviceOn(value: Any?): String? = when (value) {
-    is ValueRule<*>, is RecordRule<*>, is Function<*>, is Predicate<*> -> "Pass it to rule()."
+    is ValueRule<*>, is RecordRule<*>, is Predicate<*> -> "Pass it to rule()."
+    is Function<*> -> "Call it, or pass it to rule()."
     is Rules, is TableRules<*>, is Consumer<*> -> "Pass it to include()."
     is RulesBuilder<*> -> "Build it, and pass that to include()."
     is RelatedRule<*, *> -> "Pass it to withParent() or withChildren()."

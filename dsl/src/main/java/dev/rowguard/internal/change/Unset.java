@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Recognises the read of a required column that has no value. Under {@code
@@ -16,14 +17,8 @@ public final class Unset {
 
   /** The record's columns that the exception is about; none if it has another cause. */
   public static List<Integer> readBy(Exception thrown, TableModel model, TableRecord<?> record) {
-    StackTraceElement getter =
-        Stream.of(thrown.getStackTrace())
-            .filter(frame -> !frame.getClassName().startsWith("kotlin."))
-            .findFirst()
-            .orElse(null);
-    if (!(thrown instanceof NullPointerException)
-        || getter == null
-        || !getter.getClassName().equals(model.table.getRecordType().getName())) {
+    String getter = getterOf(thrown, model);
+    if (getter == null) {
       return List.of();
     }
     List<Column> unset =
@@ -31,12 +26,23 @@ public final class Unset {
             .filter(column -> column.notNull && record.get(column.index) == null)
             .toList();
     // Kotlin ends a value class's getter in a hash. A naming strategy may leave no match at all.
-    String name = letters(getter.getMethodName().replaceFirst("^get", "").replaceFirst("-.*", ""));
+    String name = letters(getter.replaceFirst("^get", "").replaceFirst("-.*", ""));
     List<Column> named =
         unset.stream().filter(column -> letters(column.field.getName()).equals(name)).toList();
     return (named.isEmpty() ? unset.stream().filter(column -> !column.filled) : named.stream())
         .map(column -> column.index)
         .toList();
+  }
+
+  /** The name of the record's getter, if that is where the exception has met a null. */
+  public static @Nullable String getterOf(Exception thrown, TableModel model) {
+    return Stream.of(thrown.getStackTrace())
+        .filter(frame -> !frame.getClassName().startsWith("kotlin."))
+        .findFirst()
+        .filter(frame -> thrown instanceof NullPointerException)
+        .filter(frame -> frame.getClassName().equals(model.table.getRecordType().getName()))
+        .map(StackTraceElement::getMethodName)
+        .orElse(null);
   }
 
   private static String letters(String name) {

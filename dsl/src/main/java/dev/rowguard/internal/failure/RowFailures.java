@@ -139,6 +139,14 @@ public final class RowFailures {
     return doubts == null ? List.of() : doubts.suspicions;
   }
 
+  /** Whether the row is certain to be refused for a null. */
+  public boolean lacksValue() {
+    return failed
+        && toList().stream()
+            .map(Failure::spec)
+            .anyMatch(spec -> !spec.warning() && spec.answersTo(Codes.NULL_NOT_ALLOWED));
+  }
+
   public boolean hasFailed() {
     return failed;
   }

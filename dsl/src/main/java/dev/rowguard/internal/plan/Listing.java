@@ -72,8 +72,10 @@ public final class Listing {
 
   /** Calls a rule by its code and its fields. */
   public static String nameOf(FailureSpec spec) {
-    return spec.fields().stream()
-        .map(Field::getName)
-        .collect(Collectors.joining(", ", spec.code() + "(", ")"));
+    return spec.fields().isEmpty()
+        ? spec.code()
+        : spec.fields().stream()
+            .map(Field::getName)
+            .collect(Collectors.joining(", ", spec.code() + "(", ")"));
   }
 }

@@ -8,6 +8,7 @@ import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 
 /** The user's rules across rows, for some changes as they will be stored. */
 final class DeclaredChecks {
@@ -67,12 +68,16 @@ final class DeclaredChecks {
     List<Change> due =
         changes.stream().filter(change -> shows(declaration, change, verdict)).toList();
     List<Change> shown = due.stream().filter(change -> !change.isOpaque()).toList();
-    boolean judged =
-        shown.isEmpty()
-            || declaration.show(
-                shown,
-                verdict.of(shown.get(0)),
-                () -> rule.judge(shown, rows.dsl(), declaration, verdict::of));
+    Predicate<List<Change>> judge =
+        some ->
+            some.isEmpty()
+                || declaration.show(
+                    some,
+                    verdict.of(some.get(0)),
+                    () -> rule.judge(some, rows.dsl(), declaration, verdict::of));
+    // A row that is refused for a missing value must not hide what is wrong with the others.
+    List<Change> whole = shown.stream().filter(change -> !verdict.of(change).lacksValue()).toList();
+    boolean judged = judge.test(shown) || (whole.size() < shown.size() && judge.test(whole));
     due.stream()
         .filter(change -> !judged || change.isOpaque())
         .forEach(change -> verdict.of(change).leaveOpen(declaration));

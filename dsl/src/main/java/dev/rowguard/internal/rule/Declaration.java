@@ -111,10 +111,15 @@ public record Declaration(
   }
 
   public BrokenRule broke(TableModel model, Exception cause) {
+    String hint =
+        Unset.getterOf(cause, model) == null
+            ? ""
+            : ". If it reads original(), declare it inside onUpdate: an insert has no old values.";
     return cause instanceof BrokenRule inner
         ? inner
         : new BrokenRule(
-            "The rule %s on table %s threw %s".formatted(name, model.table.getName(), cause),
+            "The rule %s on table %s threw %s%s"
+                .formatted(name, model.table.getName(), cause, hint),
             cause);
   }
 }
