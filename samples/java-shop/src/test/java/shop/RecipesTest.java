@@ -6,13 +6,14 @@ import static shop.db.Tables.DOCUMENT;
 
 import dev.rowguard.RuleContext;
 import dev.rowguard.Rules;
+import dev.rowguard.RulesBuilder;
 import dev.rowguard.TableRules;
 import dev.rowguard.ValidationException;
 import dev.rowguard.ValidationFailure;
 import dev.rowguard.jooq.RowGuard;
 import java.time.LocalDate;
 import java.util.List;
-import java.util.function.Predicate;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jooq.Configuration;
 import org.jooq.DSLContext;
@@ -29,14 +30,17 @@ class RecipesTest {
   @Test
   void tenants() {
     RuleContext<Integer> tenant = RuleContext.named("tenant");
-    Predicate<DocumentRecord> isOwn = d -> tenant.get().equals(d.getTenantId());
+    Consumer<RulesBuilder<DocumentRecord>> ownRowsOnly =
+        on ->
+            on.rule("OTHER_TENANT", d -> tenant.get().equals(d.getTenantId()))
+                .message("is not yours");
 
     TableRules<DocumentRecord> documents =
         Rules.on(DOCUMENT)
             .unique(DOCUMENT.TENANT_ID, DOCUMENT.TITLE)
             .immutable(DOCUMENT.TENANT_ID)
-            .rule("OTHER_TENANT", isOwn)
-            .onDelete(delete -> delete.rule("OTHER_TENANT", isOwn))
+            .include(ownRowsOnly)
+            .onDelete(ownRowsOnly)
             .build();
 
     DSLContext db = RowGuard.of(Rules.of(documents)).install(configuration).dsl();
@@ -49,6 +53,8 @@ class RecipesTest {
     assertRefused(
         "OTHER_TENANT", () -> ofTenant7.update(DOCUMENT).set(DOCUMENT.TITLE, "B").execute());
     assertRefused("OTHER_TENANT", () -> ofTenant7.deleteFrom(DOCUMENT).execute());
+    DocumentRecord others = ofTenant7.fetchSingle(DOCUMENT, DOCUMENT.TENANT_ID.eq(8));
+    assertRefused("OTHER_TENANT", () -> others.with(DOCUMENT.TENANT_ID, 7).delete());
     assertRefused(
         "IMMUTABLE",
         () ->
@@ -85,13 +91,15 @@ class RecipesTest {
     Supplier<String> currentUser = () -> signedIn[0];
 
     RuleContext<String> user = RuleContext.named("user");
+    Consumer<RulesBuilder<DocumentRecord>> authorOnly =
+        on -> on.rule("NOT_AUTHOR", d -> user.get().equals(d.getAuthor())).message("is not yours");
 
     TableRules<DocumentRecord> documents =
         Rules.on(DOCUMENT)
             .onInsert(insert -> insert.prepare(d -> d.setAuthor(user.get())))
             .immutable(DOCUMENT.AUTHOR)
-            .rule("NOT_AUTHOR", d -> user.get().equals(d.getAuthor()))
-            .message("can be edited only by its author")
+            .include(authorOnly)
+            .onDelete(authorOnly)
             .build();
 
     Rules rules = Rules.of(documents).withContext(user, currentUser);
@@ -101,6 +109,7 @@ class RecipesTest {
     own.store();
     assertEquals("ada", db.fetchSingle(DOCUMENT).getAuthor());
     signedIn[0] = "eve";
+    assertRefused("NOT_AUTHOR", own::delete);
     assertRefused("NOT_AUTHOR", () -> own.with(DOCUMENT.TITLE, "B").store());
     assertRefused("NOT_AUTHOR", () -> db.update(DOCUMENT).set(DOCUMENT.TITLE, "B").execute());
   }

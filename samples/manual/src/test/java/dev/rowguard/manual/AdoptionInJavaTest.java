@@ -92,7 +92,7 @@ class AdoptionInJavaTest {
     UnitOfWork work = guard.unitOfWork(db);
     for (int i = 0; i < rows.size(); i++) {
       Input row = Input.of(rows.get(i)).at(Origin.row(i + 1)).blankAsNull();
-      work.store(row.into(db.newRecord(CUSTOMER)));
+      work.store(row.only(CUSTOMER.NAME, CUSTOMER.AGE).into(db.newRecord(CUSTOMER)));
     }
     for (ValidationFailure bad : work.flushValid().getFailures()) {
       shown.add(bad.getOrigin() + ", " + bad.getProperties() + ": " + bad.getDescription());
