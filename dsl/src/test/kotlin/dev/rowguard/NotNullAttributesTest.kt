@@ -66,6 +66,13 @@ class NotNullAttributesTest :
                 listOf("customer[0].name NULL_NOT_ALLOWED", "customer[1]. RESERVED")
         }
 
+        test("a value that could not be converted is not also missing") {
+            val rules = rules { on(BOOKING) { prepare { it.ends = it.starts.plusHours(1) } } }
+
+            rules.validate(BOOKING, mapOf("roomId" to 1, "starts" to "soon")).summary shouldBe
+                listOf("booking[0].starts INVALID_VALUE")
+        }
+
         test("the user's own words for a missing column stand alone") {
             val rules = onCustomer {
                 prepare { it.username = it.name }

@@ -34,23 +34,6 @@ public final class Change {
     IGNORE
   }
 
-  /**
-   * Whom failures are reported to.
-   *
-   * @param cause the delete that brings the change about by cascading, if it is not the user's own
-   * @param witness tells whether a row is surely written as shown; null if having a row tells
-   * @param rules the only rules of the user's that are to judge it now; null for all
-   * @param missed the columns for want of which a {@code prepare} step has not run
-   */
-  private record Subject(
-      TableRecord<?> record,
-      Provenance provenance,
-      int index,
-      @Nullable Change cause,
-      @Nullable BooleanSupplier witness,
-      @Nullable Set<?> rules,
-      List<Integer> missed) {}
-
   public final TableModel model;
   public final Operation operation;
   final Row row;
@@ -76,7 +59,7 @@ public final class Change {
   /** The write of what the record holds now. */
   public static Change of(TableModel model, TableRecord<?> record, Operation operation) {
     Provenance provenance = Provenances.of(record);
-    Subject subject = new Subject(record, provenance, 0, null, null, null, List.of());
+    Subject subject = new Subject(record, provenance, 0);
     Change change =
         new Change(model, operation, Row.of(model, record), OnConflict.FAIL, Map.of(), subject);
     for (int i = 0; i < provenance.faults().size() && operation != Operation.DELETE; i++) {
@@ -88,40 +71,16 @@ public final class Change {
 
   /** With its place among the rows of its table, or -1. */
   public Change at(int index) {
-    return with(
-        new Subject(
-            subject.record,
-            subject.provenance,
-            index,
-            subject.cause,
-            subject.witness,
-            subject.rules,
-            subject.missed));
+    return with(subject.at(index));
   }
 
   public Change causedBy(Change delete) {
-    return with(
-        new Subject(
-            subject.record,
-            subject.provenance,
-            subject.index,
-            delete,
-            subject.witness,
-            subject.rules,
-            subject.missed));
+    return with(subject.causedBy(delete));
   }
 
   /** With what is to answer {@link #isSurelyWritten}, which is asked only if a rule fails. */
   public Change witnessedBy(BooleanSupplier witness) {
-    return with(
-        new Subject(
-            subject.record,
-            subject.provenance,
-            subject.index,
-            subject.cause,
-            witness,
-            subject.rules,
-            subject.missed));
+    return with(subject.witnessedBy(witness));
   }
 
   /** The same write under other facts about its table. */
@@ -162,43 +121,23 @@ public final class Change {
    * To be judged only by these of the user's rules. The others have run, or will after the write.
    */
   public Change limitedTo(@Nullable Set<?> rules) {
-    return with(
-        new Subject(
-            subject.record,
-            subject.provenance,
-            subject.index,
-            subject.cause,
-            subject.witness,
-            rules,
-            subject.missed));
+    return with(subject.limitedTo(rules));
   }
 
   /**
    * With the columns for want of which a {@code prepare} step has not run, so that it must fail.
    */
   public Change missing(List<Integer> columns) {
-    return columns.isEmpty()
-        ? this
-        : with(
-            new Subject(
-                subject.record,
-                subject.provenance,
-                subject.index,
-                subject.cause,
-                subject.witness,
-                subject.rules,
-                columns));
+    return columns.isEmpty() ? this : with(subject.missing(columns));
   }
 
   public List<Integer> missed() {
-    return subject.missed;
+    return subject.missed();
   }
 
   /** With its failures going to the other's record. */
   public Change reportedAs(Change other) {
-    return with(
-        new Subject(
-            other.record(), other.provenance(), other.index(), null, null, null, List.of()));
+    return with(new Subject(other.record(), other.provenance(), other.index()));
   }
 
   Change with(Row other) {
@@ -211,24 +150,24 @@ public final class Change {
 
   /** The user's record, or for a statement one of its values. Rules read the change, not this. */
   public TableRecord<?> record() {
-    return subject.record;
+    return subject.record();
   }
 
   public Provenance provenance() {
-    return subject.provenance;
+    return subject.provenance();
   }
 
   public int index() {
-    return subject.index;
+    return subject.index();
   }
 
   public @Nullable Change cause() {
-    return subject.cause;
+    return subject.cause();
   }
 
   /** The user's own change that this is, or that it follows from. */
   public Change root() {
-    return subject.cause == null ? this : subject.cause;
+    return subject.cause() == null ? this : subject.cause();
   }
 
   /** The row as a lambda is shown it. */
@@ -254,7 +193,7 @@ public final class Change {
 
   /** Whether the database will meet a row with these values, and nothing else will come first. */
   public boolean isSurelyWritten() {
-    return subject.witness == null ? !isRowless() : subject.witness.getAsBoolean();
+    return subject.witness() == null ? !isRowless() : subject.witness().getAsBoolean();
   }
 
   /** What can step in when it is written. */
@@ -277,11 +216,11 @@ public final class Change {
   }
 
   public boolean isLimited() {
-    return subject.rules != null;
+    return subject.rules() != null;
   }
 
   public boolean isUnder(Object rule) {
-    return subject.rules == null || subject.rules.contains(rule);
+    return subject.rules() == null || subject.rules().contains(rule);
   }
 
   /** Whether a lambda would be misled by the view. */

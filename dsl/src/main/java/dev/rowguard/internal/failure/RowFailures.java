@@ -59,11 +59,15 @@ public final class RowFailures {
     }
   }
 
-  /** Reports a column as missing, whatever the schema says, unless a rule of the user's has. */
+  /**
+   * Reports a column as missing, whatever the schema says, unless a rule of the user's has, or the
+   * row is refused for a fault of its input, which may be why the column has no value.
+   */
   public void require(Field<?> field) {
     FailureSpec spec = FailureSpec.of(Codes.NULL_NOT_ALLOWED).on(List.of(field));
     Failure missing = new Failure(record, index, spec, null, Map.of(), wording, provenance);
-    if (toList().stream().noneMatch(f -> f.resembles(missing) && !f.spec().fromSchema())) {
+    if ((!failed || provenance.faults().isEmpty())
+        && toList().stream().noneMatch(f -> f.resembles(missing) && !f.spec().fromSchema())) {
       add(missing);
     }
   }
