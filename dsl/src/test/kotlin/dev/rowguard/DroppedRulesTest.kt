@@ -4,13 +4,16 @@ import dev.rowguard.fixtures.Keys
 import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.ROOM
+import dev.rowguard.fixtures.Tables.SHELF
 import dev.rowguard.fixtures.tables.records.CustomerRecord
 import dev.rowguard.fixtures.tables.records.RoomRecord
 import dev.rowguard.kotlin.RulesScope
+import dev.rowguard.kotlin.lenientRules
 import dev.rowguard.kotlin.rules
 import dev.rowguard.testing.shouldBeValid
 import dev.rowguard.testing.shouldFailOnly
 import io.kotest.core.spec.style.FunSpec
+import io.kotest.matchers.collections.shouldHaveSize
 import io.kotest.matchers.shouldBe
 import io.kotest.matchers.string.shouldContain
 import io.kotest.matchers.string.shouldStartWith
@@ -63,7 +66,8 @@ class DroppedRulesTest :
         }
 
         test("a rule set that is made but not included is refused, wherever it stands") {
-            dropped { roomRules() } shouldBe "This block makes a Rules but does not add it. Pass it to include()."
+            dropped { roomRules() } shouldStartWith "This block makes a Rules but does not add it. Pass it to include()"
+            dropped { Constants.wanted } shouldContain "include()"
             dropped { Rules.on(ROOM).unique(ROOM.NAME).build() } shouldContain "include()"
             dropped { Rules.on(ROOM).unique(ROOM.NAME) } shouldContain "include()"
             dropped {
@@ -109,6 +113,25 @@ class DroppedRulesTest :
 
             rules.validate(blankRoom) shouldFailOnly (ROOM.NAME to Codes.BLANK)
             rules.validate(customer { name = " " }).codes shouldBe listOf(Codes.BLANK, Codes.MIN_LENGTH_NOT_REACHED)
+        }
+
+        test("a rule set may end a block that includes it, and a lazy one may be only read") {
+            val lazily by lazy(::roomRules)
+
+            rules { roomRules().also(::include) }.validate(blankRoom) shouldFailOnly (ROOM.NAME to Codes.BLANK)
+            rules { if (lazily.describe(ROOM).isNotEmpty()) customers() }.validate(blankRoom).shouldBeValid()
+        }
+
+        test("what 0.1.0's programs call takes their dropped values, and still refuses a dropped ValueRule") {
+            val old = lenientRules {
+                roomRules()
+                on(SHELF) { SHELF.CODES.lenientInvoke { lenientEach { (2..2).also { length(it) } } } }
+                on(CUSTOMER) { CUSTOMER.NAME.lenientInvoke { Regex("A.*").also { matches(it) } } }
+            }
+
+            old.validate(customer { name = "Bob" }).codes shouldBe listOf(Codes.PATTERN_MISMATCH)
+            old.validate(SHELF.newRecord().with(SHELF.CODES, arrayOf("1"))).codes shouldHaveSize 1
+            dropped { on(CUSTOMER) { CUSTOMER.NAME.lenientInvoke { shared } } } shouldContain "rule()"
         }
 
         test("including one constant neither refuses nor includes those that are made with it") {

@@ -134,11 +134,18 @@ public class FieldScope<T : Any> internal constructor(
     public fun <E : Any> FieldScope<Array<E?>>.maxSize(max: Int): DeclaredValueRule = add(ValueRules.maxSize(max))
 
     /** Declares rules on each element. See [ValueRules.each]. */
+    @JvmName("declareEach")
     public fun <E : Any> FieldScope<Array<E?>>.each(declare: FieldScope<E>.() -> Any?) {
         // Each rule is enclosed as it is declared, so that its message may show the index.
         @Suppress("UNCHECKED_CAST")
         FieldScope<E>(declared) { enclose(ValueRules.each<E>(it as ValueRule<in E>)) }.collect(declare)
     }
+
+    /** For code compiled against 0.1.0, whose blocks may drop values. */
+    @PublishedApi
+    @JvmName("each")
+    internal fun <E : Any> FieldScope<Array<E?>>.lenientEach(declare: FieldScope<E>.() -> Any?): Unit =
+        each { declare() as? ValueRule<*> }
 
     /** Declares rules on a part of the value, such as the text in a value class. See [ValueRules.by]. */
     public fun <P : Any, V> by(part: (T) -> P?, declare: FieldScope<P>.() -> V) {

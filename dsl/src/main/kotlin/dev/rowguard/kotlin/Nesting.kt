@@ -20,9 +20,9 @@ internal object Nesting {
         made.get()?.takeUnless { isInInitializer() }?.add(rules)
     }
 
-    /** A block that reads one constant of a file or class makes all its others too. */
+    /** A block that reads a constant may be the first to, and so makes it, and all others of its file or class. */
     private fun isInInitializer(): Boolean = StackWalker.getInstance().walk { frames ->
         frames.takeWhile { it.methodName != "within" || it.className != javaClass.name }
-            .anyMatch { it.methodName.endsWith("init>") }
+            .anyMatch { it.methodName.endsWith("init>") || it.className.endsWith("LazyImpl") }
     }
 }

@@ -12,16 +12,22 @@ import org.jooq.TableRecord
 internal annotation class RowguardDsl
 
 /** Declares the rules of any number of tables. */
+@JvmName("declareRules")
 public fun <V> rules(declare: RulesScope.() -> V): Rules {
     val scope = RulesScope()
     val last = Nesting.within(scope.made) { scope.declare() }
-    requireUsed(last, scope.declaredAny)
+    if (last is Rules) scope.made += last else requireUsed(last, scope.declaredAny)
     val book = Planner.offline(scope.all).plans().book
     require(scope.made.all { book.includes(Planner.offline(it).plans().book) }) {
         "This block makes a Rules but does not add it. Pass it to include(), or make it outside the block."
     }
     return scope.all.also(Nesting::note)
 }
+
+/** For code compiled against 0.1.0, whose blocks may drop values. */
+@PublishedApi
+@JvmName("rules")
+internal fun lenientRules(declare: RulesScope.() -> Unit): Rules = rules { Nesting.within(null) { declare() } }
 
 /** The tables inside [rules]. */
 @RowguardDsl

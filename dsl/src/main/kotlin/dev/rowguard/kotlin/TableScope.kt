@@ -8,6 +8,7 @@ import dev.rowguard.RecordRule
 import dev.rowguard.RelatedRule
 import dev.rowguard.RulesBuilder
 import dev.rowguard.TableRules
+import dev.rowguard.ValueRule
 import org.jooq.Condition
 import org.jooq.DSLContext
 import org.jooq.ForeignKey
@@ -29,9 +30,16 @@ public class TableScope<R : TableRecord<R>> internal constructor(builder: RulesB
             .also { uses++ }
 
     /** Declares rules on this field's value. See [RulesBuilder.field]. */
+    @JvmName("declareField")
     public operator fun <T : Any> TableField<R, T?>.invoke(declare: FieldScope<T>.() -> Any?) {
         FieldScope<T>(mutableListOf()) { it }.collect(declare).forEach { rule -> add { it.field(this, rule) } }
     }
+
+    /** For code compiled against 0.1.0, whose blocks may drop values. */
+    @PublishedApi
+    @JvmName("invoke")
+    internal fun <T : Any> TableField<R, T?>.lenientInvoke(declare: FieldScope<T>.() -> Any?): Unit =
+        this { declare() as? ValueRule<*> }
 
     /** See [RulesBuilder.compare]. */
     public fun <T : Comparable<T>> compare(

@@ -23,7 +23,8 @@ internal fun requireUsed(last: Any?, declaredAny: Boolean) {
         is ValueRule<*>, is Rules, is TableRules<*>, is RulesBuilder<*>, is Regex -> last.javaClass.simpleName
         else -> "value"
     }
-    throw IllegalArgumentException("This block makes a $kind but does not add it. $advice")
+    val escape = if (last is ValueRule<*>) "" else " If the value means nothing, end the block with Unit."
+    throw IllegalArgumentException("This block makes a $kind but does not add it. $advice$escape")
 }
 
 /** Refuses a lambda that answers yes or no. Its empty `vararg` is all that shows its type without running it. */
