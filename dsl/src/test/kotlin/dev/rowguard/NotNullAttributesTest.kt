@@ -55,15 +55,45 @@ class NotNullAttributesTest :
             rules.validate(BOOKING.newRecord()).summary shouldBe listOf("booking[0].starts NULL_NOT_ALLOWED")
         }
 
-        test("a row without a value does not hide what a batch rule finds in the others") {
-            val rules = onCustomer {
-                batchRule { all, _, failures ->
-                    all.filter { it.name == "root" }.forEach { failures.of(it).add("RESERVED", "is reserved") }
-                }
+        test("a row without a value does not hide what a rule on all rows finds in the others") {
+            val reserved = BatchRule<CustomerRecord> { all, _, failures ->
+                all.filter { it.name == "root" }.forEach { failures.of(it).add("RESERVED", "is reserved") }
             }
 
-            Scenario.of(rules).insert(nameless()).insert(CustomerRecord(name = "root")).validate().summary shouldBe
-                listOf("customer[0].name NULL_NOT_ALLOWED", "customer[1]. RESERVED")
+            for (rules in listOf(onCustomer { batchRule(reserved) }, onCustomer { beforeCommit(rule = reserved) })) {
+                Scenario.of(rules).insert(nameless()).insert(CustomerRecord(name = "root")).validate().summary shouldBe
+                    listOf("customer[0].name NULL_NOT_ALLOWED", "customer[1]. RESERVED")
+            }
+        }
+
+        test("a row on which a rule could not run is not called valid") {
+            val rules = onCustomer {
+                without(Codes.NULL_NOT_ALLOWED)
+                rule("A") { it.name != "root" }
+            }
+
+            refusal<IllegalStateException> { rules.validate(nameless()) } shouldContain "The rule A on table customer"
+            refusal<IllegalStateException> { Scenario.of(rules).insert(nameless()).validate() } shouldContain
+                "The rule A on table customer"
+        }
+
+        test("an update that has not fetched a column which is read is neither valid nor blamed") {
+            for (rules in listOf(onCustomer { rule("A") { it.name != "a" } }, onCustomer { prepare { it.name } })) {
+                val partial = CUSTOMER.newRecord().with(CUSTOMER.ID, 1).apply { changed(false) }
+
+                refusal<IllegalStateException> { rules.apply(mapOf("age" to 30), partial) } shouldContain
+                    "Set or fetch that column"
+                partial.age shouldBe null
+            }
+        }
+
+        test("a prepare step that reads a column before the next one sets it is the one at fault") {
+            val rules = onCustomer {
+                prepare { it.nickname = it.name }
+                prepare { it.name = "Ada" }
+            }
+
+            refusal<IllegalStateException> { rules.validate(nameless()) } shouldContain "has no value"
         }
 
         test("a value that could not be converted is not also missing") {
@@ -88,6 +118,6 @@ class NotNullAttributesTest :
 
             refusal<IllegalStateException> { ownNull.validate(nameless()) } shouldContain "NullPointerException"
             refusal<IllegalStateException> { oldOfNew.validate(CustomerRecord(name = "Ada")) } shouldContain
-                "declare it inside onUpdate"
+                "On an insert, original() has no values"
         }
     })

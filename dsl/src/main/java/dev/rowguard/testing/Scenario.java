@@ -6,6 +6,7 @@ import dev.rowguard.Rules;
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Miss;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.plan.Planner;
@@ -16,6 +17,7 @@ import dev.rowguard.internal.rows.Check;
 import dev.rowguard.internal.rows.Links;
 import dev.rowguard.internal.rows.ListedRows;
 import dev.rowguard.internal.rows.Lookup;
+import dev.rowguard.internal.rows.Verdict;
 import dev.rowguard.internal.rule.Ambient;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -113,16 +115,17 @@ public final class Scenario {
       TablePlan plan = planner.of(record);
       links.fill(record);
       if (operations.get(i) == Operation.INSERT) {
-        List<Integer> missed = plan.prepare(record, Operation.INSERT);
+        List<Miss> missed = plan.prepare(record, Operation.INSERT);
         changes.add(plan.change(record, Operation.INSERT).missing(missed));
       } else {
         changes.add(plan.over(rowOf(plan, record, stored), record, operations.get(i)));
       }
     }
     List<Change> linked = links.awaiting(Check.numbered(changes), false);
-    return Check.verdictOn(
-            planner, stored, new Check.Mode(true, true, false).withoutWrite(), linked)
-        .toResult();
+    Verdict verdict =
+        Check.verdictOn(planner, stored, new Check.Mode(true, true, false).withoutWrite(), linked);
+    verdict.requireJudged();
+    return verdict.toResult();
   }
 
   private static TableRecord<?> rowOf(TablePlan plan, TableRecord<?> record, ListedRows stored) {

@@ -124,14 +124,12 @@ public final class Change {
     return with(subject.limitedTo(rules));
   }
 
-  /**
-   * With the columns for want of which a {@code prepare} step has not run, so that it must fail.
-   */
-  public Change missing(List<Integer> columns) {
-    return columns.isEmpty() ? this : with(subject.missing(columns));
+  /** With the {@code prepare} steps that could not run, so that it must not be written. */
+  public Change missing(List<Miss> steps) {
+    return steps.isEmpty() ? this : with(subject.missing(steps));
   }
 
-  public List<Integer> missed() {
+  public List<Miss> missed() {
     return subject.missed();
   }
 

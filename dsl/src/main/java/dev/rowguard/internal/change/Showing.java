@@ -57,7 +57,7 @@ public final class Showing {
 
   private Showing() {}
 
-  /** Runs the code, and gives null if it would need a value that is not known yet, or missing. */
+  /** Runs the code, and gives null if it would need a value that is not known yet. */
   public static <T> @Nullable T ask(Collection<Change> shown, Supplier<T> code) {
     boolean dressed = false;
     for (Change change : shown) {
@@ -66,15 +66,7 @@ public final class Showing {
       }
       dressed |= !change.row.dress.isEmpty();
     }
-    try {
-      return dressed ? new Showing().run(shown, code) : code.get();
-    } catch (NullPointerException e) {
-      if (shown.stream()
-          .allMatch(row -> row.isLanded() || Unset.readBy(e, row.model, row.view()).isEmpty())) {
-        throw e;
-      }
-      return null;
-    }
+    return dressed ? new Showing().run(shown, code) : code.get();
   }
 
   private <T> @Nullable T run(Collection<Change> shown, Supplier<T> code) {

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param cause the delete that brings the change about by cascading, if it is not the user's own
  * @param witness tells whether a row is surely written as shown; null if having a row tells
  * @param rules the only rules of the user's that are to judge it now; null for all
- * @param missed the columns for want of which a {@code prepare} step has not run
+ * @param missed the {@code prepare} steps that could not run
  */
 record Subject(
     TableRecord<?> record,
@@ -22,7 +22,7 @@ record Subject(
     @Nullable Change cause,
     @Nullable BooleanSupplier witness,
     @Nullable Set<?> rules,
-    List<Integer> missed) {
+    List<Miss> missed) {
   Subject(TableRecord<?> record, Provenance provenance, int index) {
     this(record, provenance, index, null, null, null, List.of());
   }
@@ -43,7 +43,7 @@ record Subject(
     return new Subject(record, provenance, index, cause, witness, only, missed);
   }
 
-  Subject missing(List<Integer> columns) {
-    return new Subject(record, provenance, index, cause, witness, rules, columns);
+  Subject missing(List<Miss> steps) {
+    return new Subject(record, provenance, index, cause, witness, rules, steps);
   }
 }

@@ -34,6 +34,13 @@ public final class Unset {
         .toList();
   }
 
+  /** Whether the record lacks a value that nothing will fill in. */
+  public static boolean isIn(Change change) {
+    return Stream.of(change.model.columns)
+        .anyMatch(
+            column -> column.notNull && !column.filled && change.view().get(column.index) == null);
+  }
+
   /** The name of the record's getter, if that is where the exception has met a null. */
   public static @Nullable String getterOf(Exception thrown, TableModel model) {
     return Stream.of(thrown.getStackTrace())

@@ -25,6 +25,7 @@ public final class RowFailures {
   private @Nullable List<Failure> failures;
   private boolean failed;
   private Set<Object> open = Set.of();
+  private @Nullable RuntimeException skipped;
 
   /**
    * From the first suspicion on: all suspicions, and the failures with the likely ones among them.
@@ -59,15 +60,11 @@ public final class RowFailures {
     }
   }
 
-  /**
-   * Reports a column as missing, whatever the schema says, unless a rule of the user's has, or the
-   * row is refused for a fault of its input, which may be why the column has no value.
-   */
+  /** Reports a column as missing, whatever the schema says, unless a rule of the user's has. */
   public void require(Field<?> field) {
     FailureSpec spec = FailureSpec.of(Codes.NULL_NOT_ALLOWED).on(List.of(field));
     Failure missing = new Failure(record, index, spec, null, Map.of(), wording, provenance);
-    if ((!failed || provenance.faults().isEmpty())
-        && toList().stream().noneMatch(f -> f.resembles(missing) && !f.spec().fromSchema())) {
+    if (toList().stream().noneMatch(f -> f.resembles(missing) && !f.spec().fromSchema())) {
       add(missing);
     }
   }
@@ -143,14 +140,6 @@ public final class RowFailures {
     return doubts == null ? List.of() : doubts.suspicions;
   }
 
-  /** Whether the row is certain to be refused for a null. */
-  public boolean lacksValue() {
-    return failed
-        && toList().stream()
-            .map(Failure::spec)
-            .anyMatch(spec -> !spec.warning() && spec.answersTo(Codes.NULL_NOT_ALLOWED));
-  }
-
   public boolean hasFailed() {
     return failed;
   }
@@ -168,5 +157,24 @@ public final class RowFailures {
 
   public Set<Object> open() {
     return open;
+  }
+
+  /** Notes what a rule of the user's has thrown on reading a required column that has no value. */
+  public void skip(RuntimeException bug) {
+    skipped = skipped == null ? bug : skipped;
+  }
+
+  /** Where no later check follows, a row on which a rule could not run must not pass for valid. */
+  public void requireJudged() {
+    if (skipped != null && !failed) {
+      throw skipped;
+    }
+  }
+
+  /** Takes over what was found on a related row. */
+  public void addAll(RowFailures other) {
+    other.toList().forEach(this::add);
+    other.open.forEach(this::leaveOpen);
+    skipped = skipped == null ? other.skipped : skipped;
   }
 }

@@ -2,7 +2,9 @@ package dev.rowguard.internal.plan;
 
 import dev.rowguard.ValidationResult;
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Miss;
 import dev.rowguard.internal.change.Operation;
+import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.failure.FailureList;
 import dev.rowguard.internal.failure.Provenances;
 import dev.rowguard.internal.failure.RowFailures;
@@ -19,7 +21,10 @@ public final class LoneRecord {
   public static ValidationResult judge(
       TablePlan plan, TableRecord<?> record, @Nullable Operation operation) {
     Operation chosen = operation != null ? operation : Operation.ofStore(plan.model, record);
-    List<Integer> missed = plan.prepare(record, chosen);
+    List<Miss> missed = plan.prepare(record, chosen);
+    if (chosen == Operation.DELETE && Operation.ofStore(plan.model, record) == Operation.UPDATE) {
+      return judge(plan, Views.asSent(plan.change(record, chosen).missing(missed)));
+    }
     return missed.isEmpty()
             && plan.rowRules.surelyPass(Tables.impl(record), chosen)
             && !Provenances.hasFaults(record)
@@ -30,6 +35,7 @@ public final class LoneRecord {
   public static ValidationResult judge(TablePlan plan, Change change) {
     RowFailures failures = plan.failuresOf(change);
     plan.judge(change, failures, false);
+    failures.requireJudged();
     return FailureList.resultOf(failures.toList());
   }
 }

@@ -1,6 +1,7 @@
 package dev.rowguard.internal.plan;
 
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Miss;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.record.Dirty;
@@ -186,8 +187,20 @@ final class RowRules {
         judge(step, subject, failures, unsure);
       }
     }
-    for (int i = 0; i < change.missed().size(); i++) {
-      failures.require(model.columns[change.missed().get(i)].field);
+    for (int i = 0; i < change.missed().size() && !change.isRowless(); i++) {
+      refuse(change, change.missed().get(i), failures);
+    }
+  }
+
+  /** The row is blamed for a column that would be stored as null, and the step for any other. */
+  private void refuse(Change change, Miss miss, RowFailures failures) {
+    for (int column : miss.columns()) {
+      if (change.isKnown(column) && change.get(column) == null) {
+        failures.require(model.columns[column].field);
+      }
+    }
+    if (!failures.hasFailed()) {
+      throw miss.bug();
     }
   }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Miss;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Outlook;
 import dev.rowguard.internal.change.StandIns;
@@ -143,7 +144,7 @@ public final class TablePlan {
 
   /** A prepared update or delete of a row that has the values of {@code old}. */
   public Change over(TableRecord<?> old, TableRecord<?> record, Operation operation) {
-    List<Integer> missed = new ArrayList<>(0);
+    List<Miss> missed = new ArrayList<>(0);
     return Views.updateFrom(
             change(record, operation), old, row -> missed.addAll(prepare(row, operation)))
         .missing(missed);
@@ -162,15 +163,15 @@ public final class TablePlan {
    * Runs the steps that alter a record before any rule sees it. A column that they only set to what
    * it was stays unwritten: its value may be stale, or a null that stands for "not fetched".
    *
-   * @return the required columns that a step has read in vain, for {@link Change#missing}
+   * @return the steps that could not run, for {@link Change#missing}
    */
-  public List<Integer> prepare(TableRecord<?> record, Operation operation) {
+  public List<Miss> prepare(TableRecord<?> record, Operation operation) {
     if (!hasPreparations()) {
       return List.of();
     }
     BitSet written = Dirty.touched(Tables.impl(record));
     Provenance unprepared = Provenances.of(record);
-    List<Integer> missed = runPreparations(record, operation);
+    List<Miss> missed = runPreparations(record, operation);
     // Or a step would seem to have mended a value that it has never seen.
     unprepared.resetFaultsIn(record);
     for (int i = written.nextClearBit(0); i < record.size(); i = written.nextClearBit(i + 1)) {
@@ -181,19 +182,19 @@ public final class TablePlan {
     return missed;
   }
 
-  private List<Integer> runPreparations(TableRecord<?> record, Operation operation) {
-    List<Integer> missed = List.of();
+  private List<Miss> runPreparations(TableRecord<?> record, Operation operation) {
+    List<Miss> missed = List.of();
     for (Declaration step : preparations) {
       try {
         if (step.when().covers(operation) && step.when().holdsFor(record)) {
           ((Rule.Preparation) step.rule()).step().accept(record);
         }
       } catch (Exception e) {
-        List<Integer> unset = Unset.readBy(e, model, record);
-        if (unset.isEmpty()) {
-          throw step.broke(model, e);
+        Miss miss = new Miss(Unset.readBy(e, model, record), step.broke(model, e));
+        if (miss.columns().isEmpty()) {
+          throw miss.bug();
         }
-        missed = Stream.concat(missed.stream(), unset.stream()).toList();
+        missed = Stream.concat(missed.stream(), Stream.of(miss)).toList();
       }
     }
     return missed;
@@ -229,6 +230,9 @@ public final class TablePlan {
 
   /** Whether this update or delete cannot be judged without reading the stored row. */
   public boolean needsStoredRow(Change change, boolean forSchemaToo) {
+    if (!change.missed().isEmpty()) {
+      return true;
+    }
     for (ConditionRule rule : conditions) {
       if ((forSchemaToo || !rule.spec().fromSchema()) && rule.needsStoredRow(change)) {
         return true;

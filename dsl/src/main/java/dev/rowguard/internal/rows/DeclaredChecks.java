@@ -1,6 +1,7 @@
 package dev.rowguard.internal.rows;
 
 import dev.rowguard.internal.change.Change;
+import dev.rowguard.internal.change.Unset;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.rule.Declaration;
@@ -8,7 +9,7 @@ import dev.rowguard.internal.rule.Rule;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Predicate;
+import java.util.function.Consumer;
 
 /** The user's rules across rows, for some changes as they will be stored. */
 final class DeclaredChecks {
@@ -59,6 +60,21 @@ final class DeclaredChecks {
         && declaration.appliesTo(change, verdict.of(change));
   }
 
+  /** Runs a rule on a list of rows, and gives whether it has judged them all. */
+  static boolean showAll(
+      Declaration declaration, List<Change> shown, Verdict verdict, Consumer<List<Change>> rule) {
+    if (shown.isEmpty()
+        || declaration.show(shown, verdict.of(shown.get(0)), () -> rule.accept(shown))) {
+      return true;
+    }
+    // A row that lacks a value must not hide what is wrong with the others.
+    List<Change> whole = shown.stream().filter(change -> !Unset.isIn(change)).toList();
+    if (whole.size() < shown.size()) {
+      showAll(declaration, whole, verdict, rule);
+    }
+    return false;
+  }
+
   private static void judgeAll(
       Declaration declaration,
       Rule.OnAll rule,
@@ -68,16 +84,12 @@ final class DeclaredChecks {
     List<Change> due =
         changes.stream().filter(change -> shows(declaration, change, verdict)).toList();
     List<Change> shown = due.stream().filter(change -> !change.isOpaque()).toList();
-    Predicate<List<Change>> judge =
-        some ->
-            some.isEmpty()
-                || declaration.show(
-                    some,
-                    verdict.of(some.get(0)),
-                    () -> rule.judge(some, rows.dsl(), declaration, verdict::of));
-    // A row that is refused for a missing value must not hide what is wrong with the others.
-    List<Change> whole = shown.stream().filter(change -> !verdict.of(change).lacksValue()).toList();
-    boolean judged = judge.test(shown) || (whole.size() < shown.size() && judge.test(whole));
+    boolean judged =
+        showAll(
+            declaration,
+            shown,
+            verdict,
+            some -> rule.judge(some, rows.dsl(), declaration, verdict::of));
     due.stream()
         .filter(change -> !judged || change.isOpaque())
         .forEach(change -> verdict.of(change).leaveOpen(declaration));

@@ -120,11 +120,7 @@ final class FamilyCheck implements LateCheck {
         .forEach(
             (key, failures) -> {
               RowFailures own = verdict.of(requireNonNull(touched.get(key)));
-              failures.forEach(
-                  found -> {
-                    found.toList().forEach(own::add);
-                    found.open().forEach(own::leaveOpen);
-                  });
+              failures.forEach(own::addAll);
             });
   }
 

@@ -129,10 +129,11 @@ final class FinalCheck implements LateCheck {
             .toList();
     if (!shown.isEmpty()) {
       DSLContext db = rule.locks() ? rows.currentDsl() : rows.dsl();
-      declaration.show(
+      DeclaredChecks.showAll(
+          declaration,
           shown,
-          verdict.of(shown.get(0)),
-          () -> rule.body().judge(shown, db, declaration, verdict::of));
+          verdict,
+          some -> rule.body().judge(some, db, declaration, verdict::of));
     }
   }
 }

@@ -2,6 +2,7 @@ package dev.rowguard.internal.rows;
 
 import dev.rowguard.internal.change.Change;
 import dev.rowguard.internal.change.ColumnSet;
+import dev.rowguard.internal.change.Miss;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Tuple;
 import dev.rowguard.internal.failure.Provenances;
@@ -38,7 +39,7 @@ public final class Preparer {
   }
 
   private final List<Doubt> doubts = new ArrayList<>();
-  private Map<TableRecord<?>, List<Integer>> missed = Map.of();
+  private Map<TableRecord<?>, List<Miss>> missed = Map.of();
 
   /** Takes whether the record may have a row, as that of an update or a merge may. */
   public void prepare(TablePlan plan, TableRecord<?> record, Operation operation, boolean hasRow) {
@@ -63,15 +64,15 @@ public final class Preparer {
 
   /** Gives whether each step has found the columns that it reads. */
   private boolean run(TablePlan plan, TableRecord<?> record, Operation operation) {
-    List<Integer> columns = plan.prepare(record, operation);
-    if (!columns.isEmpty() || !missed.isEmpty()) {
+    List<Miss> steps = plan.prepare(record, operation);
+    if (!steps.isEmpty() || !missed.isEmpty()) {
       missed = missed.isEmpty() ? new IdentityHashMap<>() : missed;
-      missed.put(record, columns);
+      missed.put(record, steps);
     }
-    return columns.isEmpty();
+    return steps.isEmpty();
   }
 
-  /** The change of a prepared record, with the columns that its steps have missed. */
+  /** The change of a prepared record, with the steps that could not run. */
   public Change marking(Change change) {
     return missed.isEmpty()
         ? change

@@ -120,6 +120,15 @@ public final class Verdict {
     return new FailureList().add(withLikely()).toResult();
   }
 
+  /**
+   * See {@link RowFailures#requireJudged}. One row that is refused may be why others were skipped.
+   */
+  public void requireJudged() {
+    if (!hasFailed()) {
+      inOrder.forEach(RowFailures::requireJudged);
+    }
+  }
+
   /** Whether a rule of the user's must wait for a stored row. */
   public boolean isOpen() {
     return any(row -> !row.open().isEmpty());

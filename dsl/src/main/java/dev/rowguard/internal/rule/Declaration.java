@@ -8,7 +8,6 @@ import dev.rowguard.internal.failure.FailureSpec;
 import dev.rowguard.internal.failure.RowFailures;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jooq.TableRecord;
@@ -68,15 +67,23 @@ public record Declaration(
   }
 
   /**
-   * Runs the user's code on rows as they will be stored. If it needs what is not known yet, the
-   * rule is left open, and the answer is null.
+   * Runs the user's code on rows as they will be stored. If it needs what is not known yet, or
+   * missing, the rule is left open, and the answer is null.
    *
    * @param shown the changes whose records the code can reach, at least one
    */
   public <T> @Nullable T ask(List<Change> shown, RowFailures failures, Supplier<T> code) {
-    T answer =
-        guarded(shown.get(0).model, () -> Optional.ofNullable(Showing.ask(shown, code)))
-            .orElse(null);
+    T answer = null;
+    try {
+      answer = Showing.ask(shown, code);
+    } catch (Exception e) {
+      BrokenRule bug = broke(shown.get(0).model, e);
+      if (shown.stream()
+          .allMatch(row -> row.isLanded() || Unset.readBy(e, row.model, row.view()).isEmpty())) {
+        throw bug;
+      }
+      failures.skip(bug);
+    }
     if (answer == null && !shown.get(0).isRowless()) {
       failures.leaveOpen(this);
     }
@@ -114,7 +121,8 @@ public record Declaration(
     String hint =
         Unset.getterOf(cause, model) == null
             ? ""
-            : ". If it reads original(), declare it inside onUpdate: an insert has no old values.";
+            : ". It reads a not-null attribute that has no value. Set or fetch that column, or read it"
+                + " as record[FIELD]. On an insert, original() has no values.";
     return cause instanceof BrokenRule inner
         ? inner
         : new BrokenRule(

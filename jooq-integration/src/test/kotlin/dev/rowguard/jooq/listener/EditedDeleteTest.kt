@@ -61,6 +61,14 @@ class EditedDeleteTest :
             }
         }
 
+        test("validateDelete judges a fetched record without its edits, and a new one by its values") {
+            val fetched = bench.plain.customer { status = "new" }.stored()
+
+            rules.validateDelete(fetched.with(CUSTOMER.STATUS, "closed")).summary shouldBe both
+            rules.validateDelete(bench.plain.customer { status = "new" }).summary shouldBe both
+            rules.validateDelete(bench.plain.customer { status = "closed" }).summary shouldBe emptyList()
+        }
+
         test("a scenario judges the existing row too") {
             fun row(status: String) = bench.plain.customer { id = 1 }.with(CUSTOMER.STATUS, status)
 

@@ -18,9 +18,11 @@ import dev.rowguard.kotlin.rules
 import io.kotest.assertions.throwables.shouldThrow
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.shouldBe
+import io.kotest.matchers.string.shouldContain
 import org.jooq.DSLContext
 import org.jooq.RecordListener
 import org.jooq.exception.DataAccessException
+import java.math.BigDecimal
 
 /** Under `kotlinNotNullRecordAttributes`, the getter of a required column throws if that has no value. */
 class NotNullAttributesTest :
@@ -116,7 +118,60 @@ class NotNullAttributesTest :
             val db = bench.guarded(guard { prepare { it.nickname = it.name } }).configuration()
                 .deriveAppending(RecordListener.onInsertStart { it.record().set(CUSTOMER.NAME, "Ada") }).dsl()
 
-            refusal { db.nameless().store() }.summary shouldBe listOf(all[1])
+            shouldThrow<IllegalStateException> { db.nameless().store() }.message shouldContain "has no value"
+            bench.count(CUSTOMER) shouldBe 0
+        }
+
+        test("a prepare step does not refuse the update of a row that is gone, nor crash on one that is withheld") {
+            bench.plain.named("ada@example.com").store()
+            val db = bench.guarded(guard { prepare { it.nickname = it.name } })
+            val gone = db.select(CUSTOMER.ID).from(CUSTOMER).fetchSingleInto(CUSTOMER)
+            bench.plain.deleteFrom(CUSTOMER).execute()
+
+            gone.with(CUSTOMER.AGE, 30).update() shouldBe 0
+            refusal {
+                db.inTransaction { nameless().apply { store() }.with(CUSTOMER.AGE, 30).store() }
+            }.summary.distinct() shouldBe listOf(all[1])
+        }
+
+        test("a prepare step that reads a key which is yet to come is at fault, not the row") {
+            val guard = RowGuard.of(rules { on(INVOICE) { prepare { it.total = it.customerId.toBigDecimal() } } })
+            val db = bench.guarded(guard)
+
+            shouldThrow<IllegalStateException> {
+                guard.unitOfWork(db) {
+                    val customer = db.named("ada@example.com").also(::store)
+                    val invoice = db.newRecord(INVOICE).with(INVOICE.TOTAL, BigDecimal.ONE).also(::store)
+                    link(invoice, INVOICE_CUSTOMER, customer)
+                }
+            }.message shouldContain "has no value"
+            bench.count(CUSTOMER) shouldBe 0
+        }
+
+        test("a rule that reads the version of a new row runs on the stored row, or stops the listener alone") {
+            val ada = bench.plain.named("ada@example.com").apply { store() }
+            val guard = RowGuard.of(rules { on(INVOICE) { rule("FIRST") { it.version > 1 } } })
+            val lone = bench.configuration().deriveAppending(guard.recordListener()).dsl()
+            fun DSLContext.invoice() =
+                newRecord(INVOICE).with(INVOICE.CUSTOMER_ID, ada.id).with(INVOICE.TOTAL, BigDecimal.ONE)
+
+            refusal { bench.guarded(guard).invoice().store() }.summary shouldBe listOf("invoice. FIRST")
+            shouldThrow<IllegalStateException> { lone.invoice().store() }.message shouldContain "The rule FIRST"
+            bench.count(INVOICE) shouldBe 0
+        }
+
+        test("a withheld row without a value does not hide what a rule before the commit finds in the others") {
+            val db = bench.guarded(
+                guard {
+                    beforeCommit { rows, _, failures ->
+                        rows.filter { it.name == "Ada" }.forEach { failures.of(it).add("RESERVED", "is reserved") }
+                    }
+                },
+            )
+
+            refusal {
+                db.inTransaction { listOf(named("ada@example.com"), nameless()).forEach { it.store() } }
+            }.summary shouldBe listOf(all[1], "customer. RESERVED")
         }
 
         test("a rule's real bug carries the failures so far") {

@@ -64,6 +64,7 @@ final class LoneListener extends WriteEvents implements Installation.Own {
       if (check.isStopped()) {
         throw database.exception(check.verdict.toResult(), null);
       }
+      check.verdict.requireJudged();
     } catch (Throwable e) {
       write.restore();
       throw e;
