@@ -10,6 +10,7 @@ import dev.rowguard.testing.shouldBeValid
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.shouldBe
 import io.kotest.matchers.string.shouldContain
+import java.time.LocalDateTime
 
 /** Under `kotlinNotNullRecordAttributes`, the getter of a required column throws if that has no value. */
 class NotNullAttributesTest :
@@ -82,9 +83,18 @@ class NotNullAttributesTest :
                 val partial = CUSTOMER.newRecord().with(CUSTOMER.ID, 1).apply { changed(false) }
 
                 refusal<IllegalStateException> { rules.apply(mapOf("age" to 30), partial) } shouldContain
-                    "Set or fetch that column"
+                    "not fetched"
                 partial.age shouldBe null
             }
+        }
+
+        test("a broken prepare step does not pass for the column that it was to fill") {
+            val rules = rules { on(BOOKING) { prepare { it.starts = it.original().roomId.let { LocalDateTime.MIN } } } }
+
+            refusal<IllegalStateException> {
+                rules.validate(BOOKING.newRecord().with(BOOKING.ROOM_ID, 1))
+            } shouldContain
+                "attribute 'roomId'"
         }
 
         test("a prepare step that reads a column before the next one sets it is the one at fault") {
@@ -118,6 +128,6 @@ class NotNullAttributesTest :
 
             refusal<IllegalStateException> { ownNull.validate(nameless()) } shouldContain "NullPointerException"
             refusal<IllegalStateException> { oldOfNew.validate(CustomerRecord(name = "Ada")) } shouldContain
-                "On an insert, original() has no values"
+                "attribute 'name', which has no value"
         }
     })

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 import org.jooq.TableRecord;
+import org.jooq.tools.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,19 +18,19 @@ public final class Unset {
 
   /** The record's columns that the exception is about; none if it has another cause. */
   public static List<Integer> readBy(Exception thrown, TableModel model, TableRecord<?> record) {
-    String getter = getterOf(thrown, model);
-    if (getter == null) {
+    String attribute = attributeOf(thrown, model);
+    if (attribute == null) {
       return List.of();
     }
-    List<Column> unset =
-        Stream.of(model.columns)
-            .filter(column -> column.notNull && record.get(column.index) == null)
-            .toList();
-    // Kotlin ends a value class's getter in a hash. A naming strategy may leave no match at all.
-    String name = letters(getter.replaceFirst("^get", "").replaceFirst("-.*", ""));
     List<Column> named =
-        unset.stream().filter(column -> letters(column.field.getName()).equals(name)).toList();
-    return (named.isEmpty() ? unset.stream().filter(column -> !column.filled) : named.stream())
+        Stream.of(model.columns)
+            .filter(column -> letters(column.field.getName()).equals(letters(attribute)))
+            .toList();
+    // A naming strategy may leave no match at all.
+    return (named.isEmpty()
+            ? Stream.of(model.columns).filter(column -> !column.filled)
+            : named.stream())
+        .filter(column -> column.notNull && record.get(column.index) == null)
         .map(column -> column.index)
         .toList();
   }
@@ -41,14 +42,15 @@ public final class Unset {
             column -> column.notNull && !column.filled && change.view().get(column.index) == null);
   }
 
-  /** The name of the record's getter, if that is where the exception has met a null. */
-  public static @Nullable String getterOf(Exception thrown, TableModel model) {
+  /** The record's attribute, if its getter is where the exception has met a null. */
+  public static @Nullable String attributeOf(Exception thrown, TableModel model) {
     return Stream.of(thrown.getStackTrace())
         .filter(frame -> !frame.getClassName().startsWith("kotlin."))
         .findFirst()
         .filter(frame -> thrown instanceof NullPointerException)
         .filter(frame -> frame.getClassName().equals(model.table.getRecordType().getName()))
-        .map(StackTraceElement::getMethodName)
+        // Kotlin ends a value class's getter in a hash.
+        .map(frame -> StringUtils.toLC(frame.getMethodName().replaceAll("^get|-.*", "")))
         .orElse(null);
   }
 

@@ -192,14 +192,14 @@ final class RowRules {
     }
   }
 
-  /** The row is blamed for a column that would be stored as null, and the step for any other. */
+  /**
+   * The row is blamed for a null that it would store or for a fault of its input; else the step.
+   */
   private void refuse(Change change, Miss miss, RowFailures failures) {
-    for (int column : miss.columns()) {
-      if (change.isKnown(column) && change.get(column) == null) {
-        failures.require(model.columns[column].field);
-      }
-    }
-    if (!failures.hasFailed()) {
+    List<Integer> nulls =
+        miss.columns().stream().filter(i -> change.isKnown(i) && change.get(i) == null).toList();
+    nulls.forEach(i -> failures.require(model.columns[i].field));
+    if (!failures.hasFailed() || (nulls.isEmpty() && change.provenance().faults().isEmpty())) {
       throw miss.bug();
     }
   }

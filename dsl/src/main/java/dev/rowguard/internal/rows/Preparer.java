@@ -5,6 +5,7 @@ import dev.rowguard.internal.change.ColumnSet;
 import dev.rowguard.internal.change.Miss;
 import dev.rowguard.internal.change.Operation;
 import dev.rowguard.internal.change.Tuple;
+import dev.rowguard.internal.change.Views;
 import dev.rowguard.internal.failure.Provenances;
 import dev.rowguard.internal.plan.Planner;
 import dev.rowguard.internal.plan.TablePlan;
@@ -87,7 +88,7 @@ public final class Preparer {
   public void settle(Planner planner, StoredRows rows) {
     Map<TableModel, Map<Doubt, Tuple>> wanted = new LinkedHashMap<>();
     for (Doubt doubt : doubts) {
-      Change change = planner.of(doubt.record).change(doubt.record, doubt.operation);
+      Change change = Views.asSent(planner.of(doubt.record).change(doubt.record, doubt.operation));
       Tuple key =
           doubt.operation == Operation.INSERT && change.model.primaryKey.length > 0
               ? ColumnSet.primaryKey(change.model).after(change)

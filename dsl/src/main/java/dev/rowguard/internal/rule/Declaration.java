@@ -118,11 +118,13 @@ public record Declaration(
   }
 
   public BrokenRule broke(TableModel model, Exception cause) {
+    String attribute = Unset.attributeOf(cause, model);
     String hint =
-        Unset.getterOf(cause, model) == null
+        attribute == null
             ? ""
-            : ". It reads a not-null attribute that has no value. Set or fetch that column, or read it"
-                + " as record[FIELD]. On an insert, original() has no values.";
+            : ". It reads the not-null attribute '%s', which has no value: it is not set, not fetched or"
+                    .formatted(attribute)
+                + " not generated yet, or it is read from an insert's original().";
     return cause instanceof BrokenRule inner
         ? inner
         : new BrokenRule(

@@ -114,6 +114,26 @@ class NotNullAttributesTest :
             bench.plain.fetchSingle(CUSTOMER).nickname shouldBe "ADA"
         }
 
+        mapOf<String, (CustomerRecord) -> Unit>(
+            "attribute" to { it.nickname = it.name.uppercase() },
+            "field" to { it.nickname = it[CUSTOMER.NAME]?.uppercase() ?: "none" },
+        ).forEach { (way, step) ->
+            test("a prepare step that reads a column by its $way sees the row of a new record that has only its key") {
+                val guard = guard { prepare { step(it) } }
+                val db = bench.guarded(guard)
+                val (single, batched, flushed) = List(3) {
+                    val id = bench.plain.named("ada$it@example.com").apply { store() }.id
+                    db.newRecord(CUSTOMER).with(CUSTOMER.ID, id).with(CUSTOMER.AGE, 30)
+                }
+
+                single.update()
+                db.batchUpdate(batched).execute()
+                guard.unitOfWork(db) { update(flushed) }
+
+                bench.plain.fetch(CUSTOMER).map { it.nickname } shouldBe List(3) { "ADA" }
+            }
+        }
+
         test("a row whose prepare step could not run is not stored, though a later listener fills the column") {
             val db = bench.guarded(guard { prepare { it.nickname = it.name } }).configuration()
                 .deriveAppending(RecordListener.onInsertStart { it.record().set(CUSTOMER.NAME, "Ada") }).dsl()
@@ -141,10 +161,10 @@ class NotNullAttributesTest :
             shouldThrow<IllegalStateException> {
                 guard.unitOfWork(db) {
                     val customer = db.named("ada@example.com").also(::store)
-                    val invoice = db.newRecord(INVOICE).with(INVOICE.TOTAL, BigDecimal.ONE).also(::store)
+                    val invoice = db.newRecord(INVOICE).also(::store)
                     link(invoice, INVOICE_CUSTOMER, customer)
                 }
-            }.message shouldContain "has no value"
+            }.message shouldContain "attribute 'customerId'"
             bench.count(CUSTOMER) shouldBe 0
         }
 
