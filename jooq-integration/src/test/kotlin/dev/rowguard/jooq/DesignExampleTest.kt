@@ -7,7 +7,6 @@ import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.INVOICE
 import dev.rowguard.fixtures.Tables.ROOM
 import dev.rowguard.jooq.RowGuard
-import dev.rowguard.jooq.dialect.hasChecks
 import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.support.at
 import dev.rowguard.jooq.support.booking
@@ -49,7 +48,7 @@ class DesignExampleTest :
                 },
             )
 
-        test("a store outside a transaction throws with all of the record's failures").config(enabled = hasChecks) {
+        test("a store outside a transaction throws with all of the record's failures") {
             refusal { bench.guarded(guard).customer(" ") { age = 17 }.store() }.summary.sorted() shouldBe
                 listOf("customer.age CHECK_VIOLATED", "customer.age CHECK_VIOLATED", "customer.name BLANK")
             bench.writes.shouldBeEmpty()
@@ -124,7 +123,7 @@ class DesignExampleTest :
                 listOf("customer.id STILL_REFERENCED")
         }
 
-        test("the database's own errors become the same failures").config(enabled = hasChecks) {
+        test("the database's own errors become the same failures") {
             val db = bench.guarded(guard.withLookAhead(false))
             db.customer { email = "a@b.c" }.store()
             val room = db.room().stored()

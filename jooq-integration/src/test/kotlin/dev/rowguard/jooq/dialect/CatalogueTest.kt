@@ -66,7 +66,7 @@ class CatalogueTest :
                 by(lengths, lengths + nul + partial, lengths + range, partial)
         }
 
-        test("without look-ahead, what would take a query is listed as the database's").config(enabled = hasChecks) {
+        test("without look-ahead, what would take a query is listed as the database's") {
             val wanted = Regex("^(positive|divisor) CHECK|NOT_UNIQUE|STILL_REFERENCED")
             listOf(true to "QUERY", false to "DATABASE").forEach { (lookAhead, stage) ->
                 val guard = RowGuard.of(Rules.of()).withLookAhead(lookAhead)
@@ -77,9 +77,7 @@ class CatalogueTest :
             }
         }
 
-        test(
-            "a constraint takes the user's code and fields, whether it is caught ahead or by the database",
-        ).config(enabled = hasChecks) {
+        test("a constraint takes the user's code and fields, whether it is caught ahead or by the database") {
             bench.probe("constraint probe_sum check ((a + b) % 2 = 0)")
             val rules = Rules.of(Rules.on(Probe).constraint("probe_sum").code("ODD").blame(Probe.B).build())
 

@@ -3,6 +3,7 @@ package dev.rowguard.jooq.dialect
 import dev.rowguard.Rules
 import dev.rowguard.fixtures.Engine.H2
 import dev.rowguard.fixtures.Engine.MARIADB
+import dev.rowguard.fixtures.Engine.MYSQL
 import dev.rowguard.fixtures.Engine.POSTGRES
 import dev.rowguard.fixtures.Engine.SQLITE
 import dev.rowguard.fixtures.Fixture
@@ -12,7 +13,6 @@ import dev.rowguard.jooq.support.at
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.workbench
-import io.kotest.core.annotation.EnabledIf
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
@@ -24,7 +24,6 @@ const val CHECK = "CHECK_VIOLATED"
 private fun DSLContext.fetched(vararg names: String) =
     select((listOf("id", "needed") + names).map { Probe.field(it) }).from(Probe).fetchSingleInto(Probe)
 
-@EnabledIf(HasChecks::class)
 class CheckConstraintsTest :
     FunSpec({
         val bench = workbench()
@@ -82,7 +81,7 @@ class CheckConstraintsTest :
                 limits("starts" to at("12:00"), "ends" to at("12:00:00.0000004")) shouldBe
                     if (on(SQLITE)) OK else "starts+ends $CHECK"
                 limits("starts" to at("12:00"), "ends" to at("12:00:00.4")) shouldBe
-                    if (on(MARIADB)) "starts+ends $CHECK" else OK
+                    if (on(MARIADB, MYSQL)) "starts+ends $CHECK" else OK
             }
         }
 
@@ -170,7 +169,9 @@ class CheckConstraintsTest :
             }
         }
 
-        test("a column that changes ON UPDATE is not judged by its old value").config(enabled = on(H2, MARIADB)) {
+        test(
+            "a column that changes ON UPDATE is not judged by its old value",
+        ).config(enabled = on(H2, MARIADB, MYSQL)) {
             bench.probe(
                 "moment ${if (on(H2)) "timestamp" else "datetime"} on update current_timestamp",
                 "constraint probe_recent check (a = 1 or moment > timestamp '2001-01-01 00:00:00')",
@@ -190,7 +191,7 @@ class CheckConstraintsTest :
                 insert(Probe, "id" to 1, "word" to "it's", "a" to 0) shouldBe "a+word $CHECK"
                 insert(Probe, "id" to 1, "word" to EMOJI, "b" to 1) shouldBe OK
                 insert(Probe, "id" to 1, "word" to "a", "b" to 1) shouldBe
-                    "b+word $CHECK".let { if (on(MARIADB)) late(it) else it }
+                    "b+word $CHECK".let { if (on(MARIADB, MYSQL)) late(it) else it }
             }
         }
 

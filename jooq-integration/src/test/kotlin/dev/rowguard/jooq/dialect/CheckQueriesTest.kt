@@ -3,6 +3,7 @@ package dev.rowguard.jooq.dialect
 import dev.rowguard.Rules
 import dev.rowguard.fixtures.Engine.H2
 import dev.rowguard.fixtures.Engine.MARIADB
+import dev.rowguard.fixtures.Engine.MYSQL
 import dev.rowguard.fixtures.Engine.POSTGRES
 import dev.rowguard.fixtures.Engine.SQLITE
 import dev.rowguard.fixtures.Tables.BOOKING
@@ -13,7 +14,6 @@ import dev.rowguard.jooq.support.at
 import dev.rowguard.jooq.support.inTransaction
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.workbench
-import io.kotest.core.annotation.EnabledIf
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
@@ -50,7 +50,6 @@ private fun DSLContext.refusedAmong(values: List<Int?>): List<Int> {
 }
 
 /** Checks that only the database can evaluate. */
-@EnabledIf(HasChecks::class)
 class CheckQueriesTest :
     FunSpec({
         val bench = workbench()
@@ -88,7 +87,9 @@ class CheckQueriesTest :
             }.failures.map { it.record.get(Probe.A) } shouldBe listOf(0, -1)
         }
 
-        test("a division that an earlier test guards is not carried out").config(enabled = on(POSTGRES, MARIADB)) {
+        test(
+            "a division that an earlier test guards is not carried out",
+        ).config(enabled = on(POSTGRES, MARIADB, MYSQL)) {
             bench.probe("constraint probe_share check (length(replace(concat(word, b), 'x', '')) = 1 or 10 / a > 0)")
             bench.trial {
                 insert(Probe, "id" to 1, "word" to "x", "b" to 1, "a" to 0) shouldBe OK
@@ -174,7 +175,7 @@ class CheckQueriesTest :
                 listOf(starts, at("13:00")).map {
                     verdict { fetchSingle(BOOKING).with(BOOKING.STARTS, it).update() }
                 } shouldBe
-                    listOf(if (on(MARIADB)) "starts+ends $CHECK" else OK, "starts+ends $CHECK")
+                    listOf(if (on(MARIADB, MYSQL)) "starts+ends $CHECK" else OK, "starts+ends $CHECK")
             }
         }
 
@@ -195,7 +196,7 @@ class CheckQueriesTest :
             )
             bench.probe("word $type", "constraint probe_late check (word >= 'a')")
             bench.trial {
-                insert(Probe, "id" to 1, "word" to "B") shouldBe if (on(MARIADB)) "word $CHECK" else OK
+                insert(Probe, "id" to 1, "word" to "B") shouldBe if (on(MARIADB, MYSQL)) "word $CHECK" else OK
                 insert(Probe, "id" to 1, "word" to "0") shouldBe "word $CHECK"
             }
         }

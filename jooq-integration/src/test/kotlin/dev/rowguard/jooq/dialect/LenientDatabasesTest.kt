@@ -96,7 +96,7 @@ class LenientDatabasesTest :
                 expect(OK, "varchar5", "abcdef")
                 expect(OK, "decimal52", "1000")
                 expect(OK, "divisor", 0)
-                expect(if (hasChecks) CHECK else OK, "positive", 0)
+                expect(CHECK, "positive", 0)
                 insert(ARTICLE, "title_length" to 5) shouldBe
                     if (on(MYSQL)) "title_length GENERATED_COLUMN" else OK
             }

@@ -26,13 +26,6 @@ val engine: Engine = Engine.current()
 /** Whether jOOQ leaves out a null that is set on a new record. */
 val omitsNulls = System.getProperty("rowguard.dirtyTracking") == "MODIFIED"
 
-/** The MySQL of these tests is 8.0.15, which parses CHECK constraints and drops them. */
-val hasChecks = engine != Engine.MYSQL
-
-class HasChecks : Condition {
-    override fun evaluate(kclass: KClass<out Spec>) = hasChecks
-}
-
 class OnMySql : Condition {
     override fun evaluate(kclass: KClass<out Spec>) = on(Engine.MYSQL)
 }

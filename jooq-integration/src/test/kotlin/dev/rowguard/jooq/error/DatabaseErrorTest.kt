@@ -13,7 +13,6 @@ import dev.rowguard.fixtures.Tables.SEAT
 import dev.rowguard.fixtures.Tables.TAG
 import dev.rowguard.fixtures.Tables.TICKET
 import dev.rowguard.jooq.RowGuard
-import dev.rowguard.jooq.dialect.hasChecks
 import dev.rowguard.jooq.listener.BLANK_NAME
 import dev.rowguard.jooq.listener.namesGuard
 import dev.rowguard.jooq.listener.rooms
@@ -120,9 +119,7 @@ class DatabaseErrorTest :
             room.state() shouldBe before
         }
 
-        test(
-            "a check that an expression violates gives the look-ahead's code, fields and name",
-        ).config(enabled = hasChecks) {
+        test("a check that an expression violates gives the look-ahead's code, fields and name") {
             val foreseen = refusal { ahead.customer { age = 17 }.store() }.failures.single()
 
             val failure = refusal { late.update(CUSTOMER).set(CUSTOMER.AGE, DSL.inline(16).plus(1)).execute() }
@@ -191,7 +188,7 @@ class DatabaseErrorTest :
 
             // MariaDB calls every primary key PRIMARY.
             (thrown as? ValidationException)?.validationResult?.summary shouldBe
-                listOf("room.id NOT_UNIQUE").takeUnless { Engine.current() in setOf(Engine.MARIADB, Engine.MYSQL) }
+                listOf("room.id NOT_UNIQUE").takeUnless { Engine.current() == Engine.MARIADB }
         }
 
         test("a missing parent that an expression names gives the only foreign key of its table") {

@@ -6,7 +6,6 @@ import dev.rowguard.fixtures.Tables.ARTICLE
 import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.Tables.ROOM
-import dev.rowguard.jooq.dialect.hasChecks
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
 import dev.rowguard.jooq.support.inTransaction
@@ -53,9 +52,7 @@ class DoomedTransactionTest :
             bench.names().shouldBeEmpty()
         }
 
-        test(
-            "a child that refers to a withheld key is withheld, and only its own faults are reported",
-        ).config(enabled = hasChecks) {
+        test("a child that refers to a withheld key is withheld, and only its own faults are reported") {
             doomed {
                 room().with(ROOM.NAME, " ").store()
                 booking().store()

@@ -7,7 +7,6 @@ import dev.rowguard.fixtures.tables.daos.RoomDao
 import dev.rowguard.fixtures.tables.pojos.Room
 import dev.rowguard.fixtures.tables.records.RoomRecord
 import dev.rowguard.jooq.RowGuard
-import dev.rowguard.jooq.dialect.hasChecks
 import dev.rowguard.jooq.model.record
 import dev.rowguard.jooq.support.booking
 import dev.rowguard.jooq.support.customer
@@ -87,7 +86,7 @@ class RecordBatchTest :
                 listOf(ROOM, BOOKING, CUSTOMER).map(bench::count) shouldBe listOf(1, 1, 1)
             }
 
-            test("a $kind batch joins the failures of its transaction, in order").config(enabled = hasChecks) {
+            test("a $kind batch joins the failures of its transaction, in order") {
                 refusal {
                     db.inTransaction {
                         customer(" ").store()

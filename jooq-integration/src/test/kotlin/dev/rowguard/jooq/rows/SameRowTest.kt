@@ -4,7 +4,6 @@ import dev.rowguard.fixtures.Tables.BOOKING
 import dev.rowguard.fixtures.Tables.CUSTOMER
 import dev.rowguard.fixtures.tables.records.BookingRecord
 import dev.rowguard.jooq.RowGuard
-import dev.rowguard.jooq.dialect.hasChecks
 import dev.rowguard.jooq.kotlin.unitOfWork
 import dev.rowguard.jooq.support.at
 import dev.rowguard.jooq.support.booking
@@ -52,9 +51,7 @@ class SameRowTest :
                 }
             },
         ).forEach { (way, write) ->
-            test(
-                "of two updates of one row, as $way, the second meets what the first leaves",
-            ).config(enabled = hasChecks) {
+            test("of two updates of one row, as $way, the second meets what the first leaves") {
                 bench.plain.booking("12:00", "13:00").store()
 
                 db.write(listOf(BOOKING.ENDS to "19:00", BOOKING.STARTS to "18:00"))

@@ -10,7 +10,6 @@ import dev.rowguard.fixtures.Engine.SQLITE
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.dialect.Probe
 import dev.rowguard.jooq.dialect.by
-import dev.rowguard.jooq.dialect.hasChecks
 import dev.rowguard.jooq.dialect.omitsNulls
 import dev.rowguard.jooq.dialect.on
 import dev.rowguard.jooq.dialect.probe
@@ -91,7 +90,7 @@ class LateFailuresTest :
             }
         }
 
-        test("defaults that break a check are gathered, be they literals or not").config(enabled = hasChecks) {
+        test("defaults that break a check are gathered, be they literals or not") {
             bench.archive("pages int default 0 check (pages > 0)", "main int default (abs(-1) - 1) check (main > 0)")
 
             bench.refuseInEachWay("1 pages CHECK_VIOLATED", "2 main CHECK_VIOLATED") {
@@ -256,7 +255,7 @@ class LateFailuresTest :
             }
         }
 
-        test("arithmetic that breaks a check does not end the gathering").config(enabled = hasChecks) {
+        test("arithmetic that breaks a check does not end the gathering") {
             bench.archive("check (pages > 0)")
             bench.plain.sheet(1, "pages" to 5).store()
 
@@ -278,7 +277,7 @@ class LateFailuresTest :
             }
         }
 
-        test("a check sees a value as its column converts it").config(enabled = on(SQLITE, MARIADB)) {
+        test("a check sees a value as its column converts it").config(enabled = on(SQLITE, MARIADB, MYSQL)) {
             bench.archive("name int check (name < 10)")
 
             db.sheet(1, "name" to "5").store() shouldBe 1

@@ -4,7 +4,6 @@ import dev.rowguard.fixtures.Engine.MARIADB
 import dev.rowguard.fixtures.Engine.MYSQL
 import dev.rowguard.fixtures.Engine.POSTGRES
 import dev.rowguard.fixtures.Engine.SQLITE
-import dev.rowguard.jooq.dialect.hasChecks
 import dev.rowguard.jooq.dialect.on
 import dev.rowguard.jooq.support.Workbench
 import kotlin.random.Random
@@ -34,7 +33,12 @@ fun migrations(): List<Migration> {
     val altering = listOf(
         alter("wider", retype(8), retype(5)),
         alter("default", "alter pages set default 0", "alter pages set default 3"),
-        alter("default folder", "alter folder_id set default 7", "alter folder_id drop default"),
+        // After DROP DEFAULT, MySQL demands a value even for a nullable column.
+        alter(
+            "default folder",
+            "alter folder_id set default 7",
+            "alter folder_id " + if (on(MYSQL)) "set default null" else "drop default",
+        ),
         if (mysql) {
             alter("needs slug", "modify slug varchar(10) not null", "modify slug varchar(10)")
         } else {
@@ -42,7 +46,7 @@ fun migrations(): List<Migration> {
         },
     ).filter { !on(SQLITE) }
     return anywhere + altering + listOfNotNull(
-        constraint("sheet_pages", "check (pages > 0)").takeIf { hasChecks && !on(SQLITE) },
+        constraint("sheet_pages", "check (pages > 0)").takeIf { !on(SQLITE) },
         index("one_main", "(folder_id) where main = 1").takeIf { on(POSTGRES, SQLITE) },
         index("sheet_rest", "((pages % 7))").takeIf { on(POSTGRES, SQLITE, MYSQL) },
         constraint("sheet_apart", "exclude using gist (int4range(id, id + 2) with &&) where (main = 1)").takeIf {

@@ -45,6 +45,19 @@ class SessionsTest :
         val uniqueWords = Rules.of(Rules.on(Shout).unique(Shout.WORD).build())
         val shouts = "create table SHOUT (ID int primary key, WORD varchar(5), VOLUME int unique check (VOLUME > 0))"
 
+        fun asUserWith(privileges: String, use: (DSLContext) -> Unit) {
+            val user = "user_" + bench.database.schema().takeLast(25)
+            val url = bench.database.url().replace(Regex("(user|password)=[^&]*"), "") + "&user=$user"
+            bench.ddl("create user $user", "grant $privileges to $user")
+            try {
+                DriverManager.getConnection(url).use {
+                    use(RowGuard.of(Rules.of()).install(bench.configuration().derive(it)).dsl())
+                }
+            } finally {
+                bench.ddl("drop user $user")
+            }
+        }
+
         fun DSLContext.shout(id: Int, word: String?) = row(Shout, "ID" to id, "WORD" to word)
 
         fun onH2(options: String, test: (String, DSLContext) -> Unit) {
@@ -95,30 +108,23 @@ class SessionsTest :
             bench.archive(IN_FOLDER, NEEDS_SLUG, "unique (name)", "check (pages % 2 = 0)")
             bench.create(Trigger.FILLS_SLUG)
             bench.plain.folder(1).store()
-            val user = "user_" + bench.database.schema().takeLast(25)
-            bench.ddl("create user $user", "grant insert on sheet to $user")
-            try {
-                val url = bench.database.url().replace(Regex("(user|password)=[^&]*"), "") + "&user=$user"
-                DriverManager.getConnection(url).use {
-                    val db = RowGuard.of(Rules.of()).install(bench.configuration().derive(it)).dsl()
-                    fun DSLContext.add(id: Int, name: String, folder: Int = 1) = executeInsert(
-                        sheet(
-                            id,
-                            "name" to name,
-                            "folder_id" to folder,
-                            "pages" to 2,
-                        ),
-                    )
+            fun DSLContext.add(id: Int, name: String, folder: Int = 1) =
+                executeInsert(sheet(id, "name" to name, "folder_id" to folder, "pages" to 2))
 
-                    db.add(1, "a") shouldBe 1
-                    refusal { db.inTransaction { add(2, "a") + add(3, "b") + add(4, "c", folder = 9) } }.failures.map {
-                        it.record[0] to
-                            it.code
-                    } shouldBe
-                        listOf(2 to "NOT_UNIQUE", 4 to "PARENT_MISSING")
-                }
-            } finally {
-                bench.ddl("drop user $user")
+            asUserWith("insert on sheet") { db ->
+                db.add(1, "a") shouldBe 1
+                refusal { db.inTransaction { add(2, "a") + add(3, "b") + add(4, "c", folder = 9) } }.byId shouldBe
+                    listOf("2 name NOT_UNIQUE", "4 folder_id PARENT_MISSING")
+            }
+        }
+
+        test("a delete is refused for a child that the user cannot see").config(enabled = on(MARIADB, MYSQL)) {
+            bench.archive(IN_FOLDER)
+            bench.plain.folder(1).store()
+            bench.plain.sheet(1, "folder_id" to 1).store()
+
+            asUserWith("select, delete on folder") { db ->
+                refusal { db.fetchSingle(Folder).delete() }.byId shouldBe listOf("1 id STILL_REFERENCED")
             }
         }
 
@@ -133,7 +139,7 @@ class SessionsTest :
             bench.count(CUSTOMER) shouldBe 1
         }
 
-        test("errors are understood in any language").config(enabled = on(MARIADB)) {
+        test("errors are understood in any language").config(enabled = on(MARIADB, MYSQL)) {
             bench.archive(IN_FOLDER, "name varchar(5) not null unique", "pages tinyint", "main int check (main > 0)")
             bench.plain.sheet(0, "name" to "a").store()
             val unruled = Rules.on(

@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.schema
 
 import dev.rowguard.Rules
+import dev.rowguard.ValidationException
 import dev.rowguard.ValueRules
 import dev.rowguard.fixtures.Engine.H2
 import dev.rowguard.fixtures.Engine.MARIADB
@@ -29,6 +30,7 @@ import io.kotest.matchers.collections.shouldContainExactlyInAnyOrder
 import io.kotest.matchers.ints.shouldBeLessThan
 import io.kotest.matchers.shouldBe
 import io.kotest.matchers.string.shouldContain
+import io.kotest.matchers.types.shouldNotBeInstanceOf
 import org.jooq.DSLContext
 import org.jooq.TableField
 import org.jooq.conf.StatementType
@@ -285,6 +287,16 @@ class TriggersTest :
             )
 
             shouldThrow<IntegrityConstraintViolationException> { db.sheet(1).store() }
+        }
+
+        test("a trigger's error with the number of a foreign key stays as it is").config(enabled = on(MARIADB, MYSQL)) {
+            bench.archive(IN_FOLDER)
+            bench.ddl(
+                "create trigger closed before insert on sheet for each row " +
+                    "signal sqlstate '45000' set message_text = 'closed', mysql_errno = 1452",
+            )
+
+            shouldThrow<DataAccessException> { db.sheet(1).store() }.shouldNotBeInstanceOf<ValidationException>()
         }
 
         test("a deferred trigger's error takes its code at the commit").config(enabled = on(POSTGRES)) {

@@ -11,7 +11,6 @@ import dev.rowguard.fixtures.tables.daos.RoomDao
 import dev.rowguard.fixtures.tables.records.RoomRecord
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.dialect.by
-import dev.rowguard.jooq.dialect.hasChecks
 import dev.rowguard.jooq.dialect.on
 import dev.rowguard.jooq.listener.openConnections
 import dev.rowguard.jooq.listener.rooms
@@ -88,7 +87,7 @@ class StatementTest :
             }
         }
 
-        test("an insert is checked against the schema's columns, checks and keys").config(enabled = hasChecks) {
+        test("an insert is checked against the schema's columns, checks and keys") {
             refusal { db.rows().values(1, "a").values(3, null).values(3, "c").execute() }
                 .failures.map { it.index to it.code } shouldBe
                 listOf(0 to "NOT_UNIQUE", 1 to "NULL_NOT_ALLOWED", 2 to "NOT_UNIQUE")
@@ -107,7 +106,7 @@ class StatementTest :
             move("US") shouldBe 1
         }
 
-        test("an update by another condition is checked by all rules").config(enabled = hasChecks) {
+        test("an update by another condition is checked by all rules") {
             fun rename(to: String?) = db.update(ROOM).set(ROOM.NAME, to).where(ROOM.ID.gt(1)).execute()
             bench.plain.customer { country = "US" }.store()
 

@@ -16,14 +16,18 @@ final class MySqlErrors {
   /** InnoDB's own words, which are not translated. */
   private static final Pattern FOREIGN_KEY = Pattern.compile("CONSTRAINT [`\"]([^`\"]++)[`\"]");
 
-  /** The server's own errors with these numbers quote a name. One that does not is a trigger's. */
-  private static final Set<Integer> NAMING =
-      Set.of(1048, 1062, 1264, 1265, 1406, 1451, 1452, 3819, 4025);
+  /**
+   * The server's own errors with these numbers quote a name. One that does not is a trigger's. A
+   * foreign key's is not among them: MySQL hides it from a user with no right to the other table.
+   */
+  private static final Set<Integer> NAMING = Set.of(1048, 1062, 1264, 1265, 1406, 3819, 4025);
 
   private MySqlErrors() {}
 
   static @Nullable DatabaseError read(SQLException error, String message) {
-    if (NAMING.contains(error.getErrorCode()) && !FIRST.matcher(message).find()) {
+    boolean signalled =
+        error.getErrorCode() == 1644 || String.valueOf(error.getSQLState()).startsWith("45");
+    if ((signalled || NAMING.contains(error.getErrorCode())) && !FIRST.matcher(message).find()) {
       return DatabaseError.raised(error, message);
     }
     return switch (error.getErrorCode()) {
@@ -59,10 +63,7 @@ final class MySqlErrors {
               DatabaseError.afterDot(DatabaseError.nameIn(message, FIRST)));
       case 1526, 1748 ->
           DatabaseError.ofConstraint(DatabaseError.Kind.CHECK, "", TableFacts.CheckFacts.PARTITION);
-      default ->
-          error.getErrorCode() == 1644 || String.valueOf(error.getSQLState()).startsWith("45")
-              ? DatabaseError.raised(error, message)
-              : null;
+      default -> signalled ? DatabaseError.raised(error, message) : null;
     };
   }
 }
