@@ -15,12 +15,14 @@ import java.time.temporal.ChronoField;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntPredicate;
+import java.util.regex.Pattern;
 import org.jooq.SQLDialect;
 import org.jspecify.annotations.Nullable;
 
 /** MySQL. It is the most lenient of the known databases, so it takes what an unknown one may. */
 class MySqlDialect extends AnyDialect {
   private static final int MICROSECONDS = 6;
+  private static final Pattern OTHER_CHARSET = Pattern.compile("\\b_(?!utf8)\\w++\\\\?'");
   private static final Map<String, Integer> INTEGER_BITS =
       Map.of("tinyint", 8, "smallint", 16, "mediumint", 24, "int", 32, "bigint", 64);
   private static final String LATIN1_FROM_0X80 =
@@ -86,10 +88,14 @@ class MySqlDialect extends AnyDialect {
     return false;
   }
 
-  /** Its catalogue spells each byte beyond ASCII as a character of its own. */
+  /**
+   * Its catalogue spells each byte beyond ASCII as a character of its own, and generated code keeps
+   * that. Only UTF-8 can be restored.
+   */
   @Override
   public boolean isGarbled(String sql) {
-    return !Texts.isPrintableAscii(sql);
+    return !Texts.isPrintableAscii(sql)
+        && (Texts.speltInBytes(sql).isPresent() || OTHER_CHARSET.matcher(sql).find());
   }
 
   @Override

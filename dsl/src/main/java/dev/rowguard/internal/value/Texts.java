@@ -1,8 +1,12 @@
 package dev.rowguard.internal.value;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.text.Normalizer;
+import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -154,6 +158,12 @@ public final class Texts {
       i += Character.charCount(c);
     }
     return bytes;
+  }
+
+  /** The text whose UTF-8 bytes these characters spell, one each, if they spell any. */
+  public static Optional<String> speltInBytes(String bytes) {
+    return Optional.of(new String(bytes.getBytes(ISO_8859_1), UTF_8))
+        .filter(text -> new String(text.getBytes(UTF_8), ISO_8859_1).equals(bytes));
   }
 
   /** Whether the text has half a surrogate pair, which drivers replace as they see fit. */

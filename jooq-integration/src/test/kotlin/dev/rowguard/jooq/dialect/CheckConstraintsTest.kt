@@ -191,7 +191,7 @@ class CheckConstraintsTest :
                 insert(Probe, "id" to 1, "word" to "it's", "a" to 0) shouldBe "a+word $CHECK"
                 insert(Probe, "id" to 1, "word" to EMOJI, "b" to 1) shouldBe OK
                 insert(Probe, "id" to 1, "word" to "a", "b" to 1) shouldBe
-                    "b+word $CHECK".let { if (on(MARIADB, MYSQL)) late(it) else it }
+                    "b+word $CHECK".let { if (on(MARIADB)) late(it) else it }
             }
         }
 

@@ -1,15 +1,22 @@
 package dev.rowguard.jooq.dialect
 
+import dev.rowguard.Rules
+import dev.rowguard.jooq.RowGuard
+import dev.rowguard.jooq.support.refusal
+import dev.rowguard.jooq.support.summary
 import dev.rowguard.jooq.support.workbench
+import dev.rowguard.jooq.work.queue
 import io.kotest.core.annotation.EnabledIf
 import io.kotest.core.spec.style.FunSpec
 import io.kotest.matchers.shouldBe
+import java.sql.DriverManager
 
 /** What MySQL has that MariaDB has not. */
 @EnabledIf(OnMySql::class)
 class MySqlTest :
     FunSpec({
         val bench = workbench()
+        val guard = RowGuard.of(Rules.of())
 
         test("an index on an expression is left to the database") {
             bench.probe("unique probe_sum (word, (a + b))")
@@ -28,6 +35,48 @@ class MySqlTest :
             bench.trial {
                 insert(Probe, "id" to 1, "word" to "yes") shouldBe OK
                 insert(Probe, "id" to 1, "word" to "no") shouldBe "word $CHECK"
+            }
+        }
+
+        test("a check with text beyond ASCII is judged before the write") {
+            bench.probe("constraint probe_word check (word in ('größer', '€', 'Á…', '開'))")
+            bench.trial {
+                listOf("größer", "GRÖßER", "€", "Á…", "開").forEach {
+                    insert(Probe, "id" to 1, "word" to it) shouldBe OK
+                }
+                listOf("größte", "Ã¶", "閉").forEach { insert(Probe, "id" to 1, "word" to it) shouldBe "word $CHECK" }
+            }
+        }
+
+        listOf("_latin1 x'e9'" to "é", "_latin1 x'c3a9'" to "Ã©", "'Ã©'" to "Ã©").forEach { (literal, word) ->
+            test("a check on $literal, which the catalogue leaves in doubt, is left to the database") {
+                bench.probe("constraint probe_word check (word = $literal)")
+                bench.trial {
+                    insert(Probe, "id" to 1, "word" to word) shouldBe OK
+                    insert(Probe, "id" to 1, "word" to "x") shouldBe late("word $CHECK")
+                }
+            }
+        }
+
+        test("an index on an expression with text beyond ASCII is looked up") {
+            bench.probe("unique probe_open ((if(word = 'geöffnet', a, null)))")
+            bench.trial {
+                given(Probe, "id" to 1, "word" to "geöffnet", "a" to 1)
+                insert(Probe, "id" to 2, "word" to "zu", "a" to 1) shouldBe OK
+                val taken = plain.row(Probe, "id" to 2, "word" to "geöffnet", "a" to 1)
+                guard.queue(plain) { store(taken) }.validate().summary shouldBe listOf("probe.a+word NOT_UNIQUE")
+            }
+        }
+
+        test("a connection that does not send UTF-8 leaves such a check to the database") {
+            bench.probe("constraint probe_word check (upper(word) = 'GRÖSSE')")
+
+            DriverManager.getConnection(bench.database.url() + "&characterEncoding=ISO-8859-1").use {
+                val db = guard.install(bench.configuration().derive(it)).dsl()
+
+                db.row(Probe, "id" to 1, "word" to "grösse").insert() shouldBe 1
+                refusal { db.row(Probe, "id" to 2, "word" to "x").insert() }.summary shouldBe
+                    listOf("probe.word $CHECK")
             }
         }
 

@@ -8,6 +8,7 @@ import dev.rowguard.internal.schema.ReferenceFacts;
 import dev.rowguard.internal.schema.TableFacts;
 import dev.rowguard.internal.schema.TriggerFacts;
 import dev.rowguard.internal.schema.UniqueFacts;
+import dev.rowguard.internal.value.Texts;
 import dev.rowguard.jooq.internal.backend.Catalogue;
 import dev.rowguard.jooq.internal.backend.TriggerText;
 import dev.rowguard.jooq.internal.jdbc.Jdbc;
@@ -33,7 +34,8 @@ class MySqlCatalogue extends Catalogue {
       select coalesce(?, database()), @@sql_mode, @@unique_checks,
         from_unixtime(1), coalesce(from_unixtime(cast(? as unsigned)), from_unixtime(2147483647)),
         @@explicit_defaults_for_timestamp, table_type = 'VIEW', create_options like '%partitioned%',
-        (select e.transactions <> 'YES' from information_schema.engines e where e.engine = t.engine)
+        (select e.transactions <> 'YES' from information_schema.engines e where e.engine = t.engine),
+        @@character_set_client = 'utf8mb4'
       from information_schema.tables t where table_schema = coalesce(?, database()) and table_name = ?
       """;
 
@@ -111,6 +113,9 @@ class MySqlCatalogue extends Catalogue {
 
   private static final Pattern ESCAPE = Pattern.compile("\\\\(.)");
 
+  /** If it does not, a literal that says it is UTF-8 would reach the server as other text. */
+  private boolean sessionSendsUtf8;
+
   MySqlCatalogue(Jdbc db, DSLContext names, Table<?> table) {
     super(db, names, table);
   }
@@ -126,6 +131,7 @@ class MySqlCatalogue extends Catalogue {
           db.execute("select coalesce(?, database())", named).get(0).text(0) + "." + name);
     }
     String schema = about.text(0);
+    sessionSendsUtf8 = about.flag(9);
     TableFacts.Modes modes = modes(about);
     Map<String, ColumnFacts> columns = new LinkedHashMap<>();
     db.execute(COLUMNS, schema, name)
@@ -226,7 +232,7 @@ class MySqlCatalogue extends Catalogue {
   private UniqueFacts unique(List<Row> rows, boolean enforced) {
     String name = rows.get(0).text(0);
     List<String> columns = texts(rows, 1).stream().filter(column -> !column.isEmpty()).toList();
-    List<String> keys = rows.stream().map(MySqlCatalogue::key).toList();
+    List<String> keys = rows.stream().map(this::key).toList();
     boolean plain =
         columns.size() == rows.size() && texts(rows, 2).stream().allMatch(String::isEmpty);
     if (!enforced || plain) {
@@ -244,9 +250,9 @@ class MySqlCatalogue extends Catalogue {
         Dialects.MYSQL.isGarbled(text) ? null : UniqueFacts.Sql.ofEqual(keys, ""));
   }
 
-  private static String key(Row part) {
+  private String key(Row part) {
     String column = "`" + part.text(1).replace("`", "``") + "`";
-    return part.text(1).isEmpty() ? unescaped(part.text(3)) : column;
+    return part.text(1).isEmpty() ? restored(part.text(3)) : column;
   }
 
   /** Whether the catalogue shows this user the table's triggers. */
@@ -273,14 +279,16 @@ class MySqlCatalogue extends Catalogue {
     return type.startsWith("timestamp") && !explicitDefaults;
   }
 
-  /** Before 8.0.16 there are none, nor a table to list them. Later their text is escaped twice. */
+  /** Before 8.0.16 there are none, nor a table to list them. */
   List<TableFacts.CheckFacts> checks(String schema, String name) {
     return db.execute(HAS_CHECKS, schema, name).isEmpty()
         ? List.of()
-        : checks(MySqlCatalogue::unescaped, true, CHECKS, schema, name);
+        : checks(this::restored, true, CHECKS, schema, name);
   }
 
-  private static String unescaped(String sql) {
+  /** An expression is listed byte by byte, and escaped twice. */
+  private String restored(String listed) {
+    String sql = sessionSendsUtf8 ? Texts.speltInBytes(listed).orElse(listed) : listed;
     return withStandardQuotes(ESCAPE.matcher(sql).replaceAll("$1"));
   }
 
