@@ -40,7 +40,7 @@ public final class RowCondition {
     this.condition = condition;
     this.ofSchema = ofSchema;
     columns = new ColumnSet(model, SqlText.columns(sql, model.table));
-    Condition parsed = parse(sql, dialect);
+    Condition parsed = parse(SqlText.withPlainLiterals(sql), dialect);
     term =
         parsed == null
             ? Term.OPAQUE

@@ -20,7 +20,16 @@ public final class SqlText {
       Pattern.compile(
           "'[^']*+'|::\\w++|[()]|\"([^\"]*+)\"(\\.)?|`([^`]*+)`(\\.)?|([\\p{L}_][\\p{L}\\p{N}_$]*+)(\\.|(?=\\())?");
 
+  /** A plain literal, or one of simple ASCII as MySQL's catalogue and generated code spell it. */
+  private static final Pattern LITERAL =
+      Pattern.compile("'[^']*+'|\\b_utf8mb[34]\\\\?'([ -~&&[^'\\\\]]*+)\\\\?'(?!')");
+
   private SqlText() {}
+
+  /** Without the character set that MySQL puts before a literal, which jOOQ's parser refuses. */
+  static String withPlainLiterals(String sql) {
+    return LITERAL.matcher(sql).replaceAll(literal -> literal.group(1) == null ? "$0" : "'$1'");
+  }
 
   /** The text of a condition, refusing one that nests too deeply. */
   public static String render(Condition condition, SQLDialect dialect) {

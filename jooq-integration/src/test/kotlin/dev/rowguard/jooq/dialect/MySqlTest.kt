@@ -1,6 +1,7 @@
 package dev.rowguard.jooq.dialect
 
 import dev.rowguard.Rules
+import dev.rowguard.fixtures.Tables.LIMITS
 import dev.rowguard.jooq.RowGuard
 import dev.rowguard.jooq.support.refusal
 import dev.rowguard.jooq.support.summary
@@ -8,7 +9,9 @@ import dev.rowguard.jooq.support.workbench
 import dev.rowguard.jooq.work.queue
 import io.kotest.core.annotation.EnabledIf
 import io.kotest.core.spec.style.FunSpec
+import io.kotest.matchers.collections.shouldBeEmpty
 import io.kotest.matchers.shouldBe
+import org.jooq.SQLDialect
 import java.sql.DriverManager
 
 /** What MySQL has that MariaDB has not. */
@@ -35,6 +38,29 @@ class MySqlTest :
             bench.trial {
                 insert(Probe, "id" to 1, "word" to "yes") shouldBe OK
                 insert(Probe, "id" to 1, "word" to "no") shouldBe "word $CHECK"
+            }
+        }
+
+        test("a check with a text literal is judged in a unit test") {
+            listOf(Rules.of(), Rules.of().withDialect(SQLDialect.MYSQL)).forEach { rules ->
+                fun checks(listed: String) = rules.validateInsert(bench.plain.row(LIMITS, "listed" to listed))
+                    .summary.filter { CHECK in it }
+
+                checks("paid").shouldBeEmpty()
+                checks("lost") shouldBe listOf("limits.listed $CHECK")
+            }
+        }
+
+        test("a check with a text literal follows a collation that does not pad") {
+            bench.probe(
+                "word varchar(10) collate utf8mb4_0900_ai_ci",
+                "constraint probe_word check (word <> 'no' and word <> '' and word <> '$1')",
+            )
+            bench.trial {
+                listOf("no ", " ", "it", "yes").forEach { insert(Probe, "id" to 1, "word" to it) shouldBe OK }
+                listOf("no", "NO", "nö", "", "$1").forEach {
+                    insert(Probe, "id" to 1, "word" to it) shouldBe "word $CHECK"
+                }
             }
         }
 

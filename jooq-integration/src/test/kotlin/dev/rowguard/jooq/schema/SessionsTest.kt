@@ -113,8 +113,9 @@ class SessionsTest :
 
             asUserWith("insert on sheet") { db ->
                 db.add(1, "a") shouldBe 1
+                // MariaDB's catalogue hides the foreign key from this user, and MySQL's error hides its name.
                 refusal { db.inTransaction { add(2, "a") + add(3, "b") + add(4, "c", folder = 9) } }.byId shouldBe
-                    listOf("2 name NOT_UNIQUE", "4 folder_id PARENT_MISSING")
+                    listOf("2 name NOT_UNIQUE", "4 ${if (on(MYSQL)) "folder_id" else ""} PARENT_MISSING")
             }
         }
 
