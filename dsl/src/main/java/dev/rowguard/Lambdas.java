@@ -64,7 +64,7 @@ final class Lambdas {
   }
 
   static <R extends Record> Rule preparation(Consumer<? super R> step) {
-    return new Rule.Preparation(record -> step.accept((R) record));
+    return new Rule.Preparation(record -> step.accept((R) record), true);
   }
 
   static <T> Rule normalization(int column, Function<? super T, ? extends @Nullable T> step) {
@@ -76,7 +76,8 @@ final class Lambdas {
                   Tables.impl(record), column, Dirty.writesModifiedOnly(record.configuration()))) {
             Dirty.set(record, column, step.apply((T) value));
           }
-        });
+        },
+        false);
   }
 
   static <R extends Record> Predicate<TableRecord<?>> condition(Predicate<? super R> test) {

@@ -159,6 +159,15 @@ public final class TablePlan {
     return preparations.length > 0;
   }
 
+  /** Whether what the steps do under this operation may depend on more than the written values. */
+  public boolean preparesByRow(Operation operation) {
+    return Stream.of(preparations)
+        .anyMatch(
+            step ->
+                step.when().covers(operation)
+                    && (step.when().inBlock() || ((Rule.Preparation) step.rule()).seesRecord()));
+  }
+
   /**
    * Runs the steps that alter a record before any rule sees it. A column that they only set to what
    * it was stays unwritten: its value may be stale, or a null that stands for "not fetched".

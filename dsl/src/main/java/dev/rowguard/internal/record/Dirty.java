@@ -74,6 +74,16 @@ public final class Dirty {
     record.changed(column, false);
   }
 
+  /** The same, but an edit of the column stays on top. */
+  public static void setOriginal(TableRecord<?> record, int column, @Nullable Object original) {
+    boolean touched = isTouched(Tables.impl(record), column);
+    Object value = record.get(column);
+    load(record, column, original);
+    if (touched) {
+      set(record, column, value);
+    }
+  }
+
   private static @Nullable Method tracking() {
     try {
       return Settings.class.getMethod("getRecordDirtyTracking");

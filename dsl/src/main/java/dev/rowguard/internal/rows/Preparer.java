@@ -12,6 +12,7 @@ import dev.rowguard.internal.plan.TablePlan;
 import dev.rowguard.internal.record.Dirty;
 import dev.rowguard.internal.record.Snapshot;
 import dev.rowguard.internal.record.Tables;
+import dev.rowguard.internal.rule.BrokenRule;
 import dev.rowguard.internal.schema.TableModel;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -23,19 +24,42 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs the {@code prepare} steps on records that are to be written. A null in a record may stand
- * for a column that was not fetched. If the steps write something of their own to such a record, or
- * cannot do without the column, and its row turns out to have a value there, they run again and see
- * that value.
+ * for a column that was not fetched. The first run on such a record is then only a guess, which
+ * also gives the key that a step may set. If the row turns out to have more values, the steps run
+ * again and see the record as if it had been fetched whole.
  */
 public final class Preparer {
-  private record Doubt(
-      TablePlan plan, TableRecord<?> record, Operation operation, Snapshot before, BitSet nulls) {
-    /** Whether the steps would overwrite a value that a snapshot may not have yet. */
-    boolean isFilled() {
-      return nulls.intersects(Dirty.touched(Tables.impl(record)));
+  /** A record whose row is to be read. A merge of a new record has the operation INSERT. */
+  private static final class Doubt {
+    final TablePlan plan;
+    final TableRecord<?> record;
+    final Operation operation;
+    final Snapshot before;
+    final BitSet written;
+    final BitSet nullOriginals;
+
+    /** What the guess has thrown, which counts unless the steps run again. */
+    @Nullable BrokenRule bug;
+
+    Doubt(TablePlan plan, TableRecord<?> record, Operation operation, BitSet nullOriginals) {
+      this.plan = plan;
+      this.record = record;
+      this.operation = operation;
+      this.nullOriginals = nullOriginals;
+      before = new Snapshot(record);
+      written = Dirty.touched(Tables.impl(record));
+    }
+
+    /** The columns that seemed null, and that the steps have set. */
+    BitSet filled() {
+      BitSet filled = Dirty.touched(Tables.impl(record));
+      filled.and(nullOriginals);
+      filled.andNot(written);
+      return filled;
     }
   }
 
@@ -47,30 +71,37 @@ public final class Preparer {
     if (!plan.hasPreparations()) {
       return;
     }
-    if (!(hasRow || operation == Operation.DELETE) || Provenances.hasFaults(record)) {
+    BitSet nullOriginals = new BitSet();
+    if ((hasRow || operation == Operation.DELETE)
+        && (plan.preparesByRow(operation) || plan.preparesByRow(onRow(operation)))
+        && !Provenances.hasFaults(record)) {
+      IntStream.range(0, record.size())
+          .forEach(i -> nullOriginals.set(i, record.original(i) == null));
+    }
+    if (nullOriginals.isEmpty()) {
       run(plan, record, operation);
       return;
     }
-    Snapshot before = new Snapshot(record);
-    BitSet written = Dirty.touched(Tables.impl(record));
-    BitSet nulls = new BitSet();
-    IntStream.range(0, record.size())
-        .forEach(i -> nulls.set(i, !written.get(i) && record.get(i) == null));
-    boolean whole = run(plan, record, operation);
-    boolean wrote = hasRow && !written.equals(Dirty.touched(Tables.impl(record)));
-    if (!nulls.isEmpty() && (wrote || !whole)) {
-      doubts.add(new Doubt(plan, record, operation, before, nulls));
+    Doubt doubt = new Doubt(plan, record, operation, nullOriginals);
+    doubts.add(doubt);
+    try {
+      run(plan, record, operation);
+    } catch (BrokenRule bug) {
+      doubt.bug = bug;
     }
   }
 
-  /** Gives whether each step has found the columns that it reads. */
-  private boolean run(TablePlan plan, TableRecord<?> record, Operation operation) {
+  /** A merge that meets a row is an update. */
+  private static Operation onRow(Operation operation) {
+    return operation == Operation.INSERT ? Operation.UPDATE : operation;
+  }
+
+  private void run(TablePlan plan, TableRecord<?> record, Operation operation) {
     List<Miss> steps = plan.prepare(record, operation);
     if (!steps.isEmpty() || !missed.isEmpty()) {
       missed = missed.isEmpty() ? new IdentityHashMap<>() : missed;
       missed.put(record, steps);
     }
-    return steps.isEmpty();
   }
 
   /** The change of a prepared record, with the steps that could not run. */
@@ -100,30 +131,41 @@ public final class Preparer {
     wanted.forEach(
         (model, keys) -> {
           ColumnSet primaryKey = ColumnSet.primaryKey(model);
-          boolean filled = keys.keySet().stream().anyMatch(Doubt::isFilled);
+          // The steps would overwrite a value that a snapshot may not have yet.
+          boolean filled = keys.keySet().stream().anyMatch(doubt -> !doubt.filled().isEmpty());
           Lookup.Purpose purpose = filled ? Lookup.Purpose.REREAD : Lookup.Purpose.READ;
           Related stored = Related.stored(rows, purpose, primaryKey, keys.values(), Set.of());
           keys.forEach((doubt, key) -> stored.of(key).forEach(row -> prepareOver(row, doubt)));
         });
+    for (Doubt doubt : doubts) {
+      if (doubt.bug != null) {
+        throw doubt.bug;
+      }
+    }
   }
 
   private void prepareOver(TableRecord<?> row, Doubt doubt) {
     TableRecord<?> record = doubt.record;
-    int[] unfetched = doubt.nulls.stream().filter(i -> row.get(i) != null).toArray();
+    int[] unfetched = doubt.nullOriginals.stream().filter(i -> row.get(i) != null).toArray();
     if (unfetched.length == 0) {
       return;
     }
-    BitSet filled = Dirty.touched(Tables.impl(record));
+    BitSet filled = doubt.filled();
+    doubt.bug = null;
     doubt.before.restore(record);
-    Arrays.stream(unfetched).forEach(i -> Dirty.load(record, i, row.get(i)));
-    run(doubt.plan, record, doubt.operation);
+    Arrays.stream(unfetched).forEach(i -> Dirty.setOriginal(record, i, row.get(i)));
+    run(doubt.plan, record, onRow(doubt.operation));
     for (int i : unfetched) {
-      if (!Dirty.isTouched(Tables.impl(record), i)) {
-        Dirty.load(record, i, null);
-        // A merge's insert must be whole, even where it meets a row.
-        if (doubt.operation == Operation.INSERT && filled.get(i)) {
-          Dirty.set(record, i, row.get(i));
-        }
+      boolean touched = Dirty.isTouched(Tables.impl(record), i);
+      if (touched == doubt.written.get(i)) {
+        Dirty.setOriginal(record, i, null);
+      }
+      // jOOQ finds the row by its key, and a merge's insert must be whole even where it meets one.
+      if (!touched
+          && filled.get(i)
+          && (doubt.operation == Operation.INSERT
+              || ColumnSet.primaryKey(doubt.plan.model).includes(new int[] {i}))) {
+        Dirty.set(record, i, row.get(i));
       }
     }
   }

@@ -57,7 +57,7 @@ public interface Rule {
   }
 
   /** Alters a record before it is judged. */
-  record Preparation(Consumer<TableRecord<?>> step) implements Rule {}
+  record Preparation(Consumer<TableRecord<?>> step, boolean seesRecord) implements Rule {}
 
   /** An SQL condition of the user's. */
   record Sql(Condition condition, List<Integer> reads) implements Rule {
