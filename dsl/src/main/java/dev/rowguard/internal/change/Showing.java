@@ -102,10 +102,7 @@ public final class Showing {
       @Nullable Object original,
       @Nullable Object value,
       boolean touched) {
-    Dirty.load(record, column, touched ? original : value);
-    if (touched) {
-      Dirty.set(record, column, value);
-    }
+    Dirty.put(record, column, touched ? original : value, value, touched);
   }
 
   /** A cast that is the rule's own bug fails again on the stored row. */

@@ -58,6 +58,7 @@ public final class TablePlan {
   final List<ColumnRule> columnRules;
   final RowRules rowRules;
   private final Declaration[] preparations;
+  private final Set<Operation> preparedByRow;
   private final int[] comparedByRules;
 
   /** The columns that the user's rules may read. */
@@ -83,6 +84,11 @@ public final class TablePlan {
         columnsOf(Stream.concat(declared(Rule.Exclusive.class), declared(Rule.Sql.class)));
     watched = columnsOf(declared.stream().filter(d -> !(d.rule() instanceof Rule.Preparation)));
     preparations = declared(Rule.Preparation.class).toArray(Declaration[]::new);
+    preparedByRow =
+        Stream.of(preparations)
+            .filter(step -> step.when().inBlock() || ((Rule.Preparation) step.rule()).seesRecord())
+            .flatMap(step -> step.when().operations().stream())
+            .collect(Collectors.toSet());
     rowRules =
         new RowRules(model, columnRules, conditions, declared(Rule.OnRow.class).toList(), watched);
     acrossRows =
@@ -161,11 +167,7 @@ public final class TablePlan {
 
   /** Whether what the steps do under this operation may depend on more than the written values. */
   public boolean preparesByRow(Operation operation) {
-    return Stream.of(preparations)
-        .anyMatch(
-            step ->
-                step.when().covers(operation)
-                    && (step.when().inBlock() || ((Rule.Preparation) step.rule()).seesRecord()));
+    return preparedByRow.contains(operation);
   }
 
   /**

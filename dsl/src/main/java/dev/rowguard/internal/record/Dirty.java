@@ -76,8 +76,16 @@ public final class Dirty {
 
   /** The same, but an edit of the column stays on top. */
   public static void setOriginal(TableRecord<?> record, int column, @Nullable Object original) {
-    boolean touched = isTouched(Tables.impl(record), column);
-    Object value = record.get(column);
+    put(record, column, original, record.get(column), isTouched(Tables.impl(record), column));
+  }
+
+  /** Loads the original, and sets the value on top of it if the column is to be touched. */
+  public static void put(
+      TableRecord<?> record,
+      int column,
+      @Nullable Object original,
+      @Nullable Object value,
+      boolean touched) {
     load(record, column, original);
     if (touched) {
       set(record, column, value);

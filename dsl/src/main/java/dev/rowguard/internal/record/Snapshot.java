@@ -67,10 +67,7 @@ public final class Snapshot {
       fetched.writeTo(record);
     }
     for (int i = 0; i < values.length; i++) {
-      Dirty.load(record, i, originals[i]);
-      if (touched[i]) {
-        Dirty.set(record, i, values[i]);
-      }
+      Dirty.put(record, i, originals[i], values[i], touched[i]);
     }
   }
 }

@@ -135,7 +135,8 @@ public final class Preparer {
           boolean filled = keys.keySet().stream().anyMatch(doubt -> !doubt.filled().isEmpty());
           Lookup.Purpose purpose = filled ? Lookup.Purpose.REREAD : Lookup.Purpose.READ;
           Related stored = Related.stored(rows, purpose, primaryKey, keys.values(), Set.of());
-          keys.forEach((doubt, key) -> stored.of(key).forEach(row -> prepareOver(row, doubt)));
+          keys.forEach(
+              (doubt, key) -> stored.of(key).forEach(row -> prepareOver(row, doubt, primaryKey)));
         });
     for (Doubt doubt : doubts) {
       if (doubt.bug != null) {
@@ -144,7 +145,7 @@ public final class Preparer {
     }
   }
 
-  private void prepareOver(TableRecord<?> row, Doubt doubt) {
+  private void prepareOver(TableRecord<?> row, Doubt doubt, ColumnSet primaryKey) {
     TableRecord<?> record = doubt.record;
     int[] unfetched = doubt.nullOriginals.stream().filter(i -> row.get(i) != null).toArray();
     if (unfetched.length == 0) {
@@ -163,8 +164,7 @@ public final class Preparer {
       // jOOQ finds the row by its key, and a merge's insert must be whole even where it meets one.
       if (!touched
           && filled.get(i)
-          && (doubt.operation == Operation.INSERT
-              || ColumnSet.primaryKey(doubt.plan.model).includes(new int[] {i}))) {
+          && (doubt.operation == Operation.INSERT || primaryKey.includes(new int[] {i}))) {
         Dirty.set(record, i, row.get(i));
       }
     }
